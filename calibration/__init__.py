@@ -1,0 +1,1 @@
+"""Checks of the model, the instruments and the waves: values in, results out."""

@@ -1,0 +1,1 @@
+"""Samples in: recordings and channel roles, files, live sources and the simulator."""

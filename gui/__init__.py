@@ -1,0 +1,1 @@
+"""Qt views over `sessions`: no arithmetic and no file formats."""

@@ -1,0 +1,1 @@
+"""Arrays in, results out. Nothing here opens a file or prints."""

@@ -1,0 +1,47 @@
+"""The one error that TankLab raises for input it cannot use."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class TankLabError(ValueError):
+    """A refusal that a user can act on: where, what is wrong, and what to do.
+
+    `cause` and `remedy` are whole sentences.
+    """
+
+    def __init__(
+        self, cause: str, remedy: str = "", *, source: str | None = None, line: int | None = None
+    ) -> None:
+        super().__init__(cause, remedy)
+        self.cause = cause
+        self.remedy = remedy
+        self.source = source
+        self.line = line
+
+    def __str__(self) -> str:
+        place = ", ".join(filter(None, [self.source, f"line {self.line}" if self.line else None]))
+        sentences = f"{self.cause} {self.remedy}".strip()
+        return f"{place}: {sentences}" if place else sentences
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Name `source` in any refusal raised inside this context, and make one of an OSError."""
+    try:
+        yield
+    except TankLabError as error:
+        error.source = error.source or str(source)
+        raise
+    except OSError as error:
+        raise refusal_of(error, str(source)) from error
+
+
+def refusal_of(error: OSError, source: str | None = None) -> TankLabError:
+    """Put an operating system's error in a user's words."""
+    remedy = (
+        "Check the path."
+        if isinstance(error, FileNotFoundError | NotADirectoryError | IsADirectoryError)
+        else "Check the permissions and the free space, and close any program that has it open."
+    )
+    return TankLabError(f"{error.strerror or error}.", remedy, source=source or error.filename)

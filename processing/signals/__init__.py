@@ -1,0 +1,1 @@
+"""The analysis of one run: start, capsize, faults and the measured sea."""

@@ -1,0 +1,96 @@
+"""Set TankLab up in .venv and run it: `python run.py demo`, `test`, or any other command."""
+
+import ctypes
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+# What Qt's wheels load from the system, and the Debian or Ubuntu package that holds it.
+QT_LIBRARIES = {
+    "libdbus-1.so.3": "libdbus-1-3",
+    "libEGL.so.1": "libegl1",
+    "libfontconfig.so.1": "libfontconfig1",
+    "libGL.so.1": "libgl1",
+    "libglib-2.0.so.0": "libglib2.0-0",
+    "libX11-xcb.so.1": "libx11-xcb1",
+    "libxcb-cursor.so.0": "libxcb-cursor0",
+    "libxcb-icccm.so.4": "libxcb-icccm4",
+    "libxcb-image.so.0": "libxcb-image0",
+    "libxcb-keysyms.so.1": "libxcb-keysyms1",
+    "libxcb-randr.so.0": "libxcb-randr0",
+    "libxcb-render-util.so.0": "libxcb-render-util0",
+    "libxcb-shape.so.0": "libxcb-shape0",
+    "libxcb-sync.so.1": "libxcb-sync1",
+    "libxcb-xfixes.so.0": "libxcb-xfixes0",
+    "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
+}
+
+
+def succeeds(*command: str | Path) -> bool:
+    # Standard output is kept for the command's own results, such as JSON.
+    return subprocess.call(command, stdout=sys.stderr) == 0
+
+
+def loads(library: str) -> bool:
+    try:
+        ctypes.CDLL(library)
+    except OSError:
+        return False
+    return True
+
+
+def install_qt_libraries(*, attempt: bool) -> None:
+    missing = [package for library, package in QT_LIBRARIES.items() if not loads(library)]
+    if not missing:
+        return
+    apt = ["apt-get"] if os.geteuid() == 0 else ["sudo", "-n", "apt-get"]
+    if attempt and shutil.which("apt-get") and shutil.which(apt[0]):
+        succeeds(*apt, "update", "-qq")
+        if succeeds(*apt, "install", "-y", "-qq", *missing):
+            return
+    print("The window needs system libraries. On Debian or Ubuntu, run:", file=sys.stderr)
+    print("  sudo apt-get install", *missing, file=sys.stderr)
+
+
+def install(extras: str) -> bool:
+    """Bring the environment up to the pinned versions; say whether that took any work."""
+    pins = ROOT / "constraints.txt"
+    recipe = bytes(ROOT) + pins.read_bytes() + (ROOT / "pyproject.toml").read_bytes()
+    stamp = VENV / f"installed-{extras}"
+    wanted = hashlib.sha256(recipe).digest()
+    if stamp.exists() and stamp.read_bytes() == wanted:
+        return False
+    print("Installing TankLab in .venv. This takes a few minutes, once.", file=sys.stderr)
+    if not succeeds(sys.executable, "-m", "venv", VENV):
+        sys.exit("Python could not make .venv. On Debian or Ubuntu, install python3-venv.")
+    if not succeeds(PYTHON, "-m", "pip", "install", "-q", "-c", pins, "-e", f"{ROOT}[{extras}]"):
+        sys.exit("The installation failed. Read pip's message above, then run this again.")
+    stamp.write_bytes(wanted)
+    return True
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 - run by whatever Python the user has
+        sys.exit("TankLab needs Python 3.11 or later.")
+    testing = arguments[:1] == ["test"]
+    fresh = install("dev" if testing else "smr")
+    if sys.platform == "linux":
+        install_qt_libraries(attempt=fresh)
+    command = ["pytest", "-n", "auto", *arguments[1:]] if testing else ["tanklab", *arguments]
+    process = subprocess.Popen([PYTHON, "-P", "-m", *command], cwd=ROOT if testing else None)
+    while True:
+        try:
+            return process.wait()
+        except KeyboardInterrupt:
+            continue  # The command got Ctrl-C too, and may be saving a run.
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

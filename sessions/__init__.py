@@ -1,0 +1,1 @@
+"""A campaign on disk: settings, import, recording, run tables and report."""

@@ -1,0 +1,1 @@
+"""Matplotlib figures, shared by `--plot` and the report."""

@@ -1,0 +1,47 @@
+"""The `tanklab` program: gathers the commands and turns refusals into sentences."""
+
+import io
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from processing.errors import TankLabError, refusal_of
+from tanklab import __version__, commands, terminal
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        terminal.say(f"tanklab {__version__}")
+        raise typer.Exit
+
+
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Survival tests of damaged ship models in waves."""
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_program)
+    for module in pkgutil.iter_modules(commands.__path__):
+        import_module(f"{commands.__name__}.{module.name}").register(app)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # A Windows code page lacks some characters.
+    try:
+        build_app()(args=arguments, prog_name="tanklab")
+    except (TankLabError, OSError) as error:
+        terminal.refuse(refusal_of(error) if isinstance(error, OSError) else error)
+        sys.exit(1)
