@@ -7,13 +7,25 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from daq.simulator import simulate
     from processing.errors import TankLabError
+    from sessions.amending import amend, undo
+    from sessions.campaign import Campaign
+    from sessions.exporting import export
+    from tanklab.api import process, read
 
 __version__ = "0.1.0"
-__all__ = ["TankLabError"]
+__all__ = ["Campaign", "TankLabError", "amend", "export", "process", "read", "simulate", "undo"]
 
 _HOMES = {
+    "Campaign": "sessions.campaign",
     "TankLabError": "processing.errors",
+    "amend": "sessions.amending",
+    "export": "sessions.exporting",
+    "process": "tanklab.api",
+    "read": "tanklab.api",
+    "simulate": "daq.simulator",
+    "undo": "sessions.amending",
 }
 
 

@@ -1,9 +1,13 @@
-"""Options and arguments that several commands take."""
+"""Options and arguments that several commands take, and what they stand for."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+if TYPE_CHECKING:
+    from daq.mapping import ReadOptions
+    from sessions.campaign import Campaign
 
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 CampaignFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The campaign's folder.")]
@@ -34,3 +38,24 @@ Hs = Annotated[
 Condition = Annotated[
     str | None, typer.Option("--condition", metavar="NAME", help="The loading or damage case.")
 ]
+CampaignOption = Annotated[
+    Path, typer.Option("--campaign", metavar="DIR", help="The campaign's folder.")
+]
+Set = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Change a setting of the campaign. Repeatable."
+    ),
+]
+
+
+def reading(map: list[str] | None, rate: float | None, body: str | None) -> "ReadOptions":
+    from daq.mapping import ReadOptions, parse_map
+
+    return ReadOptions(parse_map(map), rate, body)
+
+
+def open_campaign(folder: Path) -> "Campaign":
+    from sessions.campaign import Campaign
+
+    return Campaign(folder)

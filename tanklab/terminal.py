@@ -41,6 +41,19 @@ def refuse(error: Exception) -> None:
     _console(stderr=True).print(f"Error: {error}", style="red", soft_wrap=True)
 
 
+def warn_all(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        warn(warning)
+
+
+def fail_on(errors: Sequence[Exception]) -> None:
+    """Print the refusals that a job went on past, and exit with status 1 if there were any."""
+    for error in errors:
+        refuse(error)
+    if errors:
+        sys.exit(1)
+
+
 def print_json(result: object) -> None:
     """Write one strict JSON document: null, never NaN."""
     from sessions.plain_data import plain_data

@@ -6,7 +6,10 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from sessions.campaign import Campaign
+from sessions.importing import ImportOptions, import_files
 from tanklab.cli import main
+from tests import support
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -47,3 +50,15 @@ def real_data():
     if not folder:
         pytest.skip("TANKLAB_REAL_DATA is not set")
     return Path(folder)
+
+
+@pytest.fixture
+def campaign(tmp_path):
+    """At Hs 2 m: `over` capsizes at 50 s on its record's clock, and `upright` survives."""
+    campaign = Campaign.create(tmp_path / "campaign", support.SCALE)
+    exports = [
+        support.write_capsize(tmp_path / "exports" / "over.txt"),
+        support.write_export(tmp_path / "exports" / "upright.txt"),
+    ]
+    import_files(campaign, exports, ImportOptions(hs_m=support.HS_M))
+    return campaign

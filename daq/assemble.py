@@ -1,0 +1,175 @@
+"""From a reader's capture to a recording: roles, stored units and one clock."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from daq.mapping import Assignments, ReadOptions, assign_roles, listed
+from daq.recording import SIMULATED_COLUMN, Capture, Channel, Origin, Recording
+from daq.roles import ROLES, WAVE_ROLES, squeezed, title_of
+from processing.arrays import FloatArray
+from processing.errors import TankLabError
+from processing.signals.sampling import resample
+
+# A run needs roll and a probe. Each inner tuple lists roles of which one must be there.
+RUN_NEEDS = (("roll",), ("wave_travel", "wave_fixed"))
+Needs = Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True)
+class ChannelSummary:
+    """In the file's own unit."""
+
+    name: str
+    position: int
+    role: str | None
+    unit: str | None
+    unit_assumed: bool
+    rate_hz: float
+    min: float | None
+    max: float | None
+    missing: int
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """What the reader sees in a file."""
+
+    format: str
+    rate_hz: float
+    samples: int
+    duration_s: float
+    simulated: bool
+    channels: tuple[ChannelSummary, ...]
+    warnings: tuple[str, ...]
+
+
+def assemble(capture: Capture, options: ReadOptions, needs: Needs = ()) -> Recording:
+    """Refuses a capture that lacks a needed role, or leaves one in doubt."""
+    channels, simulated = _signals(capture)
+    assigned = assign_roles(channels, options)
+    _check_needs(channels, assigned, needs)
+    lead = _lead(channels, assigned)
+    time_s = _common_clock(lead, channels)
+
+    values, units, origins = {}, {}, {}
+    for role, assignment in assigned.roles.items():
+        channel = channels[assignment.index]
+        values[role] = _on_clock(channel, lead, time_s) * assignment.factor
+        units[role] = assignment.stored_unit
+        origins[role] = Origin(channel.name, assignment.unit, assignment.assumed)
+    taken = {assignment.index for assignment in assigned.roles.values()}
+    for channel in (channel for index, channel in enumerate(channels) if index not in taken):
+        reserved = channel.name in ROLES or channel.name == "time_s"
+        name = f"{channel.name} (column {channel.position})" if reserved else channel.name
+        values[name], units[name] = _on_clock(channel, lead, time_s), channel.unit or ""
+
+    warnings = _warnings(capture, assigned)
+    if others := [channel for channel in channels if not _same_rate(channel, lead)]:
+        warnings += (f"Resampled to the {lead.rate_hz:.6g} Hz of {lead.name}: {listed(others)}.",)
+    return Recording(time_s, lead.rate_hz, values, units, origins, simulated, warnings)
+
+
+def inspect_capture(capture: Capture, options: ReadOptions) -> Inspection:
+    channels, simulated = _signals(capture)
+    assigned = assign_roles(channels, options)
+    roles = {assignment.index: role for role, assignment in assigned.roles.items()}
+    summaries = []
+    for index, channel in enumerate(channels):
+        good = channel.values[np.isfinite(channel.values)]
+        assignment = assigned.roles.get(roles.get(index, ""))
+        summaries.append(
+            ChannelSummary(
+                name=channel.name,
+                position=channel.position,
+                role=roles.get(index),
+                unit=assignment.unit if assignment else channel.unit,
+                unit_assumed=bool(assignment and assignment.assumed),
+                rate_hz=channel.rate_hz,
+                min=float(good.min()) if len(good) else None,
+                max=float(good.max()) if len(good) else None,
+                missing=len(channel.values) - len(good),
+            )
+        )
+    lead = _lead(channels, assigned)
+    return Inspection(
+        format=capture.format,
+        rate_hz=lead.rate_hz,
+        samples=len(lead.time_s),
+        duration_s=float(lead.time_s[-1] - lead.time_s[0]),
+        simulated=simulated,
+        channels=tuple(summaries),
+        warnings=_warnings(capture, assigned),
+    )
+
+
+def _signals(capture: Capture) -> tuple[list[Channel], bool]:
+    """The channels but for the mark of simulated data, and whether that mark was there."""
+    marks = [c for c in capture.channels if squeezed(title_of(c.name)) == SIMULATED_COLUMN]
+    channels = [c for c in capture.channels if not any(c is mark for mark in marks)]
+    if not channels:
+        raise TankLabError("The file has no channel of samples.", "Export the run's channels.")
+    return channels, any((mark.values > 0).any() for mark in marks)
+
+
+def _check_needs(channels: Sequence[Channel], assigned: Assignments, needs: Needs) -> None:
+    for roles in needs:
+        for role in roles:
+            if role in assigned.questions:
+                raise assigned.questions[role]
+        if not any(role in assigned.roles for role in roles):
+            raise TankLabError(
+                f"No column is named as {' or '.join(roles)}.",
+                f"Choose one with --map {roles[0]}=COLUMN. The columns are {listed(channels)}.",
+            )
+
+
+def _warnings(capture: Capture, assigned: Assignments) -> tuple[str, ...]:
+    warnings = [*capture.warnings, *map(str, assigned.questions.values())]
+    assumed = {ROLES[role].quantity: a.unit for role, a in assigned.roles.items() if a.assumed}
+    if assumed:
+        taken = ", ".join(f"{quantity}s as {unit}" for quantity, unit in assumed.items())
+        warnings.append(
+            f"Units are not stated: took {taken}. To change one, use --map ROLE=COLUMN:UNIT."
+        )
+    return tuple(warnings)
+
+
+def _lead(channels: Sequence[Channel], assigned: Assignments) -> Channel:
+    """The channel whose clock the others join: roll if there is one, so it is never resampled."""
+    for role in ("roll", *WAVE_ROLES):
+        if role in assigned.roles:
+            return channels[assigned.roles[role].index]
+    return max(channels, key=lambda channel: channel.rate_hz)
+
+
+def _common_clock(lead: Channel, channels: Sequence[Channel]) -> FloatArray:
+    """The lead's times, carried on through its gaps and past its ends while others have samples."""
+    if all(channel.time_s is lead.time_s for channel in channels):
+        return lead.time_s
+    step_s = 1 / lead.rate_hz
+    first_s, last_s = min(c.time_s[0] for c in channels), max(c.time_s[-1] for c in channels)
+    edges_s = np.concatenate([[first_s - step_s], lead.time_s, [last_s + step_s]])
+    counts = np.rint(np.diff(edges_s) / step_s).astype(np.int64) - 1
+    if counts.sum() > 10 * sum(len(channel.time_s) for channel in channels):
+        raise TankLabError(
+            "The channels' times lie too far apart to share one clock.",
+            "Export one run, with all channels over the same time range.",
+        )
+    filled = [
+        edges_s[index] + step_s * np.arange(1, counts[index] + 1)
+        for index in np.flatnonzero(counts > 0)
+    ]
+    return np.sort(np.concatenate([lead.time_s, *filled]))
+
+
+def _same_rate(channel: Channel, lead: Channel) -> bool:
+    return abs(channel.rate_hz / lead.rate_hz - 1) < 1e-6
+
+
+def _on_clock(channel: Channel, lead: Channel, time_s: FloatArray) -> FloatArray:
+    if channel.time_s is time_s:
+        return channel.values
+    nearest = _same_rate(channel, lead)
+    return resample(channel.time_s, channel.values, channel.rate_hz, time_s, nearest=nearest)

@@ -1,0 +1,106 @@
+"""Small tables that people type: readings, times, counts. A doubtful cell is always refused."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from daq.files.cells import split_cells
+from daq.files.layout import Heading, find_layout
+from daq.files.numbers import decimal_marks, parse_numbers
+from daq.files.text import decode, read_bytes
+from daq.roles import squeezed
+from daq.units import Quantity, size_of, spellings, split_unit
+from processing.arrays import FloatArray
+from processing.errors import TankLabError, naming
+
+MAX_SHEET_BYTES = 50_000_000
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The cells of a table, without its empty rows. `lines` holds each row's line in the file."""
+
+    source: str
+    headings: tuple[Heading, ...]
+    lines: tuple[int, ...]
+    preamble: tuple[str, ...]
+    _columns: Sequence[pa.Array]
+    _marks: str
+
+    def find(self, *names: str) -> Heading | None:
+        """The column with the first of these names that is there, whatever its case and unit."""
+        for name in names:
+            found = [
+                heading
+                for heading in self.headings
+                if squeezed(name) in _forms(heading.name.partition(" #")[0])
+            ]
+            if len(found) > 1:
+                clash = " and ".join(f'"{heading.name}"' for heading in found)
+                raise self.refusal(f"{clash} could each be {name}.", "Rename or remove one.")
+            if found:
+                return found[0]
+        return None
+
+    def require(self, *names: str) -> Heading:
+        if heading := self.find(*names):
+            return heading
+        present = ", ".join(f'"{heading.name}"' for heading in self.headings)
+        raise self.refusal(
+            f'No column is named "{names[0]}"; there are {present}.', "Name it in the header row."
+        )
+
+    def words(self, heading: Heading) -> list[str]:
+        return list(self._columns[heading.position - 1].to_pylist())
+
+    def numbers(
+        self, heading: Heading, quantity: Quantity | None = None, *, blanks: bool = False
+    ) -> FloatArray:
+        """The column's values. With a quantity, a stated unit is turned into deg, m, s or kg.
+
+        An empty cell is refused, or is NaN where `blanks` are allowed.
+        """
+        values, unreadable = parse_numbers(self._columns[heading.position - 1], self._marks)
+        if (faulty := unreadable if blanks else np.isnan(values)).any():
+            row = int(np.argmax(faulty))
+            cell = self.words(heading)[row][:40]
+            fault = f'holds "{cell}", which is not a number' if cell else "is empty"
+            raise self.refusal(f'"{heading.name}" {fault}.', "Type a number there.", row=row)
+        if quantity is None or heading.unit is None:
+            return values
+        if factor := size_of(heading.unit, quantity):
+            return values * factor
+        raise self.refusal(
+            f'"{heading.name}" is in "{heading.unit}", which is not a unit of {quantity}.',
+            f"Use one of {spellings(quantity)}.",
+        )
+
+    def refusal(self, cause: str, remedy: str, *, row: int | None = None) -> TankLabError:
+        """An error that names this file, and the line of a row."""
+        line = None if row is None else self.lines[row]
+        return TankLabError(cause, remedy, source=self.source, line=line)
+
+
+def read_sheet(path: Path) -> Sheet:
+    with naming(path):
+        text = decode(read_bytes(path, MAX_SHEET_BYTES))
+        layout = find_layout(text)
+        cells = split_cells(text, layout)
+        if (extra := cells.counts > len(layout.headings)).any():
+            raise TankLabError(
+                f"The row has more cells than the table's {len(layout.headings)} columns.",
+                "Remove the extra cells, or put quotes around a cell that holds a separator.",
+                line=int(cells.lines[np.argmax(extra)]),
+            )
+        filled = cells.counts > 0
+        columns = [column.filter(pa.array(filled)) for column in cells.columns]
+        marks = decimal_marks(columns, layout.separator)
+    lines = tuple(cells.lines[filled].tolist())
+    return Sheet(str(path), layout.headings, lines, layout.preamble, columns, marks)
+
+
+def _forms(name: str) -> set[str]:
+    return {squeezed(name), squeezed(split_unit(name)[0])}

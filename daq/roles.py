@@ -1,0 +1,62 @@
+"""The nine channels of the experiment, and the names that people give them."""
+
+import re
+from dataclasses import dataclass
+
+from daq.units import Quantity, split_unit
+
+NOMINAL_RATE_HZ = 237.0
+
+
+@dataclass(frozen=True)
+class Role:
+    title: str
+    quantity: Quantity
+    unit: str
+    names: str  # A pattern for the column's name, in lower case, with only letters and digits.
+
+
+_WAVE = "(waves?|wav|wv|waveprobe|wavegauge|probe|gauge|wp|waveheight|waveelevation)"
+_FIXED = "(fix|fixed|stationary)"
+_TRAVEL = "(trav|travel|travell?ing|moving|carriage)"
+
+# In the order of a serial stream that has no header.
+ROLES = {
+    "roll": Role("Roll", "angle", "deg", "(roll|heel)(angle)?|phi"),
+    "pitch": Role("Pitch", "angle", "deg", "pitch(angle)?|theta"),
+    "yaw": Role("Yaw", "angle", "deg", "yaw(angle)?|psi"),
+    "heave": Role("Heave", "length", "m", "heave|z"),
+    "surge": Role("Surge", "length", "m", "surge|x"),
+    "sway": Role("Sway", "length", "m", "sway|y"),
+    "carriage_speed": Role(
+        "Carriage speed", "speed", "m/s", "carriage|(carriage|carr|car)?(speed|spd|vel|velocity)"
+    ),
+    "wave_fixed": Role(
+        "Fixed wave", "length", "m", f"{_FIXED}{_WAVE}?|{_WAVE}({_FIXED}|fore)?|eta"
+    ),
+    "wave_travel": Role(
+        "Travelling wave", "length", "m", f"{_TRAVEL}{_WAVE}|{_WAVE}{_TRAVEL}|trav(el|ell?ing)?"
+    ),
+}
+WAVE_ROLES = ("wave_fixed", "wave_travel")
+
+_TIME = re.compile("t|(elapsed|rel)?time(stamp)?|elapsed|sec|secs|seconds|zeit|temps|tid")
+
+
+def title_of(name: str) -> str:
+    """A column's name without its Spike2 number, its unit and the mark of a repeated name."""
+    return re.sub(r"^\d+[a-z]?\s+(?=\S)", "", split_unit(re.sub(r" #\d+$", "", name))[0])
+
+
+def squeezed(name: str) -> str:
+    """A name as people mean it, whatever its case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def role_named(name: str) -> str | None:
+    title = squeezed(title_of(name))
+    return next((key for key, role in ROLES.items() if re.fullmatch(role.names, title)), None)
+
+
+def names_time(name: str) -> bool:
+    return _TIME.fullmatch(squeezed(title_of(name))) is not None

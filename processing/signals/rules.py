@@ -1,0 +1,79 @@
+"""Every threshold of a run's analysis. Times are full scale unless their name says model."""
+
+from typing import Annotated, Literal, Self, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+Criterion = Literal["20-degree", "first-20", "stockholm", "solas-15", "threshold-40"]
+CRITERIA: tuple[Criterion, ...] = get_args(Criterion)
+
+Positive = Annotated[float, Field(gt=0)]
+Angle = Annotated[float, Field(gt=0, lt=180)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+
+
+class Section(BaseModel):
+    """A group of settings: immutable, finite, and with no room for a misspelt key."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class StartRule(Section):
+    calm_model_s: Positive = Field(default=4.0, title="Calm window (model s)")
+    factor: float = Field(
+        default=1.5, ge=1, title="Threshold over the calm water's largest elevation"
+    )
+    floor: Fraction = Field(default=0.0, title="Least threshold, as a share of Hs")
+    sizeable_wave: Fraction = Field(default=0.1, title="A wave of any size, as a share of Hs")
+    early_periods: Positive = Field(default=3.0, title="An early start, in peak periods")
+    calm_ratio: Positive = Field(
+        default=0.3, title="Calm water's largest share of the waves' spread"
+    )
+    dead_ratio: Fraction = Field(default=0.1, title="A dead probe's share of the other's spread")
+
+
+class CapsizeRule(Section):
+    criterion: Criterion = Field(default="20-degree", title="Criterion")
+    exposure_s: Positive = Field(default=1800.0, title="Exposure time (s)")
+    angle_deg: Angle = Field(default=20.0, title="An excursion begins over (deg)")
+    release_deg: Angle = Field(default=19.0, title="An excursion ends under (deg)")
+    certain_deg: Angle = Field(default=30.0, title="A capsize at once over (deg)")
+    sustained_s: Positive = Field(default=20.0, title="A capsize after lasting (s)")
+    mean_window_s: Positive = Field(default=180.0, title="Window of the mean heel (s)")
+    rope_s: Positive = Field(default=20.0, title="A rope pull counts within (s)")
+    stopped_s: Positive = Field(default=60.0, title="The signal's end counts within (s)")
+    solas_deg: Angle = Field(default=15.0, title="Angle of solas-15 (deg)")
+    threshold_deg: Angle = Field(default=40.0, title="Angle of threshold-40 (deg)")
+
+    @model_validator(mode="after")
+    def _angles_in_order(self) -> Self:
+        if not self.release_deg <= self.angle_deg <= self.certain_deg:
+            raise ValueError("release_deg, angle_deg and certain_deg must not fall in that order")
+        return self
+
+
+class FaultRule(Section):
+    glitch_deg: Positive = Field(default=10.0, title="A glitch stands off by (deg)")
+    glitch_samples: int = Field(default=3, ge=1, le=20, title="Longest glitch (samples)")
+    frozen_model_s: Positive = Field(default=5.0, title="Roll is frozen after (model s)")
+    bridged_s: Positive = Field(
+        default=2.0, title="Longest gap that counts within an excursion (s)"
+    )
+    missing_limit_s: Positive = Field(default=180.0, title="Most missing roll in a survival (s)")
+
+
+class SeaRule(Section):
+    segment_periods: float = Field(default=30.0, ge=5, title="Welch segment, in peak periods")
+    band_low: float = Field(default=0.3, gt=0, le=0.7, title="Band's low end, in peak frequencies")
+    band_high: float = Field(default=6.0, ge=2, title="Band's high end, in peak frequencies")
+    least_waves: int = Field(default=200, ge=1, title="Waves needed for a verdict")
+    hs_over: Fraction = Field(default=0.025, title="Hs may be over its target by (share)")
+    tp_tolerance: Fraction = Field(default=0.025, title="Tolerance on Tp (share)")
+    tz_tolerance: Fraction = Field(default=0.05, title="Tolerance on Tz (share)")
+
+
+class Rules(Section):
+    start: StartRule = StartRule()
+    capsize: CapsizeRule = CapsizeRule()
+    faults: FaultRule = FaultRule()
+    sea: SeaRule = SeaRule()

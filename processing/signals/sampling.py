@@ -1,0 +1,39 @@
+"""Gaps in a sampled signal, and moving a signal to another clock."""
+
+import numpy as np
+
+from processing.arrays import FloatArray
+
+# A step longer than this many sample intervals has lost a sample; a shorter one is jitter.
+GAP_INTERVALS = 1.75
+
+
+def stretches(
+    time_s: FloatArray, values: FloatArray, longest_step_s: float
+) -> list[tuple[FloatArray, FloatArray]]:
+    """The good samples' times and values, cut wherever they lie further apart than the step."""
+    good = np.isfinite(values)
+    if not good.any():
+        return []
+    time_s, values = time_s[good], values[good]
+    cuts = np.flatnonzero(np.diff(time_s) > longest_step_s) + 1
+    return list(zip(np.split(time_s, cuts), np.split(values, cuts), strict=True))
+
+
+def resample(
+    time_s: FloatArray, values: FloatArray, rate_hz: float, onto_s: FloatArray, *, nearest: bool
+) -> FloatArray:
+    """The signal at the times `onto_s`: NaN outside it and in its gaps.
+
+    `nearest` takes the closest sample instead of a line between two, which keeps the recorded
+    values, and so keeps a glitch or a frozen stretch recognisable.
+    """
+    result = np.full(len(onto_s), np.nan)
+    reach_s = 0.5 / rate_hz
+    for times, samples in stretches(time_s, values, GAP_INTERVALS / rate_hz):
+        inside = slice(*np.searchsorted(onto_s, [times[0] - reach_s, times[-1] + reach_s]))
+        if nearest:
+            result[inside] = samples[np.searchsorted((times[1:] + times[:-1]) / 2, onto_s[inside])]
+        else:
+            result[inside] = np.interp(onto_s[inside], times, samples)
+    return result

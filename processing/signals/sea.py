@@ -1,0 +1,165 @@
+"""The sea that a wave probe measured: its spectrum and its zero-crossing waves."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import fft, signal
+
+from processing.arrays import FloatArray
+from processing.errors import TankLabError
+from processing.signals.jonswap import TP_OVER_TZ, peak_period_s
+from processing.signals.rules import SeaRule
+from processing.signals.sampling import stretches
+
+_BRIDGED_SAMPLES = 3
+_LEAST_SAMPLES = 64
+_LEAST_PERIODS = 3
+
+
+@dataclass(frozen=True)
+class Sea:
+    """At the scale of the record that it came from."""
+
+    hm0_m: float
+    tp_s: float
+    tz_s: float
+    h13_m: float
+    hmax_m: float
+    tz_crossing_s: float
+    waves: int
+    band_hz: tuple[float, float]
+    frequency_hz: FloatArray = field(repr=False, compare=False)
+    density_m2_hz: FloatArray = field(repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """One measured figure against the range that the model test method allows."""
+
+    name: str
+    measured: float
+    target: float
+    low: float
+    high: float
+
+    @property
+    def met(self) -> bool:
+        return self.low <= self.measured <= self.high
+
+    @property
+    def deviation(self) -> float:
+        return self.measured / self.target - 1
+
+
+def measure_sea(
+    time_s: FloatArray, elevation_m: FloatArray, rate_hz: float, rule: SeaRule | None = None
+) -> Sea:
+    """Hm0 = 4 sqrt(m0), Tp and Tz = sqrt(m0/m2), with H1/3 and Tz from zero up-crossings.
+
+    Each stretch between gaps is taken alone, and only the rule's band counts.
+    """
+    rule = rule or SeaRule()
+    parts = _even_stretches(time_s, elevation_m, rate_hz)
+    longest = max(parts, key=len, default=np.empty(0))
+    if len(longest) < _LEAST_SAMPLES:
+        raise TankLabError("The probe has too few unbroken samples.", "Record for longer.")
+    if np.ptp(longest) == 0:
+        raise TankLabError("The probe's signal is flat.", "Check its power and its cable.")
+
+    rough_peak_hz = _median_frequency_hz(longest, rate_hz)
+    if len(longest) / rate_hz * rough_peak_hz < _LEAST_PERIODS:
+        raise TankLabError("The record holds fewer than three waves.", "Record for longer.")
+    segment = min(len(longest), round(rule.segment_periods * rate_hz / rough_peak_hz))
+    parts = [part for part in parts if len(part) >= segment / 3]
+    frequency, density = _welch([part for part in parts if len(part) >= segment], segment, rate_hz)
+    peak_hz = _peak_frequency_hz(frequency, density, rule.band_low * rough_peak_hz)
+    band_hz = (rule.band_low * peak_hz, min(rule.band_high * peak_hz, rate_hz / 2))
+    in_band = (frequency >= band_hz[0]) & (frequency <= band_hz[1])
+    step_hz, frequency, density = frequency[1], frequency[in_band], density[in_band]
+
+    filtered = [_band_pass(part, rate_hz, band_hz) for part in parts]
+    # Welch's windows slight the record's ends, so the area is set to the record's own variance.
+    m0 = float(np.mean(np.concatenate(filtered) ** 2))
+    density = density * m0 / (density.sum() * step_hz)
+    heights, periods = np.hstack([_zero_crossing_waves(part, rate_hz) for part in filtered])
+    if len(heights) == 0:
+        raise TankLabError("The record holds no whole wave.", "Record for longer.")
+    return Sea(
+        hm0_m=4 * m0**0.5,
+        tp_s=1 / peak_hz,
+        tz_s=float(np.sqrt(density.sum() / (density * frequency**2).sum())),
+        h13_m=float(np.sort(heights)[-max(1, len(heights) // 3) :].mean()),
+        hmax_m=float(heights.max()),
+        tz_crossing_s=float(periods.mean()),
+        waves=len(heights),
+        band_hz=band_hz,
+        frequency_hz=frequency,
+        density_m2_hz=density,
+    )
+
+
+def tolerances(sea: Sea, target_hs_m: float, rule: SeaRule) -> tuple[Tolerance, ...]:
+    """Hs, Tp and Tz against the test method, for a target at the scale of `sea`."""
+
+    def around(name: str, measured: float, target: float, under: float, over: float) -> Tolerance:
+        return Tolerance(name, measured, target, target * (1 - under), target * (1 + over))
+
+    tp_s = peak_period_s(target_hs_m)
+    return (
+        around("Hs", sea.hm0_m, target_hs_m, 0, rule.hs_over),
+        around("Tp", sea.tp_s, tp_s, rule.tp_tolerance, rule.tp_tolerance),
+        around("Tz", sea.tz_s, tp_s / TP_OVER_TZ, rule.tz_tolerance, rule.tz_tolerance),
+    )
+
+
+def _even_stretches(time_s: FloatArray, values: FloatArray, rate_hz: float) -> list[FloatArray]:
+    """Each stretch between gaps on an even clock. A few lost samples are not a gap."""
+    return [
+        np.interp(np.arange(times[0], times[-1] + 0.5 / rate_hz, 1 / rate_hz), times, samples)
+        for times, samples in stretches(time_s, values, (_BRIDGED_SAMPLES + 1.5) / rate_hz)
+    ]
+
+
+def _transform(values: FloatArray, rate_hz: float) -> tuple[FloatArray, np.ndarray, int]:
+    """Frequencies, Fourier coefficients and padded length of a signal, less its trend."""
+    ramp = np.linspace(-1, 1, len(values))
+    level = values - values.mean() - ramp * np.sum(ramp * values) / np.sum(ramp**2)
+    length = fft.next_fast_len(len(values), real=True) or len(values)
+    return fft.rfftfreq(length, 1 / rate_hz), fft.rfft(level, length), length
+
+
+def _median_frequency_hz(values: FloatArray, rate_hz: float) -> float:
+    frequency, coefficients, _ = _transform(values, rate_hz)
+    energy = np.cumsum(np.abs(coefficients) ** 2)
+    return float(frequency[np.searchsorted(energy, energy[-1] / 2)])
+
+
+def _band_pass(values: FloatArray, rate_hz: float, band_hz: tuple[float, float]) -> FloatArray:
+    frequency, coefficients, length = _transform(values, rate_hz)
+    coefficients[(frequency < band_hz[0]) | (frequency > band_hz[1])] = 0
+    return np.asarray(fft.irfft(coefficients, length)[: len(values)], dtype=np.float64)
+
+
+def _welch(parts: list[FloatArray], segment: int, rate_hz: float) -> tuple[FloatArray, FloatArray]:
+    # Padding gives the peak a finer grid than one part in thirty, the size of its tolerance.
+    length = fft.next_fast_len(2 * segment, real=True)
+    spectra = [signal.welch(part, rate_hz, nperseg=segment, nfft=length) for part in parts]
+    weights = [len(part) for part in parts]
+    return spectra[0][0], np.average([density for _, density in spectra], axis=0, weights=weights)
+
+
+def _peak_frequency_hz(frequency: FloatArray, density: FloatArray, lowest_hz: float) -> float:
+    """The mean frequency near the top, weighted by S^5: steadier than the highest bin."""
+    top_hz = frequency[np.argmax(np.where(frequency >= lowest_hz, density, 0))]
+    near = np.abs(frequency - top_hz) <= 0.25 * top_hz
+    return float(np.average(frequency[near], weights=(density[near] / density[near].max()) ** 5))
+
+
+def _zero_crossing_waves(values: FloatArray, rate_hz: float) -> FloatArray:
+    """The heights and the periods of the waves between up-crossings, as two rows."""
+    before = np.flatnonzero((values[:-1] <= 0) & (values[1:] > 0))
+    if len(before) < 2:
+        return np.empty((2, 0))
+    crossings_s = (before + values[before] / (values[before] - values[before + 1])) / rate_hz
+    heights = np.maximum.reduceat(values, before + 1) - np.minimum.reduceat(values, before + 1)
+    return np.array([heights[:-1], np.diff(crossings_s)])

@@ -1,0 +1,244 @@
+"""A campaign's folder: its settings, stored runs and amendments, and the tables made from them."""
+
+import difflib
+import hashlib
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from daq.files.text import read_text
+from daq.recording import Recording
+from processing.errors import TankLabError, naming
+from sessions.amendments import read_log
+from sessions.analysis import RunResult, analyse
+from sessions.index import (
+    ANALYSIS_REVISION,
+    Entry,
+    Index,
+    encode_index,
+    mark_repeated_waves,
+    read_index,
+    rows_of,
+)
+from sessions.run_file import read_run
+from sessions.settings import (
+    Changes,
+    Settings,
+    changed_settings_text,
+    new_settings_text,
+    parse_settings,
+)
+from sessions.storage import CampaignBusyError, WriterLock, write_atomically
+from sessions.tables import Row, arrow_table, row_of, table_files
+from sessions.workers import Progress, in_order
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SETTINGS_FILE = "campaign.toml"
+_ABANDONED_S = 3600
+
+
+@dataclass(frozen=True)
+class Run:
+    """A stored run's samples and its analysis."""
+
+    run_id: str
+    recording: Recording
+    result: RunResult
+
+
+class Campaign:
+    """Opens the campaign in a folder.
+
+    `problems` holds the damaged files that the last look at the runs met.
+    """
+
+    def __init__(self, folder: str | Path) -> None:
+        self.folder = Path(folder)
+        if not is_campaign(self.folder):
+            raise TankLabError(
+                f"This is not a campaign: it has no {SETTINGS_FILE}.",
+                "Check the path, or create one with tanklab process.",
+                source=str(folder),
+            )
+        self.settings = self._read_settings()
+        self.problems: list[TankLabError] = []
+        self._lock = WriterLock(self.folder)
+
+    @classmethod
+    def create(
+        cls, folder: str | Path, scale: float, settings: Changes | None = None
+    ) -> "Campaign":
+        folder = Path(folder)
+        text = changed_settings_text(new_settings_text(scale), settings or {})
+        with naming(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            with WriterLock(folder).held():
+                if is_campaign(folder):
+                    raise TankLabError("A campaign is already here.", "Choose another folder.")
+                (folder / "tables").mkdir(exist_ok=True)
+                write_atomically(folder / SETTINGS_FILE, text.encode())
+        return cls(folder)
+
+    @classmethod
+    def open_or_create(
+        cls, folder: str | Path, scale: float | None, settings: Changes | None = None
+    ) -> "Campaign":
+        """`scale` is needed to create it. It never changes an existing campaign's in passing."""
+        if not is_campaign(Path(folder)):
+            if scale is None:
+                raise TankLabError(
+                    "There is no campaign here yet.",
+                    "To create it, give the model's scale, as in --scale 27.",
+                    source=str(folder),
+                )
+            return cls.create(folder, scale, settings)
+        campaign = cls(folder)
+        if scale is not None and scale != campaign.settings.model.scale:
+            raise TankLabError(
+                f"The campaign's scale is {campaign.settings.model.scale:g}, not {scale:g}.",
+                f"Leave --scale out, or change it for every run with --set model.scale={scale:g}.",
+                source=str(folder),
+            )
+        if settings:
+            campaign.configure(settings)
+        return campaign
+
+    def configure(self, changes: Changes) -> None:
+        """Change settings by dotted key. The next look at the runs analyses them again."""
+        with self.writing():
+            path = self.folder / SETTINGS_FILE
+            self.write(path, changed_settings_text(read_text(path), changes).encode())
+            self.settings = self._read_settings()
+
+    def runs(self, progress: Progress | None = None) -> list[Row]:
+        """Every run's row, brought up to date. Saves the tables too, unless it may not write."""
+        with ExitStack() as stack:
+            saving = False
+            with suppress(CampaignBusyError, OSError):
+                stack.enter_context(self.writing(patience_s=0))
+                saving = True
+            return self.refresh(progress=progress, save=saving)
+
+    def table(self) -> "pd.DataFrame":
+        """The same as `runs`, for pandas."""
+        frame: pd.DataFrame = arrow_table(self.runs()).to_pandas()
+        return frame
+
+    def run(self, run_id: str) -> Run:
+        """One run's samples and analysis."""
+        if run_id not in (known := self.run_ids()):
+            close = difflib.get_close_matches(run_id, known, n=1)
+            remedy = f'Did you mean "{close[0]}"?' if close else "tanklab runs lists them."
+            raise TankLabError(f'There is no run "{run_id}".', remedy, source=str(self.folder))
+        return self._load(run_id)
+
+    def run_ids(self) -> list[str]:
+        paths = (self.folder / "runs").glob("*.parquet")
+        return sorted(path.stem for path in paths if not path.name.startswith("."))
+
+    def run_path(self, run_id: str) -> Path:
+        return self.folder / "runs" / f"{run_id}.parquet"
+
+    def log_path(self, run_id: str) -> Path:
+        return self.folder / "amendments" / f"{run_id}.json"
+
+    @contextmanager
+    def writing(self, patience_s: float = 2.0) -> Iterator[None]:
+        """Be the campaign's one writer, with the settings as they now stand on disk."""
+        with self._lock.held(patience_s):
+            self.settings = self._read_settings()
+            yield
+
+    def write(self, path: Path, content: bytes) -> None:
+        write_atomically(path, content, scratch=self.folder)
+
+    def entry(self, run_id: str, result: RunResult) -> Entry:
+        """The index's entry for a run that is stored, and was analysed under today's settings."""
+        row = row_of(run_id, result, self.settings.model.froude)
+        return Entry(key=self._key(run_id), row=row, wave_signature=result.wave_signature)
+
+    def refresh(
+        self,
+        fresh: Mapping[str, Entry] | None = None,
+        *,
+        everything: bool = False,
+        progress: Progress | None = None,
+        save: bool = True,
+    ) -> list[Row]:
+        """Analyse the runs whose inputs changed, and make the tables match.
+
+        To save, the caller must be `writing`. `fresh` holds entries that it has just made.
+        """
+        self.settings = self._read_settings()
+        stored = read_index(self.folder / ".index.json")
+        index = {**stored, **(fresh or {})}
+        run_ids = self.run_ids()
+        index = {run_id: index[run_id] for run_id in run_ids if run_id in index}
+        stale = [
+            run_id
+            for run_id in run_ids
+            if everything or run_id not in index or index[run_id].key != self._key(run_id)
+        ]
+        problems = []
+        for run_id, found in in_order(lambda name: self._load(name).result, stale, progress):
+            if not isinstance(found, TankLabError):
+                index[run_id] = self.entry(run_id, found)
+                continue
+            problems.append(found)
+            if run_id in index:
+                index[run_id] = _as_damaged(index[run_id])
+        self.problems = problems
+
+        changed = [entry for name, entry in index.items() if entry is not stored.get(name)]
+        changed += [entry for name, entry in stored.items() if entry is not index.get(name)]
+        mark_repeated_waves(index, changed)
+        rows = rows_of(index)
+        if save:
+            self._save(index if changed else None, rows)
+        return rows
+
+    def _read_settings(self) -> Settings:
+        with naming(self.folder / SETTINGS_FILE):
+            return parse_settings(read_text(self.folder / SETTINGS_FILE))
+
+    def _load(self, run_id: str) -> Run:
+        info, recording = read_run(self.run_path(run_id))
+        log = read_log(self.log_path(run_id))
+        return Run(run_id, recording, analyse(recording, info, self.settings, log))
+
+    def _key(self, run_id: str) -> str:
+        log = self.log_path(run_id)
+        size = self.run_path(run_id).stat().st_size
+        inputs = f"{ANALYSIS_REVISION} {size} {self.settings.analysis_inputs()}".encode()
+        return hashlib.sha256(inputs + (log.read_bytes() if log.exists() else b"")).hexdigest()
+
+    def _save(self, index: Index | None, rows: list[Row]) -> None:
+        if index is not None:
+            self.write(self.folder / ".index.json", encode_index(index))
+        wanted = table_files(rows)
+        for name, content in wanted.items():
+            path = self.folder / "tables" / name
+            if not path.exists() or path.read_bytes() != content:
+                self.write(path, content)
+        for path in (self.folder / "tables").glob("hs_*.parquet"):
+            if path.name not in wanted:
+                path.unlink()
+        for path in self.folder.glob(".*.part"):
+            with suppress(OSError):  # A recorder may be finishing its own just now.
+                if time.time() - path.stat().st_mtime > _ABANDONED_S:
+                    path.unlink()
+
+
+def is_campaign(folder: Path) -> bool:
+    return (folder / SETTINGS_FILE).is_file()
+
+
+def _as_damaged(entry: Entry) -> Entry:
+    """The last row is all that is left of the run. Its empty key has the file tried again."""
+    flags = dict.fromkeys([*filter(None, entry.row["flags"].split(",")), "damaged_file"])
+    return entry.model_copy(update={"key": "", "row": entry.row | {"flags": ",".join(flags)}})

@@ -1,0 +1,226 @@
+"""Brings files of samples into a campaign."""
+
+import hashlib
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from daq.assemble import RUN_NEEDS, assemble
+from daq.files.reader import parse
+from daq.files.text import read_bytes
+from daq.mapping import Choice, ReadOptions
+from daq.recording import Origin
+from processing.errors import TankLabError, naming
+from sessions.amendments import read_log
+from sessions.analysis import RunResult, analyse
+from sessions.campaign import Campaign, is_campaign
+from sessions.index import Entry, natural_key
+from sessions.labels import checked_condition, checked_hs, hs_in_path, run_name, unused_id
+from sessions.run_file import RunInfo, encode_run
+from sessions.settings import Key
+from sessions.storage import Clock, local_now
+from sessions.tables import Row
+from sessions.workers import CancelledError, Progress, in_order
+
+SUFFIXES = (".txt", ".csv", ".tsv", ".tab", ".dat", ".asc", ".smr", ".smrx")
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """Without `hs_m`, each file's name gives it. `reread` reads imported files anew."""
+
+    hs_m: float | None = None
+    condition: str | None = None
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    reread: bool = False
+
+    def __post_init__(self) -> None:
+        if self.hs_m is not None:
+            checked_hs(self.hs_m)
+
+
+@dataclass
+class ImportReport:
+    """`added` holds run ids and `known` the files that were there already.
+
+    `warnings` gives each sentence once, with the files that it is about.
+    """
+
+    added: list[str] = field(default_factory=list)
+    known: list[str] = field(default_factory=list)
+    refused: list[TankLabError] = field(default_factory=list)
+    warnings: dict[str, list[str]] = field(default_factory=dict)
+    cancelled: bool = False
+    runs: list[Row] = field(default_factory=list, repr=False)
+
+    def warn(self, warning: str, about: object) -> None:
+        self.warnings.setdefault(warning, []).append(str(about))
+
+    def warning_lines(self) -> list[str]:
+        return [
+            f"{files[0]}{f' and {len(files) - 1} more' if files[1:] else ''}: {warning}"
+            for warning, files in self.warnings.items()
+        ]
+
+
+@dataclass(frozen=True)
+class _Read:
+    sha256: str
+    content: bytes = b""
+    result: RunResult | None = None
+    origins: Mapping[str, Origin] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+
+def import_files(
+    campaign: Campaign,
+    paths: Iterable[str | Path],
+    options: ImportOptions | None = None,
+    progress: Progress | None = None,
+    clock: Clock = local_now,
+) -> ImportReport:
+    """Store and analyse each file. A refused one is reported, and the others go on."""
+    with campaign.writing():
+        return _Import(campaign, options or ImportOptions(), clock).run(paths, progress)
+
+
+def find_files(paths: Iterable[str | Path], report: ImportReport) -> list[Path]:
+    """The named files, and the exports in the named folders, each once."""
+    found: dict[Path, Path] = {}
+    for path in map(Path, paths):
+        files = _exports_in(path, report) if path.is_dir() else [path]
+        if not files:
+            remedy = f"Exports end in {', '.join(SUFFIXES)}; name any other file by itself."
+            report.refused.append(
+                TankLabError("The folder holds no exports.", remedy, source=str(path))
+            )
+        found |= {file.resolve(): file for file in files}
+    return list(found.values())
+
+
+def _exports_in(folder: Path, report: ImportReport) -> list[Path]:
+    def unreadable(error: OSError) -> None:
+        cause = "The folder cannot be read."
+        report.refused.append(TankLabError(cause, "Check its permissions.", source=error.filename))
+
+    exports = []
+    for parent, folders, names in os.walk(folder, onerror=unreadable):
+        folders[:] = [name for name in folders if not name.startswith((".", "__MACOSX"))]
+        for path in (Path(parent, name) for name in names if not name.startswith((".", "~$"))):
+            if path.suffix.lower() in SUFFIXES:
+                exports.append(path)
+            elif not any(map(is_campaign, path.parents[:3])):
+                report.warn("Passed over, since its name does not end like an export's.", path)
+    return sorted(exports, key=lambda path: natural_key(str(path)))
+
+
+class _Import:
+    def __init__(self, campaign: Campaign, options: ImportOptions, clock: Clock) -> None:
+        self._campaign, self._options, self._clock = campaign, options, clock
+        self._reading = campaign.settings.read_options(options.reading)
+        self._report = ImportReport()
+        self._stored = {row["source_sha256"]: row for row in campaign.refresh()}
+        self._run_ids = campaign.run_ids()
+        self._fresh: dict[str, Entry] = {}
+        self._added: dict[str, Row] = {}
+        self._remembered: dict[Key, object] = {}
+
+    def run(self, paths: Iterable[str | Path], progress: Progress | None) -> ImportReport:
+        report, campaign = self._report, self._campaign
+        try:
+            for path, read in in_order(self._read, find_files(paths, report), progress):
+                if isinstance(read, TankLabError):
+                    report.refused.append(read)
+                else:
+                    self._store(path, read)
+        except CancelledError:
+            report.cancelled = True
+        finally:
+            if self._remembered:
+                campaign.configure(self._remembered)
+            report.runs = campaign.refresh(self._fresh)
+        report.refused += campaign.problems
+        for row in report.runs:
+            if row["same_waves_as"] and {row["run_id"], row["same_waves_as"]} & set(report.added):
+                warning = f"The waves are those of {row['same_waves_as']}. Each run needs its own."
+                report.warn(warning, row["run_id"])
+        return report
+
+    def _read(self, path: Path) -> _Read:
+        """On a worker thread: everything but the writing."""
+        options = self._options
+        with naming(path):
+            data = read_bytes(path)
+            sha256 = hashlib.sha256(data).hexdigest()
+            stored = self._stored.get(sha256)
+            if stored and not options.reread:
+                return _Read(sha256)
+            recording = assemble(parse(path, data, self._reading), self._reading, RUN_NEEDS)
+            del data
+            labels = stored or {}
+            info = RunInfo(
+                # A name in another code page cannot be stored as it is.
+                source=str(path).encode(errors="replace").decode(),
+                sha256=sha256,
+                hs_m=labels.get("hs_m") or checked_hs(options.hs_m or hs_in_path(path)),
+                condition=labels.get("condition") or checked_condition(options.condition),
+                added=self._clock(),
+            )
+            log = read_log(self._campaign.log_path(stored["run_id"])) if stored else []
+            result = analyse(recording, info, self._campaign.settings, log)
+        content = encode_run(info, recording)
+        return _Read(sha256, content, result, recording.origins, recording.warnings)
+
+    def _store(self, path: Path, read: _Read) -> None:
+        stored = self._added.get(read.sha256) or self._stored.get(read.sha256)
+        if stored:
+            self._compare(path, stored)
+        if read.result is None or read.sha256 in self._added:
+            self._report.known.append(str(path))
+            return
+        campaign = self._campaign
+        # An id whose run was deleted by hand may still have amendments, which must not pass on.
+        amended = (log.stem for log in campaign.log_path("").parent.glob("*.json"))
+        run_id = (
+            stored["run_id"] if stored else unused_id(run_name(path), [*self._run_ids, *amended])
+        )
+        campaign.write(campaign.run_path(run_id), read.content)
+        self._run_ids.append(run_id)
+        self._fresh[run_id] = campaign.entry(run_id, read.result)
+        self._added[read.sha256] = self._fresh[run_id].row
+        self._report.added.append(run_id)
+        for warning in read.warnings:
+            self._report.warn(warning, path)
+        with suppress(TankLabError):
+            if not stored and (named := hs_in_path(path)) != read.result.hs_m:
+                warning = f"The name says Hs {named:g} m, but {read.result.hs_m:g} m was given."
+                self._report.warn(warning, path)
+        self._remember(read.origins)
+
+    def _compare(self, path: Path, stored: Row) -> None:
+        """Say so where a file that is already in comes with other labels or another map."""
+        options, run_id = self._options, stored["run_id"]
+        hs_m = options.hs_m
+        with suppress(TankLabError):
+            hs_m = hs_m or hs_in_path(path)
+        relabelled = (
+            options.condition and checked_condition(options.condition) != stored["condition"]
+        )
+        if relabelled or (hs_m and checked_hs(hs_m) != stored["hs_m"]):
+            labels = f'Hs {stored["hs_m"]:g} m in "{stored["condition"]}"'
+            warning = f"This is already run {run_id}, at {labels}. To change it, use tanklab amend."
+            self._report.warn(warning, path)
+        if not options.reread and options.reading != ReadOptions():
+            self._report.warn("Imported before, and left as read then. --reread reads anew.", path)
+
+    def _remember(self, origins: Mapping[str, Origin]) -> None:
+        """Columns are remembered by name: a position could point elsewhere in the next file."""
+        given = self._options.reading
+        for role, choice in given.choices.items():
+            column = origins[role].column if role in origins else choice.column
+            self._remembered["channels", "map", role] = str(Choice(column, choice.unit))
+        for key, value in (("rate_hz", given.rate_hz), ("body", given.body)):
+            if value:
+                self._remembered["channels", key] = value

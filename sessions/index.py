@@ -1,0 +1,69 @@
+"""The last analysis of every run, kept so that a run is analysed only when something changed.
+
+It is a cache: without it, the runs are analysed again.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
+
+from processing.signals.wave_train import repeats
+from sessions.tables import Row
+
+# Raise this with any change to the rules' code or the columns: stored rows are then made again.
+ANALYSIS_REVISION = 1
+
+
+class Entry(BaseModel):
+    """`key` is a digest of all that the row was made from."""
+
+    model_config = ConfigDict(frozen=True, ser_json_bytes="base64", val_json_bytes="base64")
+
+    key: str
+    row: Row
+    wave_signature: bytes
+
+
+Index = dict[str, Entry]
+_INDEX = TypeAdapter(Index)
+
+
+def read_index(path: Path) -> Index:
+    try:
+        return _INDEX.validate_json(path.read_bytes())
+    except (FileNotFoundError, ValidationError):
+        return {}
+
+
+def encode_index(index: Index) -> bytes:
+    return _INDEX.dump_json(index)
+
+
+def natural_key(name: str) -> list[tuple[int, str]]:
+    """Sorts run2 before run10."""
+    return [(int(n or 0), text.casefold()) for n, text in re.findall(r"(\d{0,30})(\D*)", name)]
+
+
+def rows_of(index: Mapping[str, Entry]) -> list[Row]:
+    rows = (dict(entry.row) for entry in index.values())
+    return sorted(rows, key=lambda r: (r["hs_m"], r["condition"], natural_key(r["run_id"])))
+
+
+def mark_repeated_waves(index: Index, changed: Iterable[Entry]) -> None:
+    """Fill `same_waves_as` among the runs that share a condition and Hs with a changed one."""
+
+    def sea_state(row: Row) -> tuple[str, float]:
+        return row["condition"], row["hs_m"]
+
+    touched = {sea_state(entry.row) for entry in changed}
+    groups = defaultdict(list)
+    for run_id in sorted(index, key=natural_key):
+        if sea_state(index[run_id].row) in touched:
+            groups[sea_state(index[run_id].row)].append(index[run_id])
+    for group in groups.values():
+        found = repeats([b"" if entry.row["excluded"] else entry.wave_signature for entry in group])
+        for entry, earlier in zip(group, found, strict=True):
+            entry.row["same_waves_as"] = None if earlier is None else group[earlier].row["run_id"]

@@ -1,0 +1,41 @@
+"""The ship and its damage cases, at full scale. Only the scale is required."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from processing.scaling import FRESH_WATER_KG_M3, SEA_WATER_KG_M3, Froude
+from processing.signals.rules import Positive, Section
+
+NonNegative = Annotated[float, Field(ge=0)]
+
+
+class Model(Section):
+    name: str = Field(default="", title="Ship")
+    scale: float = Field(ge=1, le=1000, title="Scale, 1 to")
+    length_m: Positive | None = Field(default=None, title="Subdivision length (m)")
+    beam_m: Positive | None = Field(default=None, title="Beam (m)")
+    draught_m: Positive | None = Field(default=None, title="Draught (m)")
+    depth_m: Positive | None = Field(default=None, title="Depth (m)")
+    displacement_t: Positive | None = Field(default=None, title="Displacement (t)")
+    km_m: Positive | None = Field(default=None, title="KM (m)")
+    kg_m: Positive | None = Field(default=None, title="KG (m)")
+    sea_density_kg_m3: Positive = Field(default=SEA_WATER_KG_M3, title="Sea water (kg/m³)")
+    tank_density_kg_m3: Positive = Field(default=FRESH_WATER_KG_M3, title="Tank water (kg/m³)")
+
+    @property
+    def froude(self) -> Froude:
+        return Froude(self.scale, self.sea_density_kg_m3, self.tank_density_kg_m3)
+
+
+class DamageCase(Section):
+    """What the prediction models need to know of one condition."""
+
+    gz_max_m: NonNegative | None = Field(default=None, title="Residual GZmax (m)")
+    range_deg: NonNegative | None = Field(default=None, title="Range of stability (deg)")
+    heel_deg: float | None = Field(default=None, title="Equilibrium heel (deg)")
+    freeboard_m: float | None = Field(default=None, title="Residual freeboard (m)")
+    critical_head_m: Positive | None = Field(default=None, title="Critical head of water (m)")
+    damage_length_m: Positive | None = Field(default=None, title="Damage length (m)")
+    breach_x_share: float | None = Field(default=None, title="Breach position, x/Ls")
+    breach_z_share: float | None = Field(default=None, title="Breach height, z/H")

@@ -1,0 +1,94 @@
+"""A stored run: one Parquet file that holds its samples and says where they came from."""
+
+from datetime import datetime
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+from pydantic import BaseModel, ConfigDict
+
+from daq.recording import Origin, Recording
+from processing.errors import TankLabError
+
+_KEY = b"tanklab"
+
+
+class RunInfo(BaseModel):
+    """What is known of a run apart from its samples. Times are on the record's clock."""
+
+    model_config = ConfigDict(frozen=True)
+
+    source: str
+    sha256: str
+    hs_m: float
+    condition: str
+    added: datetime
+    ropes_s: tuple[float, ...] = ()
+    interrupted: bool = False
+    calibrations: dict[str, str] = {}
+
+
+class _Metadata(BaseModel):
+    info: RunInfo
+    rate_hz: float
+    units: dict[str, str]
+    origins: dict[str, Origin]
+    simulated: bool
+    warnings: tuple[str, ...]
+
+
+def samples_table(recording: Recording) -> pa.Table:
+    return pa.table({"time_s": recording.time_s, **recording.channels})
+
+
+def parquet_bytes(table: pa.Table) -> bytes:
+    """Tuned for noisy samples, and with checksums so that damage cannot pass as data."""
+    sink = pa.BufferOutputStream()
+    pq.write_table(
+        table,
+        sink,
+        compression="zstd",
+        compression_level=1,
+        use_dictionary=False,
+        use_byte_stream_split=True,
+        write_statistics=False,
+        write_page_checksum=True,
+    )
+    return bytes(sink.getvalue())
+
+
+def encode_run(info: RunInfo, recording: Recording) -> bytes:
+    metadata = _Metadata(
+        info=info,
+        rate_hz=recording.rate_hz,
+        units=dict(recording.units),
+        origins=dict(recording.origins),
+        simulated=recording.simulated,
+        warnings=recording.warnings,
+    )
+    table = samples_table(recording).replace_schema_metadata({_KEY: metadata.model_dump_json()})
+    return parquet_bytes(table)
+
+
+def read_run(path: Path) -> tuple[RunInfo, Recording]:
+    try:
+        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+            table = file.read(use_threads=False)
+        metadata = _Metadata.model_validate_json(table.schema.metadata[_KEY])
+        time_s = table["time_s"].to_numpy()
+        channels = {name: table[name].to_numpy() for name in metadata.units}
+    except (OSError, ValueError, KeyError, TypeError, pa.ArrowException) as error:
+        raise TankLabError(
+            "The stored run is damaged.",
+            "Restore it from a backup, or process its source again with --reread.",
+            source=str(path),
+        ) from error
+    return metadata.info, Recording(
+        time_s,
+        metadata.rate_hz,
+        channels,
+        metadata.units,
+        metadata.origins,
+        metadata.simulated,
+        metadata.warnings,
+    )

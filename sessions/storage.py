@@ -1,0 +1,89 @@
+"""Writes that survive a crash, and one writer at a time."""
+
+import os
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from processing.errors import TankLabError, naming
+
+Clock = Callable[[], datetime]
+
+_RETRIES = 20
+
+
+class CampaignBusyError(TankLabError):
+    """Another program is writing to the campaign."""
+
+
+def local_now() -> datetime:
+    return datetime.now().astimezone().replace(microsecond=0)
+
+
+def write_atomically(path: Path, content: bytes, *, scratch: Path | None = None) -> None:
+    """Afterwards `path` holds all of the content, or what it held before.
+
+    The unfinished file lies in `scratch`, on the same disk, or else beside `path`.
+    """
+    unfinished = (scratch or path.parent) / f".{uuid.uuid4().hex}.part"
+    with naming(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with unfinished.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            _replace(unfinished, path)
+        finally:
+            unfinished.unlink(missing_ok=True)
+        sync_folder(path.parent)
+
+
+def sync_folder(folder: Path) -> None:
+    """Make a new name in the folder survive a power cut. Windows has no call for it."""
+    if os.name == "posix":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def _replace(source: Path, target: Path) -> None:
+    # On Windows a virus scanner or a reader that has the target open blocks this for a moment.
+    for _ in range(_RETRIES):
+        try:
+            source.replace(target)
+        except PermissionError:
+            time.sleep(0.1)
+        else:
+            return
+    source.replace(target)
+
+
+class WriterLock:
+    """Re-entrant within a thread. The system frees it when its holder dies."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._lock = FileLock(folder / ".lock")
+
+    @contextmanager
+    def held(self, patience_s: float = 0) -> Iterator[None]:
+        try:
+            self._lock.acquire(timeout=patience_s)
+        except Timeout:
+            raise CampaignBusyError(
+                "Another TankLab is writing to this campaign.",
+                "Wait for it to finish, then try again.",
+                source=str(self._folder),
+            ) from None
+        try:
+            yield
+        finally:
+            self._lock.release()

@@ -1,0 +1,50 @@
+"""How the runs of each sea state came out."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from sessions.tables import Row
+
+
+@dataclass(frozen=True)
+class Tally:
+    """`left_out` counts invalid and excluded runs, and `pf` only capsizes and survivals."""
+
+    condition: str
+    hs_m: float
+    runs: int
+    capsized: int
+    survived: int
+    incomplete: int
+    left_out: int
+    flagged: int
+    pf: float | None
+    shortest_s: float | None
+    longest_s: float | None
+
+
+def tally(rows: Iterable[Row]) -> list[Tally]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row["condition"], row["hs_m"]].append(row)
+    return [_tally(*sea_state, groups[sea_state]) for sea_state in sorted(groups)]
+
+
+def _tally(condition: str, hs_m: float, rows: list[Row]) -> Tally:
+    counts = Counter("invalid" if row["excluded"] else row["outcome"] for row in rows)
+    times_s = [row["time_s"] for row in rows if row["capsized"] and not row["excluded"]]
+    decided = counts["capsized"] + counts["survived"]
+    return Tally(
+        condition=condition,
+        hs_m=hs_m,
+        runs=len(rows),
+        capsized=counts["capsized"],
+        survived=counts["survived"],
+        incomplete=counts["incomplete"],
+        left_out=counts["invalid"],
+        flagged=sum(bool(row["flags"]) for row in rows),
+        pf=counts["capsized"] / decided if decided else None,
+        shortest_s=min(times_s, default=None),
+        longest_s=max(times_s, default=None),
+    )

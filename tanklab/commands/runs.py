@@ -1,0 +1,92 @@
+"""`runs`, `amend` and `export`: working with a campaign's stored runs."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tanklab import options, run_views, terminal
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(runs)
+    app.command()(amend)
+    app.command()(export)
+
+
+def runs(folder: options.CampaignFolder, json: options.Json = False) -> None:
+    """List a campaign's runs, after recovering any that was interrupted."""
+    campaign = options.open_campaign(folder)
+    with terminal.progress("Analysing") as progress:
+        rows = campaign.runs(progress)
+    if json:
+        terminal.print_json(rows)
+    else:
+        if rows:
+            run_views.print_runs(rows)
+        run_views.print_summary(rows)
+    terminal.fail_on(campaign.problems)
+
+
+def amend(
+    folder: options.CampaignFolder,
+    run_id: Annotated[str, typer.Argument(metavar="RUN_ID")],
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why. It goes in the report.")],
+    start: Annotated[float | None, typer.Option(metavar="S", help="The start.")] = None,
+    outcome: Annotated[
+        str | None, typer.Option(help="capsized, survived, incomplete or invalid.")
+    ] = None,
+    capsize: Annotated[float | None, typer.Option(metavar="S", help="The capsize.")] = None,
+    rope: Annotated[float | None, typer.Option(metavar="S", help="A rope pull.")] = None,
+    exclude: Annotated[
+        bool | None, typer.Option("--exclude/--include", help="Leave it out of the statistics.")
+    ] = None,
+    hs: options.Hs = None,
+    condition: options.Condition = None,
+    undo: Annotated[bool, typer.Option("--undo", help="Take back the last amendment.")] = False,
+    json: options.Json = False,
+) -> None:
+    """Overrule the analysis of a run. The computed result is kept beside yours.
+
+    Times are model seconds on the record's own clock, like start_s in the table.
+    """
+    from sessions import amending
+
+    given = any(v is not None for v in (start, outcome, capsize, rope, exclude, hs, condition))
+    if undo == given:
+        raise typer.BadParameter("Give a change, such as --start or --exclude, or else --undo.")
+    campaign = options.open_campaign(folder)
+    if undo:
+        row = amending.undo(campaign, run_id, reason=reason)
+    else:
+        row = amending.amend(
+            campaign,
+            run_id,
+            reason=reason,
+            start_s=start,
+            outcome=outcome,
+            capsize_s=capsize,
+            rope_s=rope,
+            excluded=exclude,
+            hs_m=hs,
+            condition=condition,
+        )
+    if json:
+        terminal.print_json(row)
+    else:
+        run_views.print_runs([row])
+        terminal.say(row["amendments"])
+
+
+def export(
+    folder: options.CampaignFolder,
+    to: Annotated[Path, typer.Option(metavar="FILE", help="A .csv, .parquet or .txt file.")],
+    run_id: Annotated[str | None, typer.Argument(metavar="[RUN_ID]")] = None,
+) -> None:
+    """Write the run table, or one run's samples, for another program."""
+    from sessions import exporting
+
+    campaign = options.open_campaign(folder)
+    exporting.export(campaign, to, run_id)
+    terminal.note(f"Wrote {to}.")
+    terminal.fail_on(campaign.problems)

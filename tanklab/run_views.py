@@ -1,0 +1,109 @@
+"""How runs and their summary look in a terminal."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from tanklab import terminal
+from tanklab.terminal import number
+
+if TYPE_CHECKING:
+    from sessions.importing import ImportReport
+
+Rows = Sequence[dict[str, Any]]
+
+
+def print_runs(rows: Rows) -> None:
+    several = len({row["condition"] for row in rows}) > 1
+    terminal.print_table(
+        ["Run", *["Condition"] * several, ">Hs (m)", "Outcome", ">Time (s)", ">Roll (°)", "Flags"],
+        (
+            [
+                row["run_id"],
+                *[row["condition"]] * several,
+                f"{row['hs_m']:g}",
+                row["outcome"],
+                number(row["time_s"], ".1f"),
+                number(row["max_roll_deg"], ".1f"),
+                row["flags"].replace(",", " "),
+            ]
+            for row in rows
+        ),
+        title=_title("Runs", rows),
+    )
+
+
+def print_summary(rows: Rows) -> None:
+    """A line for each Hs, then what each flag among the runs means."""
+    from processing.signals.verdict import FLAGS
+    from sessions.summary import tally
+
+    if not rows:
+        terminal.say("The campaign has no runs yet.")
+        return
+    tallies = tally(rows)
+    for condition in dict.fromkeys(count.condition for count in tallies):
+        terminal.print_table(
+            [
+                ">Hs (m)",
+                ">Runs",
+                ">Capsized",
+                ">Survived",
+                ">Incomplete",
+                ">Left out",
+                ">pf",
+                ">Capsizes (s)",
+            ],
+            (
+                [
+                    f"{count.hs_m:g}",
+                    *map(str, [count.runs, count.capsized, count.survived]),
+                    *map(str, [count.incomplete, count.left_out]),
+                    number(count.pf, ".0%"),
+                    _range(count.shortest_s, count.longest_s),
+                ]
+                for count in tallies
+                if count.condition == condition
+            ),
+            title=_title(
+                f"Condition: {condition}", [r for r in rows if r["condition"] == condition]
+            ),
+        )
+    for flag, meaning in FLAGS.items():
+        if flagged := [row["run_id"] for row in rows if flag in row["flags"].split(",")]:
+            more = f" and {len(flagged) - 3} more" if flagged[3:] else ""
+            terminal.say(f"{flag} ({', '.join(flagged[:3])}{more}): {meaning}")
+
+
+def print_import(report: "ImportReport", *, as_json: bool) -> None:
+    from sessions.summary import tally
+
+    terminal.warn_all(report.warning_lines())
+    if as_json:
+        terminal.print_json(
+            {
+                "added": report.added,
+                "known": report.known,
+                "refused": [{"source": e.source, "message": str(e)} for e in report.refused],
+                "warnings": report.warning_lines(),
+                "sea_states": tally(report.runs),
+                "runs": report.runs,
+            }
+        )
+    else:
+        print_summary(report.runs)
+    if report.added or report.known or report.refused:
+        terminal.note(
+            f"{len(report.added)} added, {len(report.known)} there already, "
+            f"{len(report.refused)} refused."
+        )
+    terminal.fail_on(report.refused)
+
+
+def _title(title: str, rows: Rows) -> str:
+    simulated = sum(row["simulated"] for row in rows)
+    share = "" if simulated == len(rows) else f" in {simulated} of {len(rows)} runs"
+    return f"{title} (full scale{f'; SIMULATED data{share}' if simulated else ''})"
+
+
+def _range(low: float | None, high: float | None) -> str:
+    return number(low, ".0f") if low == high else f"{low:.0f}-{high:.0f}"

@@ -1,0 +1,220 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from daq.assemble import RUN_NEEDS, assemble
+from daq.files import text
+from daq.files.reader import inspect_file, parse, read_recording
+from daq.files.writers import recording_csv, spike2_text
+from daq.mapping import ReadOptions, parse_map
+from daq.roles import role_named
+from daq.simulator import simulate
+from processing.errors import TankLabError
+
+ROWS = [(index / 100, round(np.sin(index) * 12, 3), 1234.5 + index) for index in range(40)]
+BODY = "".join(f"{t:.2f},{roll:.3f},{wave:.1f}\n" for t, roll, wave in ROWS)
+HEADER = "Time [s],Roll [°],Fix Wave [mm]\n"
+CLEAN = HEADER + BODY
+EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, *mapped, needs=(), **options):
+        path = tmp_path / "é run.txt"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_recording(path, ReadOptions(parse_map(mapped), **options), needs)
+
+    return read
+
+
+def quoted(table, separator):
+    lines = (line.split(separator) for line in table.splitlines())
+    return "".join(",".join(f'"{cell}"' for cell in line) + "\n" for line in lines)
+
+
+SAVED_AS = {
+    "utf-8 mark": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.encode("utf-16"),
+    "utf-16 unmarked": CLEAN.encode("utf-16-be"),
+    "windows code page": CLEAN.encode("cp1252"),
+    "crlf": CLEAN.replace("\n", "\r\n"),
+    "cr": CLEAN.replace("\n", "\r"),
+    "no last line end": CLEAN.rstrip(),
+    "tabs": CLEAN.replace(",", "\t"),
+    "spaces": "Time [s]  Roll [°]  Fix Wave [mm]\n" + BODY.replace(",", "   "),
+    "padded": CLEAN.replace(",", " , "),
+    "decimal commas": EUROPEAN,
+    "quoted decimal commas": quoted(EUROPEAN, ";"),
+    "thousands": EUROPEAN.replace(";12", ";1.2").replace("1.2,", "12,"),
+    "trailing separator": CLEAN.replace("\n", ",\n"),
+    "upper case": CLEAN.upper(),
+    "title": "Run 12, 3 May\nRate,100\n\n" + CLEAN,
+    "comments": "# logger 2.1\n# " + CLEAN + "# end\n",
+    "units row": "Time,Roll,Fix Wave\ns,deg,mm\n" + BODY,
+    "units as suffixes": "time_s,roll_deg,wave_fixed_mm\n" + BODY,
+    "empty rows": CLEAN.replace("\n", "\n\n").replace("\n\n", "\n,,\n", 5),
+    "row numbers": "," + HEADER + "".join(f"{n},{x}" for n, x in enumerate(BODY.splitlines(True))),
+    "separator declared": "sep=;\n" + EUROPEAN,
+    "nuls after a crash": CLEAN + "\0" * 500,
+}
+
+
+@pytest.mark.parametrize("content", SAVED_AS.values(), ids=SAVED_AS)
+def test_a_file_reads_the_same_however_it_was_saved(read, content):
+    recording = read(content)
+    time_s, roll, wave = np.transpose(ROWS)
+    assert list(recording.channels) == ["roll", "wave_fixed"]
+    np.testing.assert_allclose(recording.time_s, time_s)
+    np.testing.assert_allclose(recording.channels["roll"], roll)
+    np.testing.assert_allclose(recording.channels["wave_fixed"], wave / 1000)
+    assert (recording.rate_hz, recording.warnings) == (pytest.approx(100), ())
+
+
+def test_spike2_spreadsheet_with_its_oddities(read):
+    rows = [f"{index / 237:.2f}\t0\t{index}\t{-index}\t5\t6" for index in range(2370)]
+    rows[0] = "0.00\t0\t\t0\t5\t6"
+    header = '"Time"\t"31 Keyboard"\t"4 Trav wave"\t"3 Roll"\t"2 untitled"\t"1 untitled"'
+    recording = read("\r\n".join([header, *rows, ""]))
+    assert recording.rate_hz == pytest.approx(237, abs=0.005)
+    np.testing.assert_allclose(recording.time_s, np.arange(2370) / 237, atol=1e-4)
+    np.testing.assert_array_equal(recording.channels["wave_travel"][:2], [np.nan, 0.001])
+    assert {"31 Keyboard", "2 untitled", "1 untitled"} < set(recording.channels)
+    assert len(recording.warnings) == 1
+    assert "angles as deg, lengths as mm" in recording.warnings[0]
+
+
+def test_a_pause_survives_coarse_time_stamps(read):
+    time_s = np.r_[0 : 5 : 1 / 237, 9 : 14 : 1 / 237]
+    recording = read("Time,Roll\n" + "".join(f"{t:.2f},1.5\n" for t in time_s))
+    assert recording.rate_hz == pytest.approx(237, abs=0.02)
+    np.testing.assert_allclose(recording.time_s, time_s, atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "role"),
+    [
+        ("7 FixedWave", "wave_fixed"),
+        ("TravelWav", "wave_travel"),
+        ("Carriage wave", "wave_travel"),
+        ("Carriage", "carriage_speed"),
+        ("Speed (m/s)", "carriage_speed"),
+        ("Roll rate", None),
+        ("Controller", None),
+        ("WP_1", None),
+    ],
+)
+def test_roles_by_name(name, role):
+    assert role_named(name) == role
+
+
+@pytest.mark.parametrize("column", ["3", "2 WP_1 [cm]", "2 wp_1", "WP_1 [cm]", "wp1"])
+def test_a_column_is_mapped_by_any_form_of_its_name(read, column):
+    recording = read("Time,1 Roll [rad],2 WP_1 [cm]\n0,1,2.5\n1,2,3.5\n", f"wave_fixed={column}")
+    np.testing.assert_allclose(recording.channels["wave_fixed"], [0.025, 0.035])
+    np.testing.assert_allclose(recording.channels["roll"], np.degrees([1, 2]))
+
+
+def test_no_header_and_no_time(read):
+    body = "".join(f"{roll},{wave % 7}\n" for _, roll, wave in ROWS)
+    recording = read(body, "roll=1:rad", "wave_travel=2:V", rate_hz=20)
+    assert (recording.time_s[-1], recording.units["wave_travel"]) == (39 / 20, "V")
+    assert read(BODY, "roll=2").rate_hz == pytest.approx(100)
+
+
+def test_one_column_of_decimal_commas(read):
+    assert read("Roll\n0,5\n-1,25\n2,0\n", rate_hz=1).channels["roll"].tolist() == [0.5, -1.25, 2]
+
+
+def test_missing_samples_keep_their_place_without_a_time_column(read):
+    recording = read("Roll,Wave\nNaN,NaN\n1.5,2\n,\n2.5,3\n", rate_hz=1)
+    np.testing.assert_array_equal(recording.channels["roll"], [np.nan, 1.5, np.nan, 2.5])
+
+
+@pytest.mark.parametrize("torn", ["0.4", "0.40,", "0.40,1.234,", "0.40,1.234,12", "0.40,1.234,-"])
+def test_a_torn_last_line_costs_that_line(read, torn):
+    recording = read(CLEAN + torn)
+    assert len(recording.time_s) == len(ROWS)
+    assert recording.warnings == ("Line 42, the last, is cut short and was left out.",)
+
+
+@pytest.mark.parametrize("row", ["0.20,oops,1.0", "0.20,1.0", "0.20,1.0,1.00.21,1.0,1.0"])
+def test_a_faulty_row_is_missing_and_named(read, row):
+    lines = CLEAN.splitlines()
+    lines[21] = row
+    recording = read("\n".join(lines))
+    assert np.isfinite(recording.channels["roll"]).sum() == len(ROWS) - 1
+    assert recording.warnings[0].startswith("Line 22: ")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "is empty"),
+        (bytes(range(256)) * 4, "binary"),
+        (b"PK\x03\x04 a workbook", "as CSV"),
+        (b"S64 and more", "Export As"),
+        ("Dear all,\nthe tank is closed on Friday.\n", "no table"),
+        (HEADER, "no table"),
+        (CLEAN + "\n" + BODY, "line 43: Time runs backwards, from 0.39 s to 0 s"),
+        (CLEAN.replace("Roll", "Rudder"), "No column is named as roll. Choose one with --map"),
+        (CLEAN.replace("Fix Wave", "Wind"), "wave_travel or wave_fixed"),
+        (CLEAN.replace("Fix Wave [mm]", "Heel"), "could each be roll"),
+        (CLEAN.replace("°", "V"), "not a unit of roll"),
+        (CLEAN.replace("Time [s]", "Rudder"), "--rate HZ"),
+        (CLEAN.replace(".", ","), "3 names for 6 columns"),
+        ("Time,Roll\n" + "1" * 200_000, "line 2: The line is longer"),
+        ("0.5," * 2000 + "\n", "2,000 columns"),
+    ],
+    ids=lambda value: repr(value[:25]),
+)
+def test_a_bad_file_gets_its_cause_and_remedy(read, content, message):
+    with pytest.raises(TankLabError, match=message) as refusal:
+        read(content, needs=RUN_NEEDS)
+    assert refusal.value.source.endswith("é run.txt")
+    assert refusal.value.remedy
+
+
+@pytest.mark.parametrize(
+    ("mapped", "message"),
+    [
+        (["rol=2"], "The roles are"),
+        (["roll=Heel"], 'No column of samples matches "Heel"'),
+        (["roll=2", "pitch=2"], "both roll and pitch"),
+        (["roll=2:mm"], "not a unit of roll"),
+    ],
+)
+def test_a_bad_map_is_refused(read, mapped, message):
+    with pytest.raises(TankLabError, match=message):
+        read(CLEAN, *mapped)
+
+
+def test_a_file_past_the_limit_is_not_read(tmp_path):
+    with (tmp_path / "huge.txt").open("wb") as file:
+        file.truncate(text.MAX_FILE_BYTES + 1)
+    with pytest.raises(TankLabError, match="over the limit"):
+        inspect_file(tmp_path / "huge.txt", ReadOptions())
+
+
+@pytest.mark.parametrize("write", [spike2_text, recording_csv])
+def test_an_export_reads_back_and_stays_labelled_simulated(read, write):
+    run = simulate(2, 1, exposure_s=20)
+    run.channels["roll"][5] = np.nan
+    again = read(write(run))
+    assert (again.simulated, again.units, again.warnings) == (True, run.units, ())
+    for role, values in run.channels.items():
+        np.testing.assert_allclose(again.channels[role], values, atol=1e-5)
+
+
+@given(st.lists(st.tuples(st.integers(0, len(CLEAN)), st.text('\n\r\t,;."-e1 #', max_size=4))))
+def test_a_mangled_file_is_read_or_refused(edits):
+    content = CLEAN
+    for place, insert in edits:
+        content = content[:place] + insert + content[place + 2 :]
+    try:
+        recording = assemble(parse(None, content.encode(), ReadOptions()), ReadOptions())
+    except TankLabError as refusal:
+        assert refusal.remedy
+    else:
+        assert (np.diff(recording.time_s) > 0).all()

@@ -1,0 +1,154 @@
+import numpy as np
+import pytest
+
+from daq.files.reader import inspect_file, read_recording
+from daq.files.sheet import read_sheet
+from daq.mapping import ReadOptions
+from processing.errors import TankLabError
+
+SECTIONS = """"INFORMATION"
+"run12.smr"
+""
+
+"SUMMARY"
+"1"|"Waveform"|"Roll"|" deg"|237|236.966825|1|0
+"2"|"Waveform"|"Fix Wave"|100|"cm"|1|0|0|0|0|""
+"31"|"Marker"|"Keyboard"
+
+"CHANNEL"|"1"
+"Waveform"
+"No comment"
+"Roll"
+
+"deg"|237
+"START"|0.00000|0.00422
+0.01200
+0.01500
+0.01800
+"GAP"|0.02110|0.00422
+0.30100
+0.30200
+
+"CHANNEL"|"31"
+
+1.5
+
+"CHANNEL"|"2"
+"START"|0.00000|0.01000
+0
+1
+2
+3
+
+"MARKERS"
+7.5
+""".replace("|", "\t")
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content):
+        (tmp_path / "file.txt").write_bytes(content.encode())
+        return tmp_path / "file.txt"
+
+    return save
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        SECTIONS,
+        SECTIONS.replace("\n", "\r\n"),
+        SECTIONS.replace('"', ""),
+        SECTIONS.replace("\t", ","),
+        SECTIONS.replace(".", ","),
+        SECTIONS[SECTIONS.index('"SUMMARY"') :],
+    ],
+    ids=["plain", "crlf", "no quotes", "commas", "decimal commas", "no information"],
+)
+def test_spike2_sections_join_the_clock_of_roll(saved, content):
+    recording = read_recording(saved(content), ReadOptions())
+    assert recording.rate_hz == pytest.approx(236.966825)
+    np.testing.assert_allclose(recording.time_s[:7], np.arange(7) * 0.00422, atol=1e-7)
+    roll = [0.012, 0.015, 0.018, np.nan, np.nan, 0.301, 0.302]
+    np.testing.assert_array_equal(recording.channels["roll"][:7], roll)
+    np.testing.assert_allclose(recording.channels["wave_fixed"][:7], recording.time_s[:7])
+    assert inspect_file(saved(content), ReadOptions()).channels[1].max == 3
+
+
+def test_spike2_sections_with_no_summary(saved):
+    content = SECTIONS[SECTIONS.index('"CHANNEL"') : SECTIONS.index('"CHANNEL"\t"31"')]
+    (channel,) = inspect_file(saved(content), ReadOptions()).channels
+    assert (channel.name, channel.role, channel.unit, channel.max) == (
+        "1 Roll",
+        "roll",
+        "deg",
+        0.302,
+    )
+
+
+def test_spike2_sections_that_run_backwards(saved):
+    with pytest.raises(TankLabError, match='line 20: Time runs backwards in "Roll"'):
+        read_recording(saved(SECTIONS.replace("0.02110", "0.001")), ReadOptions())
+
+
+def qualisys(*frames, angles="Yaw\tPitch\tRoll"):
+    names = f"X\tY\tZ\t{angles}\tResidual\t" + "\t".join(f"Rot[{n}]" for n in range(9))
+    head = "NO_OF_FRAMES\t4\nFREQUENCY\t50\nDATA_INCLUDED\t6D\nBODY_NAMES\tCarriage\tShip\n"
+    rows = (f"{101 + n}\t{tracked(0)}\t\t{frame}\t\n" for n, frame in enumerate(frames))
+    return f"{head}Frame\tCarriage {names}\t\tShip {names}\t\n" + "".join(rows)
+
+
+def tracked(last_angle):
+    return "\t".join(map(str, [10, 20, 30, 40, 2, last_angle, 0.5, 1, 0, 0, 0, 1, 0, 0, 0, 1]))
+
+
+def test_qualisys_lost_frames_are_missing_not_upright(saved):
+    zeros = "\t".join(["0"] * 6 + ["-1"] + ["0"] * 9)
+    path = saved(qualisys(tracked(25), zeros, "\t" * 15, tracked(26)))
+    recording = read_recording(path, ReadOptions(body="ship"))
+    np.testing.assert_array_equal(recording.channels["roll"], [25, np.nan, np.nan, 26])
+    np.testing.assert_allclose(recording.time_s, [2, 2.02, 2.04, 2.06])
+    assert (recording.channels["yaw"][0], recording.channels["heave"][0]) == (40, 0.03)
+    assert recording.warnings == ()
+
+
+def test_qualisys_asks_which_body(saved):
+    with pytest.raises(TankLabError, match='--body NAME among "Carriage", "Ship"'):
+        read_recording(saved(qualisys(tracked(1), tracked(2))), ReadOptions())
+
+
+def test_qualisys_warns_where_its_roll_is_not_the_ships(saved):
+    path = saved(qualisys(tracked(80), tracked(85), angles="Roll\tPitch\tYaw"))
+    assert "yaws up to 85°" in read_recording(path, ReadOptions(body="Ship")).warnings[0]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        'case,Mass [g],x\nA,1500,2.5\n,,\n"B, aft",250,\n',
+        "Inclining\n\ncase;MASS;x\n;g;\nA;1.500;2,5\nB, aft;250\n",
+    ],
+)
+def test_a_sheet_gives_words_and_numbers_in_stored_units(saved, content):
+    sheet = read_sheet(saved(content))
+    assert sheet.words(sheet.require("case")) == ["A", "B, aft"]
+    assert sheet.numbers(sheet.require("weight", "mass"), "mass").tolist() == [1.5, 0.25]
+    np.testing.assert_array_equal(sheet.numbers(sheet.require("x"), blanks=True), [2.5, np.nan])
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("n\tmass\n1\t1,800\n2\t950\n", '"1,800" could mean 1800 or a thousandth'),
+        ("n,mass\n1,2\n2,3\n3,2x\n4,5\n", 'line 4: "mass" holds "2x"'),
+        ("n,mass\n1,2\n2,\n3,4\n", 'line 3: "mass" is empty'),
+        ("n,mass\n1,2\n2,3,5\n3,4\n4,5\n", "line 3: The row has more cells"),
+        ("n,mass [m]\n1,2\n", "not a unit of mass"),
+        ("mass,Mass\n1,2\n", "could each be mass"),
+    ],
+)
+def test_a_doubtful_sheet_is_refused(saved, content, message):
+    with pytest.raises(TankLabError, match=message):
+        sheet = read_sheet(saved(content))
+        sheet.numbers(sheet.require("mass"), "mass")

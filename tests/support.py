@@ -1,0 +1,54 @@
+"""Runs with known answers, at 1:25, where a model second is five of the ship's."""
+
+import numpy as np
+
+from daq.files.writers import spike2_text
+from daq.recording import Recording
+
+SCALE = 25.0
+HS_M = 2.0
+RATE_HZ = 50.0
+PERIOD_S = 1.2
+CALM_S = 10.0
+START_S = CALM_S + PERIOD_S / 4
+FULL_S = 380.0
+
+
+def clock(duration_s=FULL_S, rate_hz=RATE_HZ):
+    return np.arange(round(duration_s * rate_hz)) / rate_hz
+
+
+def waves(time_s, amplitude=0.03):
+    """Regular waves whose first crest is at START_S, after a faint ripple."""
+    ripple = 1e-4 * np.sin(2 * np.pi * time_s / 0.2)
+    regular = amplitude * np.sin(2 * np.pi * (time_s - CALM_S) / PERIOD_S)
+    return np.where(time_s < CALM_S, ripple, regular)
+
+
+def rolling(time_s, *heels):
+    """A gentle roll. Each heel, (from_s, until_s, degrees), flutters so as not to be frozen."""
+    roll = 3 * np.sin(2 * np.pi * time_s / 1.7)
+    for from_s, until_s, degrees in heels:
+        inside = (time_s >= from_s - 1e-9) & (time_s < until_s - 1e-9)
+        roll[inside] = degrees + 0.01 * np.sin(37 * time_s[inside])
+    return roll
+
+
+def recording(*heels, duration_s=FULL_S):
+    time_s = clock(duration_s)
+    channels = {"roll": rolling(time_s, *heels), "wave_travel": waves(time_s)}
+    return Recording(time_s, RATE_HZ, channels, {"roll": "deg", "wave_travel": "m"})
+
+
+def write_export(path, *heels, duration_s=FULL_S):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(spike2_text(recording(*heels, duration_s=duration_s)))
+    return path
+
+
+def write_capsize(path, at_s=50.0):
+    return write_export(path, (at_s, at_s + 2, 35), duration_s=at_s + 2)
+
+
+def full_scale_s(record_s):
+    return (record_s - START_S) * SCALE**0.5
