@@ -60,3 +60,8 @@ def role_named(name: str) -> str | None:
 
 def names_time(name: str) -> bool:
     return _TIME.fullmatch(squeezed(title_of(name))) is not None
+
+
+def names_probe(name: str) -> bool:
+    """Whether it is a numbered wave probe, such as WP_1, which has no role of its own."""
+    return re.fullmatch(rf"({_WAVE}|wg|eta)\d+", squeezed(title_of(name))) is not None

@@ -1,5 +1,6 @@
 """The one error that TankLab raises for input it cannot use."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -45,3 +46,13 @@ def refusal_of(error: OSError, source: str | None = None) -> TankLabError:
         else "Check the permissions and the free space, and close any program that has it open."
     )
     return TankLabError(f"{error.strerror or error}.", remedy, source=source or error.filename)
+
+
+def require_positive(*, or_zero: bool = False, **values: float) -> None:
+    """Refuse, by its name, a value that is not a finite number over 0."""
+    for name, value in values.items():
+        if not (0 < value < math.inf or (or_zero and value == 0)):
+            least = "of 0 or more" if or_zero else "over 0"
+            raise TankLabError(
+                f"The {name.replace('_', ' ')} cannot be {value:g}.", f"Give a number {least}."
+            )

@@ -10,7 +10,7 @@ from daq.roles import WAVE_ROLES
 from processing.errors import TankLabError
 from processing.signals.detector import RunDetector
 from processing.signals.jonswap import peak_period_s
-from processing.signals.sea import Sea, Tolerance, measure_sea, tolerances
+from processing.signals.sea import Sea, Tolerance, measure_sea, sea_verdict, tolerances
 from processing.signals.verdict import FLAGS, Fate, Outcome, Verdict
 from processing.signals.wave_train import signature
 from sessions.amendments import Amendment, Decisions, decisions_of, in_force
@@ -20,9 +20,6 @@ from sessions.settings import Settings
 _MISMATCH_RATIO = 5  # No wave maker is this far out; a wrong unit, scale or Hs is.
 _SMALL_ROLL_DEG = 1.6  # A model on its side, in radians.
 _DEAD_SHARE = 0.1
-
-SEA_WITHIN, SEA_OUTSIDE = "within tolerance", "outside tolerance"
-SEA_TOO_FEW, SEA_UNMEASURED = "too few waves", "not measured"
 
 
 @dataclass(frozen=True)
@@ -47,13 +44,8 @@ class RunResult:
 
     @property
     def sea_verdict(self) -> str:
-        if self.sea is None:
-            return SEA_UNMEASURED
-        if not self.tolerances:
-            return SEA_TOO_FEW
-        if self.sea_probe != "wave_fixed":
-            return "no fixed probe"
-        return SEA_WITHIN if all(check.met for check in self.tolerances) else SEA_OUTSIDE
+        """The test method judges the sea at the fixed probe only."""
+        return sea_verdict(self.tolerances) if self.sea_probe == "wave_fixed" else "not measured"
 
 
 def probe_units(units: Mapping[str, str]) -> dict[str, str]:
@@ -81,7 +73,6 @@ def analyse(
         verdict = replace(verdict, fate=_decided(verdict, decisions, settings))
 
     probe, sea = _measured_sea(recording, verdict, settings)
-    judged = sea is not None and sea.waves >= settings.sea.least_waves
     roll = recording.origins.get("roll")
     raised = {
         "amended": bool(in_force(log)),
@@ -104,7 +95,7 @@ def analyse(
         simulated=recording.simulated,
         sea_probe=probe,
         sea=sea,
-        tolerances=tolerances(sea, hs_m / scale, settings.sea) if sea and judged else (),
+        tolerances=tolerances(sea, hs_m / scale, settings.sea) if sea else (),
         wave_signature=_signature(recording, verdict, probe, peak_period_s(hs_m / scale)),
     )
 

@@ -15,6 +15,7 @@ from daq.recording import Origin
 from processing.errors import TankLabError, naming
 from sessions.amendments import read_log
 from sessions.analysis import RunResult, analyse
+from sessions.calibrations.records import calibrated, probe_calibrations
 from sessions.campaign import Campaign, is_campaign
 from sessions.index import Entry, natural_key
 from sessions.labels import checked_condition, checked_hs, hs_in_path, run_name, unused_id
@@ -120,6 +121,7 @@ class _Import:
     def __init__(self, campaign: Campaign, options: ImportOptions, clock: Clock) -> None:
         self._campaign, self._options, self._clock = campaign, options, clock
         self._reading = campaign.settings.read_options(options.reading)
+        self._probes = probe_calibrations(campaign)
         self._report = ImportReport()
         self._stored = {row["source_sha256"]: row for row in campaign.refresh()}
         self._run_ids = campaign.run_ids()
@@ -159,6 +161,7 @@ class _Import:
                 return _Read(sha256)
             recording = assemble(parse(path, data, self._reading), self._reading, RUN_NEEDS)
             del data
+            recording, calibrations = calibrated(recording, self._probes)
             labels = stored or {}
             info = RunInfo(
                 # A name in another code page cannot be stored as it is.
@@ -167,6 +170,7 @@ class _Import:
                 hs_m=labels.get("hs_m") or checked_hs(options.hs_m or hs_in_path(path)),
                 condition=labels.get("condition") or checked_condition(options.condition),
                 added=self._clock(),
+                calibrations=calibrations,
             )
             log = read_log(self._campaign.log_path(stored["run_id"])) if stored else []
             result = analyse(recording, info, self._campaign.settings, log)

@@ -24,6 +24,11 @@ class Model(Section):
     tank_density_kg_m3: Positive = Field(default=FRESH_WATER_KG_M3, title="Tank water (kg/m³)")
 
     @property
+    def target_kg_m(self) -> float | None:
+        """The KG that the model should have."""
+        return self.kg_m and self.kg_m / self.scale
+
+    @property
     def froude(self) -> Froude:
         return Froude(self.scale, self.sea_density_kg_m3, self.tank_density_kg_m3)
 

@@ -7,21 +7,45 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from calibration.decay import analyse_decay
+    from calibration.inclining import incline
+    from calibration.probe import calibrate_probe
+    from calibration.wand import check_wand
     from daq.simulator import simulate
     from processing.errors import TankLabError
+    from processing.signals.sea import measure_sea
     from sessions.amending import amend, undo
     from sessions.campaign import Campaign
     from sessions.exporting import export
     from tanklab.api import process, read
 
 __version__ = "0.1.0"
-__all__ = ["Campaign", "TankLabError", "amend", "export", "process", "read", "simulate", "undo"]
+__all__ = [
+    "Campaign",
+    "TankLabError",
+    "amend",
+    "analyse_decay",
+    "calibrate_probe",
+    "check_wand",
+    "export",
+    "incline",
+    "measure_sea",
+    "process",
+    "read",
+    "simulate",
+    "undo",
+]
 
 _HOMES = {
     "Campaign": "sessions.campaign",
     "TankLabError": "processing.errors",
     "amend": "sessions.amending",
+    "analyse_decay": "calibration.decay",
+    "calibrate_probe": "calibration.probe",
+    "check_wand": "calibration.wand",
     "export": "sessions.exporting",
+    "incline": "calibration.inclining",
+    "measure_sea": "processing.signals.sea",
     "process": "tanklab.api",
     "read": "tanklab.api",
     "simulate": "daq.simulator",

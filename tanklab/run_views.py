@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from sessions.wording import figure
 from tanklab import terminal
-from tanklab.terminal import number
 
 if TYPE_CHECKING:
     from sessions.importing import ImportReport
@@ -22,8 +22,8 @@ def print_runs(rows: Rows) -> None:
                 *[row["condition"]] * several,
                 f"{row['hs_m']:g}",
                 row["outcome"],
-                number(row["time_s"], ".1f"),
-                number(row["max_roll_deg"], ".1f"),
+                figure(row["time_s"], ".1f"),
+                figure(row["max_roll_deg"], ".1f"),
                 row["flags"].replace(",", " "),
             ]
             for row in rows
@@ -58,7 +58,7 @@ def print_summary(rows: Rows) -> None:
                     f"{count.hs_m:g}",
                     *map(str, [count.runs, count.capsized, count.survived]),
                     *map(str, [count.incomplete, count.left_out]),
-                    number(count.pf, ".0%"),
+                    figure(count.pf, ".0%"),
                     _range(count.shortest_s, count.longest_s),
                 ]
                 for count in tallies
@@ -106,4 +106,4 @@ def _title(title: str, rows: Rows) -> str:
 
 
 def _range(low: float | None, high: float | None) -> str:
-    return number(low, ".0f") if low == high else f"{low:.0f}-{high:.0f}"
+    return figure(low, ".0f") if low == high else f"{low:.0f}-{high:.0f}"

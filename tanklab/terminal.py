@@ -1,7 +1,6 @@
 """What commands print: results to standard output, everything else to standard error."""
 
 import json
-import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -9,8 +8,10 @@ from contextlib import contextmanager
 from rich import box
 from rich.console import Console
 from rich.progress import Progress
-from rich.table import Table
+from rich.table import Table as RichTable
 from rich.text import Text
+
+from sessions.wording import Table
 
 _UNWRAPPED_WIDTH = 240
 
@@ -61,16 +62,16 @@ def print_json(result: object) -> None:
     sys.stdout.write(json.dumps(plain_data(result), indent=2, allow_nan=False) + "\n")
 
 
-def number(value: float | None, form: str = ".2f") -> str:
-    """A figure for a table, or a dash where there is none."""
-    return "-" if value is None or not math.isfinite(value) else format(value, form)
+def show(*tables: Table) -> None:
+    for table in tables:
+        print_table(table.headings, table.rows, title=table.title)
 
 
 def print_table(
     headings: Sequence[str], rows: Iterable[Sequence[str]], *, title: str | None = None
 ) -> None:
     """Print a table. A heading that starts with ">" marks a column of figures, set right."""
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    table = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for heading in headings:
         table.add_column(
             Text(heading.removeprefix(">")),

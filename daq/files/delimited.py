@@ -32,7 +32,16 @@ def read(text: bytes, options: ReadOptions) -> Capture:
         for heading, values in zip(headings, grid.columns, strict=True)
         if values is not None and (heading.named or not _is_filler(heading, values, options))
     ]
-    spike2 = len(headings) > 1 and all(re.match(r"(Time$|\d+[a-z]? \S)", h.name) for h in headings)
+    worded = [h for h, values in zip(headings, grid.columns, strict=True) if values is None]
+    clocks = [heading.name for heading in worded if names_time(heading.name)]
+    if clocks and not (options.rate_hz or _time_column(signals, options)):
+        raise TankLabError(
+            f'The time column "{clocks[0]}" does not hold plain numbers.',
+            "Export time in seconds, or give the sampling rate with --rate HZ.",
+        )
+    spike2 = len(headings) > 1 and all(
+        re.match(r"(?i)(time$|\d+[a-z]? \S)", h.name) for h in headings
+    )
     return capture_of("spike2-spreadsheet" if spike2 else "delimited", signals, grid, options)
 
 
@@ -96,7 +105,7 @@ def _time_column(signals: Sequence[Signal], options: ReadOptions) -> tuple[int, 
         index, unit = found[0], headings[found[0]].unit or remembered.unit
     elif named:
         index, unit = named[0], headings[named[0]].unit
-    elif not headings[0].named and _looks_like_time(signals[0][1]):
+    elif headings and not headings[0].named and _looks_like_time(signals[0][1]):
         index, unit = 0, None
     else:
         return None

@@ -148,8 +148,8 @@ def _first_data_row(rows: Sequence[Row]) -> tuple[int, int]:
             "The file holds no table of numbers.", "Check that it is the right file."
         )
     first = _past_numeric_preamble(rows, data, max(len(numeric), 2))
-    # Rows whose every sample is missing still take up time. Dashes would be a row of units.
-    while first and any(row := rows[first - 1]) and all(map(is_missing, row)) and "-" not in row:
+    named = any(-_balance(row) >= max(len(numeric), 2) for row in rows[:first])
+    while first and _is_faulty_data(rows[first - 1], usual, under_names=named):
         first -= 1
     widest = max(_filled_width(rows[index]) for index in data if len(rows[index]) <= usual)
     return first, widest
@@ -161,6 +161,13 @@ def _past_numeric_preamble(rows: Sequence[Row], data: Sequence[int], width: int)
         if -_balance(row) >= width and index not in data:
             return next(later for later in data if later > index)
     return data[0]
+
+
+def _is_faulty_data(row: Row, width: int, *, under_names: bool) -> bool:
+    """A row with every sample missing, or with a mistyped first cell. Dashes would be units."""
+    if any(row) and all(map(is_missing, row)):
+        return "-" not in row
+    return under_names and len(row) == width and _balance(row[1:]) > 0
 
 
 def _balance(cells: Row) -> int:

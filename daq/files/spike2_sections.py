@@ -15,14 +15,14 @@ from processing.errors import TankLabError
 
 _SECTION = re.compile(rb'(?i)\n"?(CHANNEL(?="?[\t,;])|SUMMARY|INFORMATION)"?([\t,;]?)[^\n]*')
 _BLOCK = re.compile(rb'(?i)\n"?(?:START|GAP)"?[\t,;][^\n]*')
-_OTHER_SECTION = re.compile(rb'\n\r?\n"?(?!GAP|START|NAN)[A-Z]{4,}"?[\t,;\r\n]')
+_OTHER_SECTION = re.compile(rb'\n[\t,; \r]*\n"?(?!START)[A-Z]{4,}"?[\t,; \r\n]')
 
 Row = list[str]
 
 
 def recognises(text: bytes) -> bool:
     pattern = (
-        rb'(?im)^("?(INFORMATION|SUMMARY)"?[\t,;]*\r?$|"?CHANNEL"?[\t,;]"?\d+\w?"?[\t,;]*\r?$)'
+        rb'(?im)^("?(INFORMATION|SUMMARY)"?[\t,; ]*\r?$|"?CHANNEL"?[\t,;]"?\d+\w?"?[\t,; ]*\r?$)'
     )
     sections = re.search(pattern, text[:4000]) is not None
     return sections and re.search(rb'(?im)^"?CHANNEL"?[\t,;]', text[:100_000]) is not None

@@ -37,3 +37,14 @@ def resample(
         else:
             result[inside] = np.interp(onto_s[inside], times, samples)
     return result
+
+
+def even_stretches(
+    time_s: FloatArray, values: FloatArray, rate_hz: float, bridged_s: float
+) -> list[tuple[FloatArray, FloatArray]]:
+    """Each stretch between gaps on an even clock. Steps up to `bridged_s` are not gaps."""
+    even = []
+    for times, samples in stretches(time_s, values, max(bridged_s, GAP_INTERVALS / rate_hz)):
+        ticks_s = np.arange(times[0], times[-1] + 0.5 / rate_hz, 1 / rate_hz)
+        even.append((ticks_s, np.interp(ticks_s, times, samples)))
+    return even

@@ -1,5 +1,6 @@
 """The sea that a wave probe measured: its spectrum and its zero-crossing waves."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,11 +10,14 @@ from processing.arrays import FloatArray
 from processing.errors import TankLabError
 from processing.signals.jonswap import TP_OVER_TZ, peak_period_s
 from processing.signals.rules import SeaRule
-from processing.signals.sampling import stretches
+from processing.signals.sampling import even_stretches
+
+WITHIN, OUTSIDE, TOO_FEW_WAVES = "within tolerance", "outside tolerance", "too few waves"
 
 _BRIDGED_SAMPLES = 3
 _LEAST_SAMPLES = 64
 _LEAST_PERIODS = 3
+_LEAST_PEAKEDNESS = 3  # Noise has a level spectrum.
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,7 @@ class Sea:
     tz_s: float
     h13_m: float
     hmax_m: float
+    h_mean_m: float
     tz_crossing_s: float
     waves: int
     band_hz: tuple[float, float]
@@ -41,10 +46,7 @@ class Tolerance:
     target: float
     low: float
     high: float
-
-    @property
-    def met(self) -> bool:
-        return self.low <= self.measured <= self.high
+    met: bool
 
     @property
     def deviation(self) -> float:
@@ -59,7 +61,8 @@ def measure_sea(
     Each stretch between gaps is taken alone, and only the rule's band counts.
     """
     rule = rule or SeaRule()
-    parts = _even_stretches(time_s, elevation_m, rate_hz)
+    bridged_s = (_BRIDGED_SAMPLES + 1.5) / rate_hz
+    parts = [part for _, part in even_stretches(time_s, elevation_m, rate_hz, bridged_s)]
     longest = max(parts, key=len, default=np.empty(0))
     if len(longest) < _LEAST_SAMPLES:
         raise TankLabError("The probe has too few unbroken samples.", "Record for longer.")
@@ -73,6 +76,8 @@ def measure_sea(
     parts = [part for part in parts if len(part) >= segment / 3]
     frequency, density = _welch([part for part in parts if len(part) >= segment], segment, rate_hz)
     peak_hz = _peak_frequency_hz(frequency, density, rule.band_low * rough_peak_hz)
+    if density.max() < _LEAST_PEAKEDNESS * np.mean(density):
+        raise TankLabError("The probe shows noise but no waves.", "Check its power and its cable.")
     band_hz = (rule.band_low * peak_hz, min(rule.band_high * peak_hz, rate_hz / 2))
     in_band = (frequency >= band_hz[0]) & (frequency <= band_hz[1])
     step_hz, frequency, density = frequency[1], frequency[in_band], density[in_band]
@@ -90,6 +95,7 @@ def measure_sea(
         tz_s=float(np.sqrt(density.sum() / (density * frequency**2).sum())),
         h13_m=float(np.sort(heights)[-max(1, len(heights) // 3) :].mean()),
         hmax_m=float(heights.max()),
+        h_mean_m=float(heights.mean()),
         tz_crossing_s=float(periods.mean()),
         waves=len(heights),
         band_hz=band_hz,
@@ -99,10 +105,16 @@ def measure_sea(
 
 
 def tolerances(sea: Sea, target_hs_m: float, rule: SeaRule) -> tuple[Tolerance, ...]:
-    """Hs, Tp and Tz against the test method, for a target at the scale of `sea`."""
+    """Hs, Tp and Tz against the test method, for a target at the scale of `sea`.
+
+    There are none for a sea of too few waves, which could fail by chance alone.
+    """
+    if sea.waves < rule.least_waves:
+        return ()
 
     def around(name: str, measured: float, target: float, under: float, over: float) -> Tolerance:
-        return Tolerance(name, measured, target, target * (1 - under), target * (1 + over))
+        low, high = target * (1 - under), target * (1 + over)
+        return Tolerance(name, measured, target, low, high, low <= measured <= high)
 
     tp_s = peak_period_s(target_hs_m)
     return (
@@ -112,18 +124,18 @@ def tolerances(sea: Sea, target_hs_m: float, rule: SeaRule) -> tuple[Tolerance, 
     )
 
 
-def _even_stretches(time_s: FloatArray, values: FloatArray, rate_hz: float) -> list[FloatArray]:
-    """Each stretch between gaps on an even clock. A few lost samples are not a gap."""
-    return [
-        np.interp(np.arange(times[0], times[-1] + 0.5 / rate_hz, 1 / rate_hz), times, samples)
-        for times, samples in stretches(time_s, values, (_BRIDGED_SAMPLES + 1.5) / rate_hz)
-    ]
+def sea_verdict(checks: Sequence[Tolerance]) -> str:
+    if not checks:
+        return TOO_FEW_WAVES
+    return WITHIN if all(check.met for check in checks) else OUTSIDE
 
 
 def _transform(values: FloatArray, rate_hz: float) -> tuple[FloatArray, np.ndarray, int]:
     """Frequencies, Fourier coefficients and padded length of a signal, less its trend."""
     ramp = np.linspace(-1, 1, len(values))
-    level = values - values.mean() - ramp * np.sum(ramp * values) / np.sum(ramp**2)
+    weights = (1 - ramp**2) ** 2  # Tapered, or the part-waves at the ends would pass for a trend.
+    level = values - np.average(values, weights=weights)
+    level -= ramp * np.sum(weights * ramp * level) / np.sum(weights * ramp**2)
     length = fft.next_fast_len(len(values), real=True) or len(values)
     return fft.rfftfreq(length, 1 / rate_hz), fft.rfft(level, length), length
 

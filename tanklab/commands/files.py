@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from sessions.wording import figure
 from tanklab import options, run_views, terminal
-from tanklab.terminal import number
 
 
 def register(app: typer.Typer) -> None:
@@ -37,8 +37,8 @@ def inspect(
                 channel.name,
                 channel.role or "-",
                 f"{channel.unit or '-'}{' (assumed)' * channel.unit_assumed}",
-                number(channel.min, ".5g"),
-                number(channel.max, ".5g"),
+                figure(channel.min, ".5g"),
+                figure(channel.max, ".5g"),
                 str(channel.missing),
             ]
             for channel in seen.channels

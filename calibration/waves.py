@@ -1,0 +1,122 @@
+"""The wave check: each probe's sea against the target, and the probes against each other."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from processing.arrays import FloatArray
+from processing.errors import TankLabError, require_positive
+from processing.signals.rules import SeaRule
+from processing.signals.sea import Tolerance, measure_sea, sea_verdict, tolerances
+
+LOCATIONS_NEEDED = 3
+LOCATION_TOLERANCE = 0.05
+_WAVE_SHARE = 0.3  # Of the larger crests: where the waves are taken to begin and end.
+
+
+@dataclass(frozen=True)
+class ProbeSea:
+    """At model scale, between two times on the record's clock."""
+
+    name: str
+    role: str | None
+    from_s: float
+    until_s: float
+    hm0_m: float
+    tp_s: float
+    tz_s: float
+    h13_m: float
+    hmax_m: float
+    h_mean_m: float
+    tz_crossing_s: float
+    waves: int
+    band_hz: tuple[float, float]
+    verdict: str | None
+    tolerances: tuple[Tolerance, ...]
+    trace_hz: tuple[float, ...]
+    trace_m2_hz: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Locations:
+    """The largest departure of any location from their mean, as a share of it."""
+
+    hs_spread: float
+    tp_spread: float
+    met: bool
+
+
+@dataclass(frozen=True)
+class WaveCheck:
+    """`locations` is None with fewer than three probes."""
+
+    target_hs_m: float | None
+    probes: tuple[ProbeSea, ...]
+    locations: Locations | None
+    warnings: tuple[str, ...]
+
+
+def measure_probe(
+    name: str,
+    role: str | None,
+    time_s: FloatArray,
+    elevation_m: FloatArray,
+    rate_hz: float,
+    *,
+    target_hs_m: float | None = None,
+    from_s: float | None = None,
+    until_s: float | None = None,
+    rule: SeaRule | None = None,
+) -> ProbeSea:
+    """Calm water before and after the waves is left out, unless the times say otherwise."""
+    rule = rule or SeaRule()
+    if target_hs_m is not None:
+        require_positive(target_Hs=target_hs_m)
+    first_s, last_s = _in_waves(time_s, elevation_m)
+    from_s = first_s if from_s is None else max(from_s, float(time_s[0]))
+    until_s = last_s if until_s is None else min(until_s, float(time_s[-1]))
+    if not from_s < until_s:
+        raise TankLabError(
+            f"There are no samples from {from_s:g} to {until_s:g} s.",
+            f"The record runs from {time_s[0]:g} to {time_s[-1]:g} s.",
+        )
+    window = (time_s >= from_s) & (time_s <= until_s)
+    sea = measure_sea(time_s[window], elevation_m[window], rate_hz, rule)
+    checks = tolerances(sea, target_hs_m, rule) if target_hs_m else ()
+    return ProbeSea(
+        name=name,
+        role=role,
+        from_s=from_s,
+        until_s=until_s,
+        hm0_m=sea.hm0_m,
+        tp_s=sea.tp_s,
+        tz_s=sea.tz_s,
+        h13_m=sea.h13_m,
+        hmax_m=sea.hmax_m,
+        h_mean_m=sea.h_mean_m,
+        tz_crossing_s=sea.tz_crossing_s,
+        waves=sea.waves,
+        band_hz=sea.band_hz,
+        verdict=sea_verdict(checks) if target_hs_m else None,
+        tolerances=checks,
+        trace_hz=tuple(sea.frequency_hz.tolist()),
+        trace_m2_hz=tuple(sea.density_m2_hz.tolist()),
+    )
+
+
+def compare_locations(probes: Sequence[ProbeSea]) -> Locations | None:
+    if len(probes) < LOCATIONS_NEEDED:
+        return None
+    figures = np.array([(probe.hm0_m, probe.tp_s) for probe in probes])
+    hs_spread, tp_spread = np.abs(figures / figures.mean(axis=0) - 1).max(axis=0).tolist()
+    return Locations(hs_spread, tp_spread, max(hs_spread, tp_spread) <= LOCATION_TOLERANCE)
+
+
+def _in_waves(time_s: FloatArray, elevation_m: FloatArray) -> tuple[float, float]:
+    good = np.isfinite(elevation_m)
+    if not good.any():
+        raise TankLabError("The probe has no samples.", "Check its power and its cable.")
+    size = np.abs(elevation_m[good] - np.median(elevation_m[good]))
+    wavy_s = time_s[good][size >= _WAVE_SHARE * np.quantile(size, 0.98)]
+    return float(wavy_s[0]), float(wavy_s[-1])

@@ -1,0 +1,1 @@
+"""Calibrations from files, their records in a campaign, and how they are put in words."""

@@ -1,0 +1,213 @@
+"""Each calibration, from the file that a technician brings."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from calibration.decay import analyse_decay
+from calibration.inclining import pendulum_heel_deg, steady_heel_deg
+from calibration.probe import calibrate_probe
+from calibration.wand import check_wand
+from calibration.waves import WaveCheck, compare_locations, measure_probe
+from daq.files.reader import read_recording
+from daq.files.sheet import Sheet, read_sheet
+from daq.mapping import Choice, ReadOptions
+from daq.recording import Recording
+from daq.roles import WAVE_ROLES, names_probe, squeezed
+from daq.units import split_unit
+from processing.arrays import FloatArray
+from processing.errors import TankLabError, naming
+from processing.signals.rules import SeaRule
+from sessions.calibrations.records import Calibration, Probes, calibrated
+
+_RADIANS_LIKELY_DEG = 0.6
+_NO_WAVES_M = 0.001
+
+
+@dataclass(frozen=True)
+class Readings:
+    """An inclining test's table, in kg, m and degrees."""
+
+    mass_kg: FloatArray
+    distance_m: FloatArray
+    heel_deg: FloatArray
+    simulated: bool = False
+
+    @property
+    def moment_kg_m(self) -> FloatArray:
+        return self.mass_kg * self.distance_m
+
+
+def read_readings(
+    path: Path,
+    pendulum_m: float | None = None,
+    roll: Path | None = None,
+    options: ReadOptions | None = None,
+) -> Readings:
+    """The heel is an `angle`, a pendulum's `deflection`, or `roll`'s mean `from` and `until`."""
+    sheet = read_sheet(path)
+    mass_kg = sheet.numbers(sheet.require("mass", "weight", "net mass to stbd"), "mass")
+    distance_m = sheet.numbers(sheet.require("distance", "shift", "shift distance"), "length")
+    if roll:
+        recording = read_recording(roll, options or ReadOptions(), [["roll"]])
+        return Readings(mass_kg, distance_m, _steady_heels(sheet, recording), recording.simulated)
+    angle, deflection = sheet.find("angle", "heel", "heel angle", "roll"), sheet.find("deflection")
+    if deflection and (pendulum_m is not None or not angle):
+        if pendulum_m is None:
+            raise sheet.refusal("Deflections need the pendulum's length.", "Give --pendulum M.")
+        heel_deg = pendulum_heel_deg(sheet.numbers(deflection, "length"), pendulum_m)
+    else:
+        heel_deg = sheet.numbers(angle or sheet.require("angle"), "angle")
+    return Readings(mass_kg, distance_m, heel_deg)
+
+
+def probe_from_file(path: Path, role: str) -> Calibration:
+    if role not in WAVE_ROLES:
+        raise TankLabError(f'"{role}" is not a wave probe.', f"Give {' or '.join(WAVE_ROLES)}.")
+    sheet = read_sheet(path)
+    reading = sheet.require("reading", "volts", "voltage", "output")
+    immersion = sheet.require("immersion", "depth", "elevation", "level")
+    immersion_m = sheet.numbers(immersion, "length")
+    if immersion.unit is None and np.ptp(immersion_m) > 1:
+        raise sheet.refusal(
+            f"The immersion spans {np.ptp(immersion_m):g}, which cannot be metres.",
+            'State its unit, as in "immersion [mm]".',
+        )
+    with naming(path):
+        return Calibration(
+            calibrate_probe(role, sheet.numbers(reading, "voltage"), immersion_m), str(path)
+        )
+
+
+def wand_from_file(path: Path, length_m: float = 0.5, tolerance_m: float = 0.001) -> Calibration:
+    """Six columns named for their axes, such as x1 or "Wand A X". With no unit they are in mm."""
+    sheet = read_sheet(path)
+    markers: dict[str, dict[str, FloatArray]] = {}
+    for heading in sheet.headings:
+        name = squeezed(split_unit(heading.name)[0])
+        if match := re.fullmatch(r"(?P<m>.*)(?P<a>[xyz])", name) or re.fullmatch(
+            r"(?P<a>[xyz])(?P<m>.+)", name
+        ):
+            values = sheet.numbers(heading, "length", blanks=True)
+            markers.setdefault(match["m"], {})[match["a"]] = values / (1 if heading.unit else 1000)
+    whole = [np.column_stack([m[a] for a in "xyz"]) for m in markers.values() if len(m) == 3]
+    if len(whole) != 2:
+        raise sheet.refusal(
+            f"The table holds {len(whole)} markers, not two.",
+            "Name its columns x1, y1, z1, x2, y2, z2.",
+        )
+    with naming(path):
+        return Calibration(
+            check_wand(*whole, length_m=length_m, tolerance_m=tolerance_m), str(path)
+        )
+
+
+def decay_from_file(path: Path, options: ReadOptions, gm_m: float | None = None) -> Calibration:
+    recording = read_recording(path, options, [["roll"]])
+    with naming(path):
+        decay = analyse_decay(
+            recording.time_s, recording.channels["roll"], recording.rate_hz, gm_m=gm_m
+        )
+    warnings = recording.warnings + decay.warnings
+    if recording.origins["roll"].assumed and decay.first_amplitude_deg < _RADIANS_LIKELY_DEG:
+        warnings += (
+            "The roll is small enough to be radians, which would change the quadratic damping. "
+            f'If it is, give --map "roll={recording.origins["roll"].column}:rad".',
+        )
+    return Calibration(replace(decay, warnings=warnings), str(path), recording.simulated)
+
+
+def waves_from_files(
+    paths: Sequence[Path],
+    options: ReadOptions,
+    *,
+    columns: Sequence[str] = (),
+    target_hs_m: float | None = None,
+    from_s: float | None = None,
+    until_s: float | None = None,
+    rule: SeaRule | None = None,
+    probes: Probes | None = None,
+) -> Calibration:
+    """Every probe of every file is one location. `target_hs_m` is at model scale."""
+    seas, refusals, simulated = [], [], False
+    warnings: list[str] = []
+    for path in paths:
+        for name, role, recording in _probes_in(path, options, columns):
+            simulated |= recording.simulated
+            warnings += recording.warnings
+            label = f"{path.name}: {name}" if len(paths) > 1 else name
+            try:
+                with naming(f"{path}, {name}"):
+                    elevation_m = _in_metres(recording, role, probes or {})
+                    seas.append(
+                        measure_probe(
+                            label,
+                            role,
+                            recording.time_s,
+                            elevation_m,
+                            recording.rate_hz,
+                            target_hs_m=target_hs_m,
+                            from_s=from_s,
+                            until_s=until_s,
+                            rule=rule,
+                        )
+                    )
+            except TankLabError as refusal:
+                refusals.append(refusal)
+    if not seas:
+        raise refusals[0]
+    if min(sea.hm0_m for sea in seas) < _NO_WAVES_M:
+        warnings.append("Hm0 is under a millimetre. Check the probe, and its unit, as in COLUMN:m.")
+    notes = tuple(dict.fromkeys([*warnings, *map(str, refusals)]))
+    check = WaveCheck(target_hs_m, tuple(seas), compare_locations(seas), notes)
+    return Calibration(check, ", ".join(map(str, paths)), simulated)
+
+
+def _steady_heels(sheet: Sheet, recording: Recording) -> FloatArray:
+    from_s = sheet.numbers(sheet.require("from", "start"), "time")
+    until_s = sheet.numbers(sheet.require("until", "to", "end"), "time")
+    heels_deg = []
+    for row, window_s in enumerate(zip(from_s, until_s, strict=True)):
+        window = slice(*np.searchsorted(recording.time_s, window_s))
+        try:
+            heels_deg.append(steady_heel_deg(recording.channels["roll"][window]))
+        except TankLabError as error:
+            raise sheet.refusal(error.cause, error.remedy, row=row) from None
+    return np.array(heels_deg)
+
+
+def _probes_in(
+    path: Path, options: ReadOptions, columns: Sequence[str]
+) -> Iterator[tuple[str, str | None, Recording]]:
+    """The wave roles and the named columns; if the user named none, all that look like probes."""
+    recording = read_recording(path, options)
+    found = [(recording.origins[r].column, r) for r in WAVE_ROLES if r in recording.channels]
+    if not columns and not set(options.choices) & set(WAVE_ROLES):
+        columns = [n for n in recording.channels if n not in recording.origins and names_probe(n)]
+    if not (found or columns):
+        raise TankLabError(
+            "No column is named as a wave probe.",
+            "Choose one with --map wave_fixed=COLUMN, or several with --probe COLUMN.",
+            source=str(path),
+        )
+    yield from ((name, role, recording) for name, role in found)
+    # A further probe is read as the fixed one would be, so it gets the same care over its unit.
+    others = {role: choice for role, choice in options.choices.items() if role not in WAVE_ROLES}
+    for column in columns:
+        chosen = replace(options, choices=others | {"wave_fixed": Choice.parse(column)})
+        recording = read_recording(path, chosen)
+        if (name := recording.origins["wave_fixed"].column) not in dict(found):
+            yield name, None, recording
+
+
+def _in_metres(recording: Recording, role: str | None, probes: Probes) -> FloatArray:
+    recording, _ = calibrated(recording, probes if role else {})
+    if recording.units[role or "wave_fixed"] != "m":
+        raise TankLabError(
+            "The probe is in volts and has no calibration, so it gives no wave height.",
+            "Calibrate it with tanklab probe, and give that --campaign here.",
+        )
+    return recording.channels[role or "wave_fixed"]

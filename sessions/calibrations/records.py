@@ -1,0 +1,106 @@
+"""The calibrations that a campaign keeps: a JSON file for each, never changed once written."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from calibration.decay import Decay
+from calibration.inclining import Inclining
+from calibration.probe import ProbeCalibration
+from calibration.wand import WandCheck
+from calibration.waves import WaveCheck
+from daq.recording import Recording
+from processing.errors import TankLabError
+from sessions.campaign import Campaign
+from sessions.index import natural_key
+from sessions.storage import Clock, local_now
+
+Result = Inclining | ProbeCalibration | WandCheck | Decay | WaveCheck
+Kind = TypeVar("Kind", bound=Result)
+
+KINDS: Mapping[type, str] = {
+    Inclining: "incline",
+    ProbeCalibration: "probe",
+    WandCheck: "wand",
+    Decay: "decay",
+    WaveCheck: "waves",
+}
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """A result, and what it was taken from."""
+
+    result: Result
+    source: str
+    simulated: bool = False
+
+
+class Record(BaseModel):
+    id: str
+    date: datetime
+    calibration: Calibration
+
+
+def keep(campaign: Campaign, calibration: Calibration, clock: Clock = local_now) -> Record:
+    """Add a record. Of each kind, the latest is the one in force."""
+    folder, kind = campaign.folder / "calibrations", KINDS[type(calibration.result)]
+    with campaign.writing():
+        numbers = (natural_key(path.stem)[1][0] for path in folder.glob(f"{kind}-*.json"))
+        record_id = f"{kind}-{max(numbers, default=0) + 1}"
+        record = Record(id=record_id, date=clock(), calibration=calibration)
+        campaign.write(folder / f"{record_id}.json", record.model_dump_json().encode())
+    return record
+
+
+def records(campaign: Campaign, kind: type | None = None) -> list[Record]:
+    """Oldest first within each kind."""
+    found = []
+    for name in [KINDS[kind]] if kind else KINDS.values():
+        paths = (campaign.folder / "calibrations").glob(f"{name}-*.json")
+        for path in sorted(paths, key=lambda path: natural_key(path.stem)):
+            try:
+                found.append(Record.model_validate_json(path.read_bytes()))
+            except ValidationError as error:
+                raise TankLabError(
+                    "The calibration's record is damaged.",
+                    "Restore it from a backup, or remove it and calibrate again.",
+                    source=str(path),
+                ) from error
+    return found
+
+
+def latest(campaign: Campaign, kind: type[Kind]) -> Kind | None:
+    results: list[Any] = [record.calibration.result for record in records(campaign, kind)]
+    return results[-1] if results else None
+
+
+def measured_gm_m(campaign: Campaign) -> float | None:
+    test = latest(campaign, Inclining)
+    return test.gm_m if test else None
+
+
+Probes = Mapping[str, tuple[str, ProbeCalibration]]
+
+
+def probe_calibrations(campaign: Campaign) -> Probes:
+    """For each wave role, the id and the result of the calibration in force."""
+    return {
+        result.role: (record.id, result)
+        for record in records(campaign, ProbeCalibration)
+        if isinstance(result := record.calibration.result, ProbeCalibration)
+    }
+
+
+def calibrated(recording: Recording, probes: Probes) -> tuple[Recording, dict[str, str]]:
+    """Probes in volts turned into metres, and the record that each used. The volts are kept."""
+    channels, units, used = dict(recording.channels), dict(recording.units), {}
+    for role, (record_id, probe) in probes.items():
+        if units.get(role) == "V":
+            channels[f"{role}_raw"], units[f"{role}_raw"] = channels[role], "V"
+            channels[role], units[role] = probe.elevation_m(channels[role]), "m"
+            used[role] = record_id
+    return replace(recording, channels=channels, units=units), used

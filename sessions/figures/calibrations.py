@@ -1,0 +1,99 @@
+"""The plot of each calibration."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from calibration.decay import Decay
+from calibration.inclining import Inclining
+from calibration.probe import ProbeCalibration
+from calibration.wand import WandCheck
+from calibration.waves import WaveCheck
+from processing.signals.jonswap import jonswap, peak_period_s
+from sessions.calibrations.records import Calibration
+from sessions.figures.style import BLUE, GREY, VERMILION, new_figure, plain
+
+
+def calibration_figure(calibration: Calibration) -> Figure:
+    result = calibration.result
+    rows = 1 if isinstance(result, WandCheck | WaveCheck) else 2
+    figure, axes = new_figure(rows, size_in=(7, 2.6 + rows), simulated=calibration.simulated)
+    match result:
+        case Inclining():
+            _inclining(result, *axes)
+        case ProbeCalibration():
+            _probe(result, *axes)
+        case WandCheck():
+            _wand(result, *axes)
+        case Decay():
+            _decay(result, *axes)
+        case WaveCheck():
+            _waves(result, *axes)
+    axes[0].legend()
+    return figure
+
+
+def _residuals(line: Axes, residuals: Axes, x_label: str, unit: str) -> None:
+    residuals.sharex(line)
+    residuals.axhline(0, color=GREY, linewidth=0.8)
+    residuals.set(xlabel=x_label, ylabel=f"Residual ({unit})")
+
+
+def _inclining(test: Inclining, line: Axes, residuals: Axes) -> None:
+    moment, heel, residual, doubtful = np.array(
+        [
+            (r.moment_kg_m, r.heel_deg, r.residual_deg, r.rejected or r.rejectable)
+            for r in test.readings
+        ]
+    ).T
+    span = np.linspace(moment.min(), moment.max())
+    line.plot(span, test.heel_deg(span), color=GREY, label=f"GM {test.gm_m:.4f} m (model)")
+    kinds = [(0, "o", BLUE, "Readings"), (1, "X", VERMILION, "Off the line or rejected")]
+    for kind, marker, colour, label in kinds:
+        if (shown := doubtful == kind).any():
+            line.plot(moment[shown], heel[shown], marker, color=colour, label=label)
+            residuals.plot(moment[shown], residual[shown], marker, color=colour)
+    line.set_ylabel("Heel (°)")
+    _residuals(line, residuals, "Heeling moment, to starboard (kg m)", "°")
+
+
+def _probe(probe: ProbeCalibration, line: Axes, residuals: Axes) -> None:
+    volts = np.array(probe.readings_v)
+    label = f"{probe.gain_m_v * 1000:.3f} mm/V"
+    line.plot(np.sort(volts), 1000 * probe.elevation_m(np.sort(volts)), color=GREY, label=label)
+    line.plot(volts, 1000 * np.array(probe.immersions_m), "o", label="Steps")
+    line.set_ylabel("Immersion (mm)")
+    residuals.plot(volts, 1000 * np.array(probe.residuals_m), "o")
+    _residuals(line, residuals, "Reading (V)", "mm")
+
+
+def _wand(wand: WandCheck, axes: Axes) -> None:
+    frames = np.linspace(1, wand.frames, len(wand.trace_m))
+    axes.plot(frames, 1000 * np.array(wand.trace_m), linewidth=0.7, label="Measured")
+    limits_mm = 1000 * (wand.length_m + np.array([-1, 1]) * wand.tolerance_m)
+    axes.hlines(limits_mm, 1, wand.frames, VERMILION, "dashed", label="Tolerance")
+    axes.set(xlabel="Frame", ylabel="Distance between the markers (mm)")
+    axes.ticklabel_format(useOffset=False)
+
+
+def _decay(decay: Decay, trace: Axes, damping: Axes) -> None:
+    trace.plot(decay.trace_s, decay.trace_deg, linewidth=0.8)
+    trace.plot(decay.peaks_s, decay.peaks_deg, ".", label="Peaks used")
+    trace.axvline(decay.release_s, color=GREY, linestyle="dashed", label="Release")
+    trace.set(xlabel="Model time (s)", ylabel="Roll (°)")
+    amplitude_deg, ratios = decay.swings()
+    span_deg = np.array([0, amplitude_deg.max()])
+    damping.plot(amplitude_deg, ratios, "o", markersize=4)
+    damping.plot(span_deg, decay.ratio_at(span_deg), color=GREY)
+    damping.set(xlabel="Amplitude (°)", ylabel="Damping ratio")
+
+
+def _waves(check: WaveCheck, axes: Axes) -> None:
+    for sea in check.probes:
+        axes.plot(sea.trace_hz, 1e4 * np.array(sea.trace_m2_hz), linewidth=1, label=plain(sea.name))
+    top_hz = 3.5 / float(np.median([sea.tp_s for sea in check.probes]))
+    if check.target_hs_m:
+        frequency_hz = np.linspace(0, top_hz, 400)
+        target = jonswap(frequency_hz, check.target_hs_m, peak_period_s(check.target_hs_m))
+        axes.plot(frequency_hz, 1e4 * target, "--", color=GREY, label="JONSWAP target")
+    axes.set(xlim=(0, top_hz), xlabel="Model frequency (Hz)", ylabel="Density (cm²/Hz)")

@@ -1,0 +1,20 @@
+"""Results as text, laid out once for the terminal, the window and the report."""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Table:
+    """A heading that starts with ">" marks a column of figures, to be set right."""
+
+    headings: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    title: str = ""
+
+
+def figure(value: float | None, form: str = ".2f", unit: str = "") -> str:
+    """A figure for a table, or a dash where there is none."""
+    if value is None or not math.isfinite(value):
+        return "-"
+    return f"{value:{form}} {unit}".strip()
