@@ -5,15 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from daq.mapping import Assignments, ReadOptions, assign_roles, listed
+from daq.mapping import Assignments, ReadOptions, assign_roles, listed, own_name
 from daq.recording import SIMULATED_COLUMN, Capture, Channel, Origin, Recording
-from daq.roles import ROLES, WAVE_ROLES, squeezed, title_of
+from daq.roles import WAVE_ROLES, squeezed, title_of
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
-from processing.signals.sampling import resample
+from processing.signals.sampling import GAP_INTERVALS, resample
 
 # A run needs roll and a probe. Each inner tuple lists roles of which one must be there.
 RUN_NEEDS = (("roll",), ("wave_travel", "wave_fixed"))
+_MOST_FILLED = 10_000_000
+
 Needs = Sequence[Sequence[str]]
 
 
@@ -51,21 +53,21 @@ def assemble(capture: Capture, options: ReadOptions, needs: Needs = ()) -> Recor
     assigned = assign_roles(channels, options)
     _check_needs(channels, assigned, needs)
     lead = _lead(channels, assigned)
-    time_s = _common_clock(lead, channels)
+    shared = all(channel.time_s is lead.time_s for channel in channels)
+    time_s = lead.time_s if shared else common_clock(lead, channels)
 
     values, units, origins = {}, {}, {}
     for role, assignment in assigned.roles.items():
         channel = channels[assignment.index]
-        values[role] = _on_clock(channel, lead, time_s) * assignment.factor
+        values[role] = on_clock(channel, lead, time_s) * assignment.factor
         units[role] = assignment.stored_unit
         origins[role] = Origin(channel.name, assignment.unit, assignment.assumed)
     taken = {assignment.index for assignment in assigned.roles.values()}
     for channel in (channel for index, channel in enumerate(channels) if index not in taken):
-        reserved = channel.name in ROLES or channel.name == "time_s"
-        name = f"{channel.name} (column {channel.position})" if reserved else channel.name
-        values[name], units[name] = _on_clock(channel, lead, time_s), channel.unit or ""
+        name = own_name(channel)
+        values[name], units[name] = on_clock(channel, lead, time_s), channel.unit or ""
 
-    warnings = _warnings(capture, assigned)
+    warnings = capture.warnings + assigned.warnings()
     if others := [channel for channel in channels if not _same_rate(channel, lead)]:
         warnings += (f"Resampled to the {lead.rate_hz:.6g} Hz of {lead.name}: {listed(others)}.",)
     return Recording(time_s, lead.rate_hz, values, units, origins, simulated, warnings)
@@ -100,7 +102,7 @@ def inspect_capture(capture: Capture, options: ReadOptions) -> Inspection:
         duration_s=float(lead.time_s[-1] - lead.time_s[0]),
         simulated=simulated,
         channels=tuple(summaries),
-        warnings=_warnings(capture, assigned),
+        warnings=capture.warnings + assigned.warnings(),
     )
 
 
@@ -125,17 +127,6 @@ def _check_needs(channels: Sequence[Channel], assigned: Assignments, needs: Need
             )
 
 
-def _warnings(capture: Capture, assigned: Assignments) -> tuple[str, ...]:
-    warnings = [*capture.warnings, *map(str, assigned.questions.values())]
-    assumed = {ROLES[role].quantity: a.unit for role, a in assigned.roles.items() if a.assumed}
-    if assumed:
-        taken = ", ".join(f"{quantity}s as {unit}" for quantity, unit in assumed.items())
-        warnings.append(
-            f"Units are not stated: took {taken}. To change one, use --map ROLE=COLUMN:UNIT."
-        )
-    return tuple(warnings)
-
-
 def _lead(channels: Sequence[Channel], assigned: Assignments) -> Channel:
     """The channel whose clock the others join: roll if there is one, so it is never resampled."""
     for role in ("roll", *WAVE_ROLES):
@@ -144,21 +135,24 @@ def _lead(channels: Sequence[Channel], assigned: Assignments) -> Channel:
     return max(channels, key=lambda channel: channel.rate_hz)
 
 
-def _common_clock(lead: Channel, channels: Sequence[Channel]) -> FloatArray:
+def common_clock(lead: Channel, channels: Sequence[Channel]) -> FloatArray:
     """The lead's times, carried on through its gaps and past its ends while others have samples."""
-    if all(channel.time_s is lead.time_s for channel in channels):
-        return lead.time_s
     step_s = 1 / lead.rate_hz
     first_s, last_s = min(c.time_s[0] for c in channels), max(c.time_s[-1] for c in channels)
-    edges_s = np.concatenate([[first_s - step_s], lead.time_s, [last_s + step_s]])
+    before, after = np.floor(
+        np.array([lead.time_s[0] - first_s, last_s - lead.time_s[-1]]) / step_s + 1.01
+    )
+    ends_s = lead.time_s[0] - before * step_s, lead.time_s[-1] + after * step_s
+    edges_s = np.concatenate([ends_s[:1], lead.time_s, ends_s[1:]])
     counts = np.rint(np.diff(edges_s) / step_s).astype(np.int64) - 1
-    if counts.sum() > 10 * sum(len(channel.time_s) for channel in channels):
+    if counts.sum() > _MOST_FILLED:
         raise TankLabError(
             "The channels' times lie too far apart to share one clock.",
             "Export one run, with all channels over the same time range.",
         )
+    counts[np.diff(edges_s) < GAP_INTERVALS * step_s] = 0
     filled = [
-        edges_s[index] + step_s * np.arange(1, counts[index] + 1)
+        np.linspace(edges_s[index], edges_s[index + 1], counts[index] + 2)[1:-1]
         for index in np.flatnonzero(counts > 0)
     ]
     return np.sort(np.concatenate([lead.time_s, *filled]))
@@ -168,7 +162,7 @@ def _same_rate(channel: Channel, lead: Channel) -> bool:
     return abs(channel.rate_hz / lead.rate_hz - 1) < 1e-6
 
 
-def _on_clock(channel: Channel, lead: Channel, time_s: FloatArray) -> FloatArray:
+def on_clock(channel: Channel, lead: Channel, time_s: FloatArray) -> FloatArray:
     if channel.time_s is time_s:
         return channel.values
     nearest = _same_rate(channel, lead)

@@ -80,6 +80,16 @@ class Assignments:
     roles: Mapping[str, Assignment]
     questions: Mapping[str, TankLabError]
 
+    def warnings(self) -> tuple[str, ...]:
+        warnings = [str(question) for question in self.questions.values()]
+        assumed = {ROLES[role].quantity: a.unit for role, a in self.roles.items() if a.assumed}
+        if assumed:
+            taken = ", ".join(f"{quantity}s as {unit}" for quantity, unit in assumed.items())
+            warnings.append(
+                f"Units are not stated: took {taken}. To change one, use --map ROLE=COLUMN:UNIT."
+            )
+        return tuple(warnings)
+
 
 def parse_map(entries: Iterable[str] | Mapping[str, str] | None) -> dict[str, Choice]:
     """From `ROLE=COLUMN[:UNIT]` entries, or from a mapping of role to `COLUMN[:UNIT]`."""
@@ -131,6 +141,12 @@ def choose_body(bodies: Sequence[str], options: ReadOptions) -> int:
     cause = f'No body is called "{wanted}".' if options.body else "There are several rigid bodies."
     names = ", ".join(f'"{name}"' for name in bodies)
     raise TankLabError(cause, f"Choose with --body NAME among {names}.")
+
+
+def own_name(column: Column) -> str:
+    """What a channel with no role is stored as: its name, unless that is one of TankLab's."""
+    reserved = column.name in (*ROLES, "time_s", "device_s", "host_s", "link", "check")
+    return f"{column.name} (column {column.position})" if reserved else column.name
 
 
 def listed(columns: Iterable[Column]) -> str:

@@ -64,7 +64,7 @@ def analyse(
     detector.feed(recording.time_s, recording.channels)
     for rope_s in info.ropes_s:
         detector.mark_rope(rope_s)
-    detector.finish(interrupted=info.interrupted)
+    detector.finish(interrupted=info.interrupted, timed_out=info.timed_out)
     computed = verdict = detector.verdict()
     if in_force(log):
         if decisions.rope_s is not None:
@@ -75,6 +75,7 @@ def analyse(
     probe, sea = _measured_sea(recording, verdict, settings)
     roll = recording.origins.get("roll")
     raised = {
+        "off_rate": info.off_rate,
         "amended": bool(in_force(log)),
         "excluded": bool(decisions.excluded),
         "uncalibrated_probe": "V" in probes.values(),

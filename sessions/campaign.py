@@ -23,7 +23,8 @@ from sessions.index import (
     read_index,
     rows_of,
 )
-from sessions.run_file import read_run
+from sessions.live.saving import recover
+from sessions.run_file import read_run, run_path
 from sessions.settings import (
     Changes,
     Settings,
@@ -52,9 +53,9 @@ class Run:
 
 
 class Campaign:
-    """Opens the campaign in a folder.
+    """Opens the campaign in a folder, and recovers any run that a crash interrupted.
 
-    `problems` holds the damaged files that the last look at the runs met.
+    `recovered` holds those runs' ids. `problems` holds the damaged files that were last met.
     """
 
     def __init__(self, folder: str | Path) -> None:
@@ -66,7 +67,8 @@ class Campaign:
                 source=str(folder),
             )
         self.settings = self._read_settings()
-        self.problems: list[TankLabError] = []
+        self.recovered, self._unrecovered = recover(self.folder)
+        self.problems = self._unrecovered
         self._lock = WriterLock(self.folder)
 
     @classmethod
@@ -142,7 +144,7 @@ class Campaign:
         return sorted(path.stem for path in paths if not path.name.startswith("."))
 
     def run_path(self, run_id: str) -> Path:
-        return self.folder / "runs" / f"{run_id}.parquet"
+        return run_path(self.folder, run_id)
 
     def log_path(self, run_id: str) -> Path:
         return self.folder / "amendments" / f"{run_id}.json"
@@ -184,7 +186,7 @@ class Campaign:
             for run_id in run_ids
             if everything or run_id not in index or index[run_id].key != self._key(run_id)
         ]
-        problems = []
+        problems = list(self._unrecovered)
         for run_id, found in in_order(lambda name: self._load(name).result, stale, progress):
             if not isinstance(found, TankLabError):
                 index[run_id] = self.entry(run_id, found)

@@ -15,7 +15,8 @@ from daq.recording import Origin
 from processing.errors import TankLabError, naming
 from sessions.amendments import read_log
 from sessions.analysis import RunResult, analyse
-from sessions.calibrations.records import calibrated, probe_calibrations
+from sessions.calibrations.probes import calibrated
+from sessions.calibrations.records import probe_calibrations
 from sessions.campaign import Campaign, is_campaign
 from sessions.index import Entry, natural_key
 from sessions.labels import checked_condition, checked_hs, hs_in_path, run_name, unused_id

@@ -25,6 +25,9 @@ class RunInfo(BaseModel):
     added: datetime
     ropes_s: tuple[float, ...] = ()
     interrupted: bool = False
+    timed_out: bool = False  # The recorder's timer ended it, so it was not stopped for a capsize.
+    off_rate: bool = False
+    alignment_s: float | None = None
     calibrations: dict[str, str] = {}
 
 
@@ -37,8 +40,8 @@ class _Metadata(BaseModel):
     warnings: tuple[str, ...]
 
 
-def samples_table(recording: Recording) -> pa.Table:
-    return pa.table({"time_s": recording.time_s, **recording.channels})
+def run_path(campaign_folder: Path, run_id: str) -> Path:
+    return campaign_folder / "runs" / f"{run_id}.parquet"
 
 
 def parquet_bytes(table: pa.Table) -> bytes:
@@ -66,8 +69,8 @@ def encode_run(info: RunInfo, recording: Recording) -> bytes:
         simulated=recording.simulated,
         warnings=recording.warnings,
     )
-    table = samples_table(recording).replace_schema_metadata({_KEY: metadata.model_dump_json()})
-    return parquet_bytes(table)
+    columns = {"time_s": recording.time_s, **recording.channels}
+    return parquet_bytes(pa.table(columns, metadata={_KEY: metadata.model_dump_json()}))
 
 
 def read_run(path: Path) -> tuple[RunInfo, Recording]:

@@ -57,6 +57,7 @@ SCHEMA = pa.schema(
         "computed_start_s": _NUMBER,
         "amendments": _TEXT,
         "calibrations": _TEXT,
+        "alignment_s": _NUMBER,
         "source_sha256": _TEXT,
         "added": _TEXT,
     }
@@ -88,6 +89,7 @@ def row_of(run_id: str, result: RunResult, froude: Froude) -> Row:
         "computed_start_s": result.computed.start_s,
         "amendments": "\n".join(map(str, result.amendments)),
         "calibrations": ",".join(info.calibrations.values()),
+        "alignment_s": info.alignment_s,
         "source_sha256": info.sha256,
         "added": info.added.isoformat(),
     }

@@ -18,3 +18,8 @@ def figure(value: float | None, form: str = ".2f", unit: str = "") -> str:
     if value is None or not math.isfinite(value):
         return "-"
     return f"{value:{form}} {unit}".strip()
+
+
+def minutes(time_s: float | None) -> str:
+    """As a clock shows it: 29:59."""
+    return "--:--" if time_s is None else "{:02}:{:02}".format(*divmod(int(max(time_s, 0)), 60))

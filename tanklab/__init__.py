@@ -17,11 +17,13 @@ if TYPE_CHECKING:
     from sessions.amending import amend, undo
     from sessions.campaign import Campaign
     from sessions.exporting import export
+    from sessions.live.recorder import Recorder
     from tanklab.api import process, read
 
 __version__ = "0.1.0"
 __all__ = [
     "Campaign",
+    "Recorder",
     "TankLabError",
     "amend",
     "analyse_decay",
@@ -38,6 +40,7 @@ __all__ = [
 
 _HOMES = {
     "Campaign": "sessions.campaign",
+    "Recorder": "sessions.live.recorder",
     "TankLabError": "processing.errors",
     "amend": "sessions.amending",
     "analyse_decay": "calibration.decay",

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from tanklab import terminal
+
 if TYPE_CHECKING:
     from daq.mapping import ReadOptions
     from sessions.campaign import Campaign
@@ -58,4 +60,17 @@ def reading(map: list[str] | None, rate: float | None, body: str | None) -> "Rea
 def open_campaign(folder: Path) -> "Campaign":
     from sessions.campaign import Campaign
 
-    return Campaign(folder)
+    return _announced(Campaign(folder))
+
+
+def open_or_create(folder: Path, scale: float | None, set: list[str] | None = None) -> "Campaign":
+    from sessions.campaign import Campaign
+    from sessions.settings import parse_changes
+
+    return _announced(Campaign.open_or_create(folder, scale, parse_changes(set or ())))
+
+
+def _announced(campaign: "Campaign") -> "Campaign":
+    for run_id in campaign.recovered:
+        terminal.warn(f"Run {run_id} was interrupted, and has been recovered.")
+    return campaign

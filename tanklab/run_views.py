@@ -34,7 +34,6 @@ def print_runs(rows: Rows) -> None:
 
 def print_summary(rows: Rows) -> None:
     """A line for each Hs, then what each flag among the runs means."""
-    from processing.signals.verdict import FLAGS
     from sessions.summary import tally
 
     if not rows:
@@ -68,6 +67,12 @@ def print_summary(rows: Rows) -> None:
                 f"Condition: {condition}", [r for r in rows if r["condition"] == condition]
             ),
         )
+    print_flags(rows)
+
+
+def print_flags(rows: Rows) -> None:
+    from processing.signals.verdict import FLAGS
+
     for flag, meaning in FLAGS.items():
         if flagged := [row["run_id"] for row in rows if flag in row["flags"].split(",")]:
             more = f" and {len(flagged) - 3} more" if flagged[3:] else ""

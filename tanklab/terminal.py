@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from rich import box
 from rich.console import Console
+from rich.live import Live
 from rich.progress import Progress
 from rich.table import Table as RichTable
 from rich.text import Text
@@ -92,3 +93,10 @@ def progress(task: str) -> Iterator[Callable[[int, int], None]]:
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         job = bar.add_task(task, total=None)
         yield lambda done, total: bar.update(job, completed=done, total=total)
+
+
+@contextmanager
+def status_line() -> Iterator[Callable[[str], None]]:
+    """A line on a terminal that each call of the result rewrites."""
+    with Live(console=_console(stderr=True), transient=True, auto_refresh=False) as line:
+        yield lambda text: line.update(Text(text, style="bold"), refresh=True)

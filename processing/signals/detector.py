@@ -1,7 +1,7 @@
 """A run's verdict from its samples, whole or block by block: the same for any split."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from processing.arrays import FloatArray
 from processing.scaling import Froude
 from processing.signals.capsize import Capsize, find_capsizes
 from processing.signals.jonswap import peak_period_s
-from processing.signals.roll_events import RollEvents
+from processing.signals.roll_events import Excursion, RollEvents
 from processing.signals.roll_faults import Span
 from processing.signals.rules import Rules
 from processing.signals.start import StartDetector
@@ -53,12 +53,21 @@ class RunDetector:
         }
         self._ropes_s: list[float] = []
         self._fed_s = -math.inf
-        self._finished = self._interrupted = False
+        self._finished = self._interrupted = self._stopped = False
 
     @property
     def in_excursion(self) -> bool:
         """Whether the roll is beyond the capsize angle now."""
         return self._roll.in_excursion
+
+    @property
+    def excursions(self) -> Sequence[Excursion]:
+        return self._roll.excursions
+
+    @property
+    def in_waves(self) -> bool:
+        """Whether a probe has seen waves of any size, with or without calm water before them."""
+        return any(p.sizeable_s is not None or self._began_rough(p) for p in self._probes.values())
 
     def feed(self, time_s: FloatArray, channels: Mapping[str, FloatArray]) -> None:
         """Take a block of any of the channels, by role. Times must rise from block to block."""
@@ -74,11 +83,12 @@ class RunDetector:
     def mark_rope(self, time_s: float) -> None:
         self._ropes_s.append(time_s)
 
-    def finish(self, *, interrupted: bool = False) -> None:
-        """End the record. One that a fault `interrupted` was not stopped for a capsize."""
+    def finish(self, *, interrupted: bool = False, timed_out: bool = False) -> None:
+        """End the record. One that a fault or a timer ended was not stopped for a capsize."""
         if not self._finished:
             self._roll.feed(np.empty(0), np.empty(0), last=True)
         self._finished, self._interrupted = True, interrupted
+        self._stopped = not (interrupted or timed_out)
 
     def verdict(self, start_s: float | None = None) -> Verdict:
         """The verdict so far, from the start that the waves give or from the operator's."""
@@ -91,7 +101,8 @@ class RunDetector:
 
         if start_s is None:
             if probe.start_s is None or probe.flat:
-                return _invalid(unjudged, flags, self._why_no_start(probe))
+                cause = "no_calm_water" if self._began_rough(probe) else "no_waves"
+                return _invalid(unjudged, flags, cause)
             if not probe.was_calm:
                 return _invalid(unjudged, flags, "no_calm_water")
             start_s = probe.start_s
@@ -127,11 +138,10 @@ class RunDetector:
             weak = spare.was_calm and not preferred.was_calm
         return others[0] if (preferred.flat or weak) and not spare.flat else first
 
-    def _why_no_start(self, probe: StartDetector) -> str:
-        # Waves from the first sample on set a threshold that no later wave may reach.
+    def _began_rough(self, probe: StartDetector) -> bool:
+        """Waves from the first sample on set a threshold that no later wave may reach."""
         rough = self._rules.start.sizeable_wave * self._model_hs_m / 2
-        in_waves = probe.calibrated and probe.calm is not None and probe.calm.spread > rough
-        return "no_calm_water" if in_waves else "no_waves"
+        return probe.calibrated and probe.calm is not None and probe.calm.spread > rough
 
     def _watch(self, start_s: float, waves_s: float) -> _Watch:
         faults, rule = self._roll.faults, self._rules.faults
@@ -166,7 +176,7 @@ class RunDetector:
     def _judged(self, verdict: Verdict, flags: set[str], watch: _Watch) -> Verdict:
         rule = self._rules.capsize
         deadline_s = watch.start_s + self._exposure_s
-        stopped = self._finished and not self._interrupted and watch.end_s < deadline_s
+        stopped = self._stopped and watch.end_s < deadline_s
         capsizes = find_capsizes(
             self._roll,
             rule,

@@ -29,7 +29,7 @@ def resample(
     values, and so keeps a glitch or a frozen stretch recognisable.
     """
     result = np.full(len(onto_s), np.nan)
-    reach_s = 0.5 / rate_hz
+    reach_s = (0.5 if nearest else 1e-6) / rate_hz
     for times, samples in stretches(time_s, values, GAP_INTERVALS / rate_hz):
         inside = slice(*np.searchsorted(onto_s, [times[0] - reach_s, times[-1] + reach_s]))
         if nearest:

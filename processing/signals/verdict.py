@@ -66,6 +66,7 @@ FLAGS = {
     "sea_mismatch": "The measured Hs is far from the nominal one. Check Hs, scale and unit.",
     "uncalibrated_probe": "A wave probe is in volts, so it gives no wave height.",
     "interrupted": "A fault or a crash cut the recording short.",
+    "off_rate": "A stream with no clock of its own ran off its rate, so times are wrong.",
     "amended": "The operator has changed this run.",
     "excluded": "The operator has left this run out of the statistics.",
     "damaged_file": "The stored samples cannot be read. The row shows their last analysis.",

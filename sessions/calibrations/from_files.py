@@ -21,7 +21,8 @@ from daq.units import split_unit
 from processing.arrays import FloatArray
 from processing.errors import TankLabError, naming
 from processing.signals.rules import SeaRule
-from sessions.calibrations.records import Calibration, Probes, calibrated
+from sessions.calibrations.probes import Probes, calibrated
+from sessions.calibrations.records import Calibration
 
 _RADIANS_LIKELY_DEG = 0.6
 _NO_WAVES_M = 0.001

@@ -1,7 +1,7 @@
 """The calibrations that a campaign keeps: a JSON file for each, never changed once written."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, TypeVar
 
@@ -12,8 +12,8 @@ from calibration.inclining import Inclining
 from calibration.probe import ProbeCalibration
 from calibration.wand import WandCheck
 from calibration.waves import WaveCheck
-from daq.recording import Recording
 from processing.errors import TankLabError
+from sessions.calibrations.probes import Probes
 from sessions.campaign import Campaign
 from sessions.index import natural_key
 from sessions.storage import Clock, local_now
@@ -83,9 +83,6 @@ def measured_gm_m(campaign: Campaign) -> float | None:
     return test.gm_m if test else None
 
 
-Probes = Mapping[str, tuple[str, ProbeCalibration]]
-
-
 def probe_calibrations(campaign: Campaign) -> Probes:
     """For each wave role, the id and the result of the calibration in force."""
     return {
@@ -93,14 +90,3 @@ def probe_calibrations(campaign: Campaign) -> Probes:
         for record in records(campaign, ProbeCalibration)
         if isinstance(result := record.calibration.result, ProbeCalibration)
     }
-
-
-def calibrated(recording: Recording, probes: Probes) -> tuple[Recording, dict[str, str]]:
-    """Probes in volts turned into metres, and the record that each used. The volts are kept."""
-    channels, units, used = dict(recording.channels), dict(recording.units), {}
-    for role, (record_id, probe) in probes.items():
-        if units.get(role) == "V":
-            channels[f"{role}_raw"], units[f"{role}_raw"] = channels[role], "V"
-            channels[role], units[role] = probe.elevation_m(channels[role]), "m"
-            used[role] = record_id
-    return replace(recording, channels=channels, units=units), used

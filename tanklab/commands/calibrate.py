@@ -29,9 +29,8 @@ class _Bench:
 
     def __init__(self, folder: Path | None, scale: float | None = None) -> None:
         from processing.scaling import Froude
-        from sessions.campaign import Campaign
 
-        self.campaign = Campaign.open_or_create(folder, scale) if folder else None
+        self.campaign = options.open_or_create(folder, scale) if folder else None
         self.froude: Froude | None = None if scale is None else Froude(scale)
         if self.campaign:
             self.froude = self.campaign.settings.model.froude
@@ -249,10 +248,8 @@ def particulars(
     and kg_m.
     """
     from sessions.calibrations import targets
-    from sessions.campaign import Campaign
-    from sessions.settings import parse_changes
 
-    campaign = Campaign.open_or_create(folder, scale, parse_changes(set or ()))
+    campaign = options.open_or_create(folder, scale, set)
     found = targets.particulars(campaign)
     if json:
         terminal.print_json(found)

@@ -70,9 +70,7 @@ def process(
     Creates the campaign if there is none; only then is --scale needed. Without --hs, each file's
     name or folder gives it, as in Hs2.1. With no PATH, analyses the stored runs again.
     """
-    from sessions.campaign import Campaign
     from sessions.importing import ImportOptions, ImportReport, import_files
-    from sessions.settings import parse_changes
 
     wanted = ImportOptions(hs, condition, options.reading(map, rate, body), reread)
     if not paths and wanted != ImportOptions():
@@ -80,7 +78,7 @@ def process(
             "--hs, --condition, --map, --rate, --body and --reread apply to files: give a PATH. "
             "To change a stored run's Hs or condition, use tanklab amend."
         )
-    store = Campaign.open_or_create(campaign, scale, parse_changes(set or ()))
+    store = options.open_or_create(campaign, scale, set)
     with terminal.progress("Processing") as progress:
         if paths:
             report = import_files(store, paths, wanted, progress)

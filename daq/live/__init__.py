@@ -1,0 +1,1 @@
+"""Samples as they happen: serial ports, QTM, replays and the simulator."""

@@ -1,0 +1,102 @@
+"""What every live source does."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Protocol
+
+import numpy as np
+
+from daq.mapping import Assignment, Column, ReadOptions, assign_roles, matching, own_name
+from daq.recording import Origin
+from processing.arrays import FloatArray
+from processing.errors import TankLabError
+
+MAX_RATE_HZ = 20_000.0
+MAX_CHANNELS = 64
+
+
+@dataclass(frozen=True)
+class Description:
+    """A connected source's channels, named and scaled as in a `Recording`.
+
+    `timed` is whether the device counts or times its samples. `speed` is over real time.
+    """
+
+    rate_hz: float
+    units: Mapping[str, str]
+    origins: Mapping[str, Origin] = field(default_factory=dict)
+    chosen: tuple[str, ...] = ()
+    simulated: bool = False
+    timed: bool = True
+    speed: float = 1.0
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.rate_hz <= MAX_RATE_HZ or len(self.units) > MAX_CHANNELS:
+            raise TankLabError(
+                f"A stream of {len(self.units)} channels at {self.rate_hz:,.6g} Hz is past the "
+                f"limits of {MAX_CHANNELS} channels and 1 to {MAX_RATE_HZ:,.0f} Hz.",
+                "Check the device's rate, and that its time is in seconds.",
+            )
+
+
+@dataclass(frozen=True)
+class Block:
+    """Samples that arrived together, on the device's clock. `skipped` counts unreadable lines."""
+
+    device_s: FloatArray
+    channels: Mapping[str, FloatArray]
+    skipped: int = 0
+
+
+class SourceEndedError(Exception):
+    """A replay has no more samples."""
+
+
+class Source(Protocol):
+    """One thread uses it at a time. After `close`, it can be opened again."""
+
+    name: str
+
+    def open(self) -> Description:
+        """Connect and wait for the first samples. Refuses within a few seconds."""
+
+    def read(self) -> Block | None:
+        """What has arrived, after a short wait; None in silence. Refuses if the link is lost."""
+
+    def cue(self) -> bool:
+        """A recording begins. True if the source starts its run anew, as a replay does."""
+
+    def close(self) -> None:
+        """Safe in any state."""
+
+
+class Columns:
+    """Turns a device's columns into channels with roles and stored units."""
+
+    def __init__(self, columns: Sequence[Column], options: ReadOptions) -> None:
+        # With several sources, each choice is for the source that has such a column.
+        mine = {role: c for role, c in options.choices.items() if matching(columns, c.column)}
+        assigned = assign_roles(columns, replace(options, choices=mine))
+        self._chosen = tuple(mine)
+        self._warnings = assigned.warnings()
+        self._picks = dict(assigned.roles)
+        self._origins = {
+            role: Origin(columns[pick.index].name, pick.unit, pick.assumed)
+            for role, pick in assigned.roles.items()
+        }
+        taken = {pick.index for pick in assigned.roles.values()}
+        for index, column in enumerate(columns):
+            if index not in taken:
+                unit = column.unit or ""
+                self._picks[own_name(column)] = Assignment(index, unit, False, 1.0, unit)
+
+    def describe(self, rate_hz: float, *, simulated: bool, timed: bool = True) -> Description:
+        units = {name: pick.stored_unit for name, pick in self._picks.items()}
+        return Description(
+            rate_hz, units, self._origins, self._chosen, simulated, timed, warnings=self._warnings
+        )
+
+    def channels(self, rows: FloatArray) -> dict[str, FloatArray]:
+        rows = np.where(np.isfinite(rows), rows, np.nan)
+        return {name: rows[:, pick.index] * pick.factor for name, pick in self._picks.items()}

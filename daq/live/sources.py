@@ -1,0 +1,80 @@
+"""The kinds of live source, and how a user names one."""
+
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from daq.files.reader import read_recording
+from daq.live.playback import Playback
+from daq.live.qtm import DEFAULT_PORT, QtmSource
+from daq.live.serial_port import DEFAULT_BAUD, SerialSource
+from daq.live.source import Source
+from daq.mapping import ReadOptions
+from daq.recording import Recording
+from daq.simulator import simulate
+from processing.errors import TankLabError, require_positive
+
+_FORMS = "Give sim, replay:FILE, serial:PORT[@BAUD] or qtm:HOST[:PORT]."
+
+
+@dataclass
+class SourceOptions:
+    """`speed` is for the simulator and replays. The simulator reads the rest at each new run."""
+
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    speed: float = 1.0
+    hs_m: float = 2.0
+    scale: float = 27.0
+    exposure_s: float = 1800.0
+
+
+def make_source(spec: str, options: SourceOptions) -> Source:
+    """A source that is not yet open."""
+    require_positive(speed=options.speed)
+    kind, _, address = spec.strip().partition(":")
+    if kind.lower() not in KINDS or not (address or kind.lower() == "sim"):
+        raise TankLabError(f'"{spec}" is not a source.', _FORMS)
+    return KINDS[kind.lower()](address, options)
+
+
+def _number(text: str, what: str, most: int) -> int:
+    if not (text.isdecimal() and int(text) <= most):
+        raise TankLabError(f'"{text}" is not a {what}.', _FORMS)
+    return int(text)
+
+
+def _simulator(seed: str, options: SourceOptions) -> Source:
+    first = _number(seed, "seed", 2**63) if seed else secrets.randbits(48)
+
+    def load(run: int) -> Recording:
+        return simulate(
+            options.hs_m, first + run, scale=options.scale, exposure_s=options.exposure_s
+        )
+
+    return Playback("sim", load, speed=options.speed, endless=True)
+
+
+def _replay(path: str, options: SourceOptions) -> Source:
+    recording = read_recording(Path(path), options.reading)
+    return Playback(f"replay:{path}", lambda _run: recording, speed=options.speed)
+
+
+def _serial(address: str, options: SourceOptions) -> Source:
+    port, _, baud = address.partition("@")
+    rate = _number(baud, "baud rate", 50_000_000) if baud else DEFAULT_BAUD
+    return SerialSource(port, rate, options.reading)
+
+
+def _qtm(address: str, options: SourceOptions) -> Source:
+    host, _, port = address.partition(":")
+    return QtmSource(host, _number(port, "port", 65535) if port else DEFAULT_PORT, options.reading)
+
+
+# A new kind is a class that meets `Source`, and a line here.
+KINDS: dict[str, Callable[[str, SourceOptions], Source]] = {
+    "sim": _simulator,
+    "replay": _replay,
+    "serial": _serial,
+    "qtm": _qtm,
+}

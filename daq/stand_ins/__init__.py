@@ -1,0 +1,1 @@
+"""Simulated devices on real connections, for rehearsal and for the tests."""

@@ -1,0 +1,64 @@
+"""What an operator must be told about the signals, in sentences."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from daq.live.health import Health, Status
+from daq.roles import ROLES, WAVE_ROLES
+from processing.signals.verdict import FLAGS
+from sessions.live.monitor import Reading
+from sessions.live.watch import Trace
+from sessions.settings import Settings
+
+_CALM_SHARE = 0.05  # Of the model Hs. Ripples this high would raise the start's threshold.
+_NO_START_AFTER_MODEL_S = 10.0
+
+_SAYS = {
+    Status.NO_DATA: "sends no data",
+    Status.LOST_TRACKING: "has no value: tracking is lost",
+    Status.DEAD: "has not changed at all",
+    Status.FROZEN: "is frozen",
+    Status.CLIPPED: "is clipped",
+    Status.SLOW: "arrives slower than its rate: check the baud rate",
+}
+
+
+def signal_alarms(health: Mapping[str, Health], *, in_waves: bool) -> Iterator[str]:
+    """Faults of the channels that a run depends on. In calm water, stillness is none."""
+    for role in ("roll", *WAVE_ROLES):
+        status = health[role].status if role in health else Status.OK
+        if status is not Status.OK and (in_waves or status not in (Status.DEAD, Status.FROZEN)):
+            yield f"{ROLES[role].title} {_SAYS[status]}."
+
+
+def start_alarms(reading: Reading) -> Iterator[str]:
+    if "over_at_start" in reading.verdict.flags:
+        yield FLAGS["over_at_start"]
+    elif reading.unstarted_s > _NO_START_AFTER_MODEL_S:
+        yield "No calm water came before the waves, so there is no clock. Stop the run yourself."
+
+
+def missing_roles(units: Mapping[str, str]) -> list[str]:
+    """What a run cannot do without."""
+    missing = [] if "roll" in units else ["roll"]
+    return missing + ([] if set(WAVE_ROLES) & set(units) else ["wave probe"])
+
+
+def readiness(
+    health: Mapping[str, Health], traces: Mapping[str, Trace], settings: Settings, hs_m: float
+) -> Iterator[str]:
+    """What to know before a run. `traces` hold the last calm window."""
+    if absent := [role.title.lower() for name, role in ROLES.items() if name not in health]:
+        yield f"No source gives {', '.join(absent)}."
+    for role in ("roll", *WAVE_ROLES):
+        if role in health and health[role].status is Status.DEAD:
+            yield f"{ROLES[role].title} {_SAYS[Status.DEAD]}: check that it is alive."
+    for role in (role for role in WAVE_ROLES if role in health):
+        values = traces[role][1][np.isfinite(traces[role][1])]
+        if health[role].unit == "V":
+            yield f"{ROLES[role].title} is in volts with no calibration: it gives no wave height."
+        elif len(values):
+            ripple_m = float(np.abs(values - values.mean()).max())
+            if ripple_m > _CALM_SHARE * hs_m / settings.model.scale:
+                yield f"The water is not calm yet at the {ROLES[role].title.lower()} probe."

@@ -1,0 +1,330 @@
+"""The recorder: watches its sources, and records runs from them one after another.
+
+Each source's thread writes to the journal itself. One more thread runs the monitor, stops the run
+and saves it. Whoever shows it only reads snapshots, and so can never hold it up.
+"""
+
+import logging
+import queue
+import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from types import TracebackType
+from typing import Self
+
+from daq.live.feed import Arrival, Feed
+from daq.live.health import Health, Status
+from daq.live.source import Source
+from daq.live.sources import SourceOptions, make_source
+from daq.live.timeline import Placed
+from daq.mapping import ReadOptions
+from processing.errors import TankLabError, require_positive
+from sessions.analysis import probe_units
+from sessions.calibrations.records import probe_calibrations
+from sessions.campaign import Campaign
+from sessions.labels import checked_condition, checked_hs, unused_id
+from sessions.live import alarms
+from sessions.live.journal import Ending, Header, StreamHeader
+from sessions.live.monitor import Monitor, Reading
+from sessions.live.saving import journal_folder
+from sessions.live.take import Take
+from sessions.live.watch import Trace, Watch
+from sessions.storage import local_now
+from sessions.tables import Row, hs_label
+
+_TICK_S = 0.05
+_HEALTH_S = 0.25
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The recorder at a moment. `reading` is None between runs; `now_s` is the record's clock."""
+
+    now_s: float = 0.0
+    reading: Reading | None = None
+    health: Mapping[str, Health] = field(default_factory=dict)
+    alarms: tuple[str, ...] = ()
+    notices: tuple[str, ...] = ()
+    skipped: int = 0
+
+
+@dataclass(frozen=True)
+class Saved:
+    """How a recording ended. `row` is None if it had no samples, or is still in its journal."""
+
+    run_id: str
+    ending: Ending
+    row: Row | None
+    lost: Mapping[str, int]
+    skipped: int
+    alarms: tuple[str, ...]
+    error: TankLabError | None
+
+
+@dataclass
+class _Run:
+    take: Take
+    monitor: Monitor
+    duration_s: float | None
+    alarms: dict[str, None] = field(default_factory=dict)
+
+
+class Recorder:
+    """Connects to the sources, each a `Source` or its name, such as `serial:COM3`.
+
+    Samples that arrive before the first `watch` or `record` are kept for it.
+    """
+
+    def __init__(
+        self,
+        campaign: Campaign,
+        sources: Sequence[str | Source],
+        *,
+        reading: ReadOptions | None = None,
+        speed: float = 1.0,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        if not sources:
+            raise TankLabError("There is no source to record from.", "Give one, such as sim.")
+        self._campaign, self._clock = campaign, clock
+        reading = campaign.settings.read_options(reading or ReadOptions())
+        self._options = SourceOptions(reading, speed, scale=campaign.settings.model.scale)
+        made = [make_source(s, self._options) if isinstance(s, str) else s for s in sources]
+        self._feeds = [Feed(source, clock) for source in made]
+        try:
+            self._descriptions = [feed.description() for feed in self._feeds]
+            self._check_choices(reading)
+            self._watch = Watch(self._descriptions, probe_calibrations(campaign))
+        except BaseException:
+            self._close_feeds()
+            raise
+        self.simulated = any(description.simulated for description in self._descriptions)
+        self.warnings = tuple(dict.fromkeys(w for d in self._descriptions for w in d.warnings))
+        self.snapshot = Snapshot()
+        self.saved: Saved | None = None
+        self._run: _Run | None = None
+        self._inbox: queue.SimpleQueue[tuple[Watch, int, Placed]] = queue.SimpleQueue()
+        self._lock = threading.RLock()
+        self._idle, self._closing = threading.Event(), threading.Event()
+        self._idle.set()
+        self._checked_s = 0.0
+        self._thread = threading.Thread(target=self._keep_watch, name="recorder", daemon=True)
+        self._thread.start()
+
+    @property
+    def recording(self) -> bool:
+        """True from `record` until the run is saved."""
+        return not self._idle.is_set()
+
+    @property
+    def units(self) -> Mapping[str, str]:
+        """The unit of each role that the sources give."""
+        return self._watch.units
+
+    def traces(self, seconds: float) -> dict[str, Trace]:
+        return self._watch.traces(seconds)
+
+    def expect(self, hs_m: float) -> None:
+        """The Hs of the next run, against which the water is judged calm."""
+        self._options.hs_m = checked_hs(hs_m)
+
+    def watch(self) -> None:
+        """Show the channels without recording them."""
+        with self._lock:
+            if not self.recording:
+                self._route(None)
+
+    def record(
+        self, hs_m: float, condition: str | None = None, duration_s: float | None = None
+    ) -> str:
+        """Begin a run, and return its id. `duration_s` is in model seconds."""
+        if duration_s is not None:
+            require_positive(duration=duration_s)
+        with self._lock:
+            if self.recording:
+                raise TankLabError("A run is being recorded.", "Stop it first.")
+            if missing := alarms.missing_roles(self.units):
+                raise TankLabError(
+                    f"No source gives a {' or a '.join(missing)} channel.",
+                    "Add the source that has it, or name its column with --map ROLE=COLUMN.",
+                )
+            self.expect(hs_m)
+            settings, header = self._campaign.settings, self._header(condition)
+            self._options.scale = settings.model.scale
+            self._options.exposure_s = settings.capsize.exposure_s
+            journals = (path.name for path in journal_folder(self._campaign.folder).glob("*"))
+            name = f"Hs{hs_label(header.hs_m)}-{header.began:%Y%m%d-%H%M%S}"
+            run_id = unused_id(name, [*self._campaign.run_ids(), *journals])
+            take = Take(journal_folder(self._campaign.folder, run_id), header)
+            watch = self._watch = Watch(self._descriptions, header.probes)
+            monitor = Monitor(
+                settings, header.hs_m, watch.rates_hz["roll"], probe_units(watch.units)
+            )
+            self._run, self.saved = _Run(take, monitor, duration_s), None
+            self._idle.clear()
+            self._route(take)
+        return run_id
+
+    def mark_rope(self) -> None:
+        with self._lock:
+            if run := self._run:
+                self._drain()
+                now_s = self._watch.now_s(self._clock())
+                run.take.note_rope(now_s)
+                run.monitor.detector.mark_rope(now_s)
+
+    def stop(self) -> None:
+        """Ask the run to stop. `wait` gives the result."""
+        if run := self._run:
+            run.take.end(Ending.OPERATOR)
+
+    def wait(self, timeout_s: float | None = None) -> Saved | None:
+        """The last run once it is saved, or None if the time ran out first."""
+        return self.saved if self._idle.wait(timeout_s) else None
+
+    def close(self) -> None:
+        """Saves a run that is going on."""
+        self.stop()
+        self._idle.wait()
+        self._closing.set()
+        self._thread.join()
+        self._close_feeds()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self.close()
+
+    def _close_feeds(self) -> None:
+        for feed in self._feeds:
+            feed.close()
+
+    def _check_choices(self, reading: ReadOptions) -> None:
+        chosen = {"time", *(role for d in self._descriptions for role in d.chosen)}
+        for role, choice in reading.choices.items():
+            if role not in chosen:
+                raise TankLabError(
+                    f'No source has a column "{choice.column}" for {role}.', "Check the --map."
+                )
+
+    def _header(self, condition: str | None) -> Header:
+        streams = zip(self._feeds, self._descriptions, strict=True)
+        return Header(
+            hs_m=self._options.hs_m,
+            condition=checked_condition(condition),
+            began=local_now(),
+            streams=[StreamHeader(source=feed.name, description=d) for feed, d in streams],
+            probes=dict(probe_calibrations(self._campaign)),
+        )
+
+    def _route(self, take: Take | None) -> None:
+        for index, feed in enumerate(self._feeds):
+            feed.send_to(partial(self._receive, self._watch, take, index), cue=take is not None)
+
+    def _receive(self, watch: Watch, take: Take | None, index: int, arrival: Arrival) -> None:
+        """On the source's thread: the disk first."""
+        if arrival.block is None:
+            if take:
+                take.end(Ending.SOURCE)
+        elif placed := watch.place(index, arrival.block, arrival):
+            if take:
+                take.write(index, placed)
+            self._inbox.put((watch, index, placed))
+
+    def _keep_watch(self) -> None:
+        while not self._closing.wait(_TICK_S):
+            try:
+                with self._lock:
+                    self._drain()
+                    self._look()
+            except Exception as error:  # The journal needs no monitor, so the recording goes on.
+                _log.exception("The monitor failed")
+                alarm = f"The monitor failed ({error!r}). Samples are still being recorded."
+                self.snapshot = replace(self.snapshot, alarms=(alarm,))
+            if self._run and self._run.take.ending:
+                self._finish(self._run)
+
+    def _drain(self) -> None:
+        for _ in range(self._inbox.qsize()):
+            watch, index, placed = self._inbox.get()
+            if watch is self._watch:
+                channels = watch.add(index, placed)
+                if self._run:
+                    self._run.monitor.feed(placed.time_s, channels)
+
+    def _look(self) -> None:
+        host_s, run = self._clock(), self._run
+        now_s = self._watch.now_s(host_s)
+        reading = run.monitor.read(now_s) if run else None
+        snapshot = replace(self.snapshot, now_s=now_s, reading=reading, skipped=self._watch.skipped)
+        if host_s - self._checked_s >= _HEALTH_S:
+            self._checked_s, snapshot = host_s, self._with_health(snapshot, host_s)
+        self.snapshot = snapshot
+        if run and reading:
+            run.alarms |= dict.fromkeys(snapshot.alarms)
+            if reading.ending:
+                run.take.end(reading.ending)
+            elif run.duration_s and now_s >= run.duration_s:
+                run.take.end(Ending.DURATION)
+
+    def _with_health(self, snapshot: Snapshot, host_s: float) -> Snapshot:
+        settings, reading = self._campaign.settings, snapshot.reading
+        health = self._watch.health(host_s, settings.faults.frozen_model_s)
+        found = [feed.fault for feed in self._feeds if feed.fault]
+        if not found and snapshot.now_s > 1:
+            found += alarms.signal_alarms(health, in_waves=bool(reading and reading.in_waves))
+        notices = []
+        if reading:
+            found += alarms.start_alarms(reading)
+        if not reading or snapshot.now_s < settings.start.calm_model_s:
+            traces = self._watch.traces(settings.start.calm_model_s)
+            notices = list(alarms.readiness(health, traces, settings, self._options.hs_m))
+        return replace(snapshot, health=health, alarms=tuple(found), notices=tuple(notices))
+
+    def _finish(self, run: _Run) -> None:
+        take, row, error = run.take, None, None
+        with self._lock:
+            self._route(None)
+            self._run = None
+        health = self._watch.health(self._clock(), self._campaign.settings.faults.frozen_model_s)
+        # A run that ends with its roll in trouble was stopped for the fault, not for a capsize.
+        blind = health["roll"].status in (Status.NO_DATA, Status.LOST_TRACKING, Status.FROZEN)
+        troubled = blind or any(feed.fault for feed in self._feeds)
+        if troubled and take.ending in (Ending.OPERATOR, Ending.DURATION):
+            take.ending = Ending.FAULT
+        try:
+            if take.save():
+                rows = Campaign(self._campaign.folder).runs()
+                row = next((row for row in rows if row["run_id"] == take.run_id), None)
+            else:
+                error = TankLabError(
+                    "No samples arrived, so there is no run.", "Check the sources."
+                )
+        except (
+            Exception
+        ) as failure:  # Whatever it was, the samples are safe and must be said to be.
+            _log.exception("%s could not be saved", take.run_id)
+            error = TankLabError(
+                f"The run could not be finished: {failure}",
+                "Its samples are safe on disk, and the next opening of the campaign stores them.",
+            )
+        lost = {role: channel.lost for role, channel in health.items()}
+        ending = take.ending or Ending.FAULT
+        self.snapshot = replace(self.snapshot, reading=None)
+        self.saved = Saved(
+            take.run_id,
+            ending,
+            row,
+            lost,
+            self._watch.skipped,
+            tuple(run.alarms),
+            error or take.fault,
+        )
+        self._idle.set()

@@ -1,0 +1,123 @@
+"""`record`: one run from live sources."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sessions.wording import figure, minutes
+from tanklab import options, run_views, terminal
+
+if TYPE_CHECKING:
+    from sessions.live.recorder import Recorder, Saved, Snapshot
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(record)
+
+
+def record(
+    campaign: options.CampaignOption,
+    hs: Annotated[float, typer.Option(metavar="M", help="Nominal Hs, full-scale metres.")],
+    source: Annotated[
+        list[str],
+        typer.Option(help="sim, replay:FILE, serial:PORT[@BAUD] or qtm:HOST[:PORT]. Repeatable."),
+    ],
+    scale: options.Scale = None,
+    condition: options.Condition = None,
+    duration: Annotated[
+        float | None, typer.Option(metavar="S", help="Stop after this many model seconds.")
+    ] = None,
+    speed: Annotated[
+        float, typer.Option(metavar="N", help="Run sim and replay at N times real time.")
+    ] = 1.0,
+    set: options.Set = None,
+    map: options.Map = None,
+    rate: options.Rate = None,
+    body: options.Body = None,
+    json: options.Json = False,
+) -> None:
+    """Record one run. It stops by itself after a capsize or the exposure time.
+
+    Enter marks a pull on the rope. Ctrl-C stops the run and saves it.
+    """
+    from sessions.labels import checked_hs
+    from sessions.live.recorder import Recorder
+
+    checked_hs(hs)
+    store = options.open_or_create(campaign, scale, set)
+    with Recorder(store, source, reading=options.reading(map, rate, body), speed=speed) as recorder:
+        terminal.warn_all(recorder.warnings)
+        with _stopped_by_signals(recorder):
+            run_id = recorder.record(hs, condition, duration)
+            label = " from SIMULATED data" * recorder.simulated
+            terminal.note(f"Recording {run_id}{label}. Enter marks the rope; Ctrl-C stops.")
+            if sys.stdin and sys.stdin.isatty():
+                threading.Thread(target=_mark_ropes, args=[recorder], daemon=True).start()
+            saved = _follow(recorder)
+    _report(saved, as_json=json)
+
+
+@contextmanager
+def _stopped_by_signals(recorder: "Recorder") -> Iterator[None]:
+    kinds = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
+    before = [signal.signal(kind, lambda *_: recorder.stop()) for kind in kinds]
+    try:
+        yield
+    finally:
+        for kind, handler in zip(kinds, before, strict=True):
+            signal.signal(kind, handler)
+
+
+def _mark_ropes(recorder: "Recorder") -> None:
+    # Unbuffered, or this thread would hold a lock that Python needs to exit.
+    while os.read(sys.stdin.fileno(), 1024):
+        recorder.mark_rope()
+
+
+def _follow(recorder: "Recorder") -> "Saved":
+    """Keep a status line, and print each new alarm and notice, until the run is saved."""
+    alarms: tuple[str, ...] = ()
+    noticed: set[str] = set()
+    with terminal.status_line() as show:
+        while not (saved := recorder.wait(0.1)):
+            snapshot = recorder.snapshot
+            for alarm in (alarm for alarm in snapshot.alarms if alarm not in alarms):
+                terminal.warn(f"ALARM at {snapshot.now_s:.1f} s. {alarm}")
+            terminal.warn_all(notice for notice in snapshot.notices if notice not in noticed)
+            alarms, noticed = snapshot.alarms, noticed | {*snapshot.notices}
+            show(_status(snapshot))
+    return saved
+
+
+def _status(snapshot: "Snapshot") -> str:
+    if not (snapshot.reading and "roll" in snapshot.health):
+        return ""
+    roll = snapshot.health["roll"]
+    return (
+        f"{snapshot.reading.state.upper():18} {minutes(snapshot.reading.clock_s)}   "
+        f"roll {figure(roll.value, '+5.1f')}°   {figure(roll.rate_hz, '.0f')} Hz, {roll.lost} lost"
+    )
+
+
+def _report(saved: "Saved", *, as_json: bool) -> None:
+    lost = max(saved.lost.values())
+    terminal.note(
+        f"The run was {saved.ending}. Samples lost: {lost}. Lines skipped: {saved.skipped}."
+    )
+    if saved.row and saved.row["alignment_s"] is not None:
+        terminal.note(f"The sources' clocks align to {saved.row['alignment_s'] * 1000:.1f} ms.")
+    if as_json:
+        counts = {"lost_samples": saved.lost, "skipped_lines": saved.skipped}
+        ending = {"ending": saved.ending.name.lower(), "alarms": saved.alarms}
+        terminal.print_json((saved.row or {"run_id": saved.run_id}) | counts | ending)
+    elif saved.row:
+        run_views.print_runs([saved.row])
+        terminal.say(saved.row["reason"])
+        run_views.print_flags([saved.row])
+    terminal.fail_on([saved.error] if saved.error else [])
