@@ -15,7 +15,9 @@ from pydantic import BaseModel
 def plain_data(value: object) -> Any:
     """Turn dataclasses, arrays and the like into dicts and lists; NaN and infinity into None."""
     if dataclasses.is_dataclass(value):
-        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        # A field kept out of the repr is bulk, such as a posterior's draws.
+        shown = (field.name for field in dataclasses.fields(value) if field.repr)
+        value = {name: getattr(value, name) for name in shown}
     match value:
         case Enum():
             return value.value

@@ -23,3 +23,7 @@ def figure(value: float | None, form: str = ".2f", unit: str = "") -> str:
 def minutes(time_s: float | None) -> str:
     """As a clock shows it: 29:59."""
     return "--:--" if time_s is None else "{:02}:{:02}".format(*divmod(int(max(time_s, 0)), 60))
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:g}%"

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from sessions.campaign import Campaign
     from sessions.exporting import export
     from sessions.live.recorder import Recorder
-    from tanklab.api import process, read
+    from tanklab.api import plan, process, read, stats
 
 __version__ = "0.1.0"
 __all__ = [
@@ -32,9 +32,11 @@ __all__ = [
     "export",
     "incline",
     "measure_sea",
+    "plan",
     "process",
     "read",
     "simulate",
+    "stats",
     "undo",
 ]
 
@@ -49,9 +51,11 @@ _HOMES = {
     "export": "sessions.exporting",
     "incline": "calibration.inclining",
     "measure_sea": "processing.signals.sea",
+    "plan": "tanklab.api",
     "process": "tanklab.api",
     "read": "tanklab.api",
     "simulate": "daq.simulator",
+    "stats": "tanklab.api",
     "undo": "sessions.amending",
 }
 

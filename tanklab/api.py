@@ -1,7 +1,7 @@
 """The Python API's shortcuts: what the commands do, with plain arguments."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,8 +9,12 @@ from daq.files.reader import read_recording
 from daq.mapping import ReadOptions, parse_map
 from daq.recording import Recording
 from processing.errors import TankLabError
+from processing.survival.analysis import Questions, Statistics
+from processing.survival.bounds import Method
+from processing.survival.planner import Plan
 from sessions.campaign import Campaign
 from sessions.importing import ImportOptions, import_files
+from sessions.statistics.study import Source, open_study
 from sessions.tables import arrow_table
 
 if TYPE_CHECKING:
@@ -58,3 +62,33 @@ def process(
         raise TankLabError(f"{refusals}\nThe other files were stored.")
     frame: pd.DataFrame = arrow_table(report.runs).to_pandas()
     return frame
+
+
+def stats(
+    source: Source,
+    *,
+    confidence: float = 0.99,
+    method: Method = "clopper-pearson",
+    exposure_s: float | None = None,
+    predictors: Sequence[str] = (),
+    assurance: float = 0.95,
+    required_time_s: float | None = None,
+    seed: int = 0,
+) -> Statistics:
+    """The survival statistics of a campaign, a table, or the example "pentalina" or "estonia"."""
+    questions = Questions(confidence, method, assurance, required_time_s, seed)
+    return open_study(source, exposure_s, predictors).statistics(questions)
+
+
+def plan(
+    source: Source,
+    *,
+    range_m: tuple[float, float] | None = None,
+    precision_m: float = 0.1,
+    confidence: float = 0.99,
+    condition: str | None = None,
+    exposure_s: float | None = None,
+) -> Plan:
+    """The Hs to run next, and the runs that a wanted precision needs."""
+    study = open_study(source, exposure_s)
+    return study.plan(condition, range_m, precision_m=precision_m, confidence=confidence)

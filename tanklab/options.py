@@ -1,5 +1,7 @@
 """Options and arguments that several commands take, and what they stand for."""
 
+from collections.abc import Sequence
+from enum import Enum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,6 +12,7 @@ from tanklab import terminal
 if TYPE_CHECKING:
     from daq.mapping import ReadOptions
     from sessions.campaign import Campaign
+    from sessions.statistics.study import Study
 
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 CampaignFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The campaign's folder.")]
@@ -49,6 +52,34 @@ Set = Annotated[
         "--set", metavar="KEY=VALUE", help="Change a setting of the campaign. Repeatable."
     ),
 ]
+Source = Annotated[
+    Path,
+    typer.Argument(
+        metavar="SOURCE",
+        help="A campaign, a table of times or counts, or an example: pentalina or estonia.",
+    ),
+]
+Confidence = Annotated[float, typer.Option("--confidence", help="Of bounds and intervals.")]
+Exposure = Annotated[
+    float | None,
+    typer.Option("--exposure", metavar="S", help="A table's time of a survival, if not 1800 s."),
+]
+
+
+class BoundsMethod(Enum):
+    CLOPPER_PEARSON = "clopper-pearson"
+    CONTINUITY_CORRECTED = "continuity-corrected"
+
+
+Bounds = Annotated[BoundsMethod, typer.Option("--method", help="Of the bounds on a share.")]
+
+
+def open_study(source: Path, exposure: float | None, predictors: Sequence[str] = ()) -> "Study":
+    from sessions.statistics import study
+
+    return study.open_study(
+        open_campaign(source) if source.is_dir() else source, exposure, predictors
+    )
 
 
 def reading(map: list[str] | None, rate: float | None, body: str | None) -> "ReadOptions":

@@ -6,14 +6,15 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from daq.files.cells import split_cells
-from daq.files.layout import Heading, find_layout
+from daq.files.layout import Heading, find_layout, headings
 from daq.files.numbers import decimal_marks, parse_numbers
 from daq.files.text import decode, read_bytes
 from daq.roles import squeezed
 from daq.units import Quantity, size_of, spellings, split_unit
-from processing.arrays import FloatArray
+from processing.arrays import BoolArray, FloatArray
 from processing.errors import TankLabError, naming
 
 MAX_SHEET_BYTES = 50_000_000
@@ -78,15 +79,35 @@ class Sheet:
             f"Use one of {spellings(quantity)}.",
         )
 
+    def refuse_where(self, faulty: BoolArray, cause: str, remedy: str) -> None:
+        """Refuse the first faulty row, if there is one."""
+        if faulty.any():
+            raise self.refusal(cause, remedy, row=int(np.argmax(faulty)))
+
     def refusal(self, cause: str, remedy: str, *, row: int | None = None) -> TankLabError:
         """An error that names this file, and the line of a row."""
         line = None if row is None else self.lines[row]
         return TankLabError(cause, remedy, source=self.source, line=line)
 
 
+def sheet_of(table: pa.Table, source: str) -> Sheet:
+    """A typed table, to be read like one in text. Its rows count as lines from 1."""
+    plain = [field.name for field in table.schema if not pa.types.is_nested(field.type)]
+    columns = [table[name].combine_chunks().cast(pa.string()).fill_null("") for name in plain]
+    lines = tuple(range(1, len(table) + 1))
+    return Sheet(source, headings(plain, [], len(plain)), lines, (), columns, ".")
+
+
 def read_sheet(path: Path) -> Sheet:
+    """From text in any form, or from Parquet."""
     with naming(path):
-        text = decode(read_bytes(path, MAX_SHEET_BYTES))
+        data = read_bytes(path, MAX_SHEET_BYTES)
+        if data.startswith(b"PAR1"):
+            try:
+                return sheet_of(pq.ParquetFile(pa.BufferReader(data)).read(), str(path))
+            except (pa.ArrowException, OSError, KeyError) as error:
+                raise TankLabError("The Parquet file is damaged.", "Export it again.") from error
+        text = decode(data)
         layout = find_layout(text)
         cells = split_cells(text, layout)
         if (extra := cells.counts > len(layout.headings)).any():

@@ -1,0 +1,1 @@
+"""Statistics of many runs. Times and wave heights are full scale."""

@@ -1,0 +1,104 @@
+"""Which Hs to run next: the one whose outcome most reduces the expected variance of Hs_crit.
+
+The posterior is held on a grid of Hs_crit and sigma, under a prior that is proper before any run.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from processing.arrays import FloatArray
+from processing.errors import TankLabError, require_positive
+from processing.survival.bounds import check_confidence
+
+_SIGMA_SHARES = (0.02, 0.4)  # Of the range's middle. Pentalina's is 0.10 and Estonia's 0.05.
+_MOST_CANDIDATES = 60
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`precision_m` is the wanted half-width of the interval on Hs_crit."""
+
+    next_hs_m: float
+    runs_done: int
+    runs_needed: int
+    precision_m: float
+    confidence: float
+    hs_crit_m: float
+    hs_crit_low_m: float
+    hs_crit_high_m: float
+    candidates_m: FloatArray
+    expected_sd_m: FloatArray
+    notes: tuple[str, ...]
+
+
+def plan_next(
+    hs_m: FloatArray,
+    capsized: FloatArray,
+    range_m: tuple[float, float],
+    *,
+    precision_m: float = 0.1,
+    confidence: float = 0.99,
+) -> Plan:
+    """From the runs so far, each capsized (1) or survived (0), and the range to choose from."""
+    lowest_m, highest_m = range_m
+    require_positive(lowest_Hs=lowest_m, highest_Hs=highest_m, precision=precision_m)
+    check_confidence(confidence)
+    if lowest_m >= highest_m:
+        raise TankLabError("The range of Hs is empty.", "Give the lowest, then the highest.")
+    width_m = highest_m - lowest_m
+    critical_m = np.linspace(max(lowest_m - width_m / 2, 0), highest_m + width_m / 2, 401)[:, None]
+    sigma_m = np.geomspace(*_SIGMA_SHARES, 16) * (lowest_m + highest_m) / 2
+
+    log_weights = np.zeros((len(critical_m), len(sigma_m)))
+    for height_m in np.unique(hs_m):
+        outcomes, scores = capsized[hs_m == height_m], (height_m - critical_m) / sigma_m
+        log_weights += outcomes.sum() * special.log_ndtr(scores)
+        log_weights += (1 - outcomes).sum() * special.log_ndtr(-scores)
+    weights = special.softmax(log_weights)
+    mean_m = float(np.sum(weights * critical_m))
+    variance = max(float(np.sum(weights * (critical_m - mean_m) ** 2)), 1e-12)
+
+    candidates_m = _candidates(lowest_m, highest_m)
+    joint = weights * special.ndtr((candidates_m[:, None, None] - critical_m) / sigma_m)
+    pf = np.clip(joint.sum(axis=(1, 2)), 1e-12, 1 - 1e-12)
+    # The variance that an outcome explains is Cov(Hs_crit, outcome)² / Var(outcome).
+    explained = np.sum(joint * (critical_m - mean_m), axis=(1, 2)) ** 2 / (pf * (1 - pf))
+
+    tail, shares = (1 - confidence) / 2, np.cumsum(weights.sum(axis=1))
+    low_m, high_m = critical_m[np.searchsorted(shares, [tail, 1 - tail]), 0].tolist()
+    # A run at Hs_crit adds 2 / (pi sigma²) to the precision.
+    run_variance = math.pi / 2 * float(np.sum(weights * sigma_m**2))
+    lacking = special.ndtri(1 - tail) ** 2 * (
+        precision_m**-2 - max((high_m - low_m) / 2, 1e-6) ** -2
+    )
+    notes = []
+    if not lowest_m <= mean_m <= highest_m:
+        side = "above" if mean_m > highest_m else "below"
+        notes.append(f"The critical Hs seems to lie {side} this range. Widen it.")
+    if min(capsized.sum(), (1 - capsized).sum()) < 5:
+        notes.append("Until five runs have capsized and five survived, the count is a rough guess.")
+    return Plan(
+        next_hs_m=float(candidates_m[np.argmax(explained)]),
+        runs_done=len(hs_m),
+        runs_needed=max(math.ceil(run_variance * lacking), 0),
+        precision_m=precision_m,
+        confidence=confidence,
+        hs_crit_m=mean_m,
+        hs_crit_low_m=low_m,
+        hs_crit_high_m=high_m,
+        candidates_m=candidates_m,
+        expected_sd_m=np.sqrt(np.maximum(variance - explained, 0)),
+        notes=tuple(notes),
+    )
+
+
+def _candidates(lowest_m: float, highest_m: float) -> FloatArray:
+    """Round heights, as one would ask of a wave maker, and the range's ends."""
+    step_m = next(
+        (s for s in (0.05, 0.1, 0.25) if highest_m - lowest_m <= s * _MOST_CANDIDATES), 0.5
+    )
+    inner_m = step_m * np.arange(math.ceil(lowest_m / step_m), min(highest_m / step_m, 1000))
+    return np.unique(np.round([lowest_m, *inner_m, highest_m], 6))

@@ -1,0 +1,1 @@
+"""Survival statistics of a campaign, or of a table of times or counts."""

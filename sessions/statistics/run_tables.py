@@ -1,0 +1,191 @@
+"""Runs from a table: a row for each run, a row of counts for each Hs, or a column for each Hs."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from daq.files.layout import Heading
+from daq.files.numbers import is_number
+from daq.files.sheet import Sheet
+from daq.units import size_of
+from processing.arrays import BoolArray, FloatArray
+from processing.signals.verdict import Outcome
+from processing.survival.analysis import Runs
+from sessions.labels import checked_condition
+from sessions.settings import MAX_HS_M
+
+USUAL_EXPOSURE_S = 1800.0
+MAX_RUNS = 1_000_000
+
+_HS_NAMES = ("hs_m", "hs", "wave height", "significant wave height")
+_HS_HEADING = re.compile(
+    r"(?i)(?:hs[\s_=:-]*)?(\d+(?:[.,p]\d+)?)\s*m?\s*(?:[\[(]\w*[\])])?(?: #\d+)?"
+)
+_TRUTHS = {
+    **dict.fromkeys(["true", "1", "1.0", "yes", "y", "t", "capsized", "wahr", "vrai"], True),
+    **dict.fromkeys(["false", "0", "0.0", "no", "n", "f", "survived", "falsch", "faux"], False),
+}
+
+
+def runs_in(sheet: Sheet, exposure_s: float | None, predictors: Sequence[str] = ()) -> Runs:
+    """`exposure_s` may be None where the table marks its survivals, or they are at 1800 s."""
+    if sheet.find(*_HS_NAMES) is None:
+        if predictors:
+            sheet.require(*_HS_NAMES)
+        return _from_columns(sheet, exposure_s)
+    hs_m = sheet.numbers(sheet.require(*_HS_NAMES), "length").round(6)
+    sheet.refuse_where((hs_m <= 0) | (hs_m > MAX_HS_M), "This Hs is not possible.", "Give metres.")
+    named = sheet.find("condition", "case")
+    conditions = np.array(
+        [checked_condition(c) for c in sheet.words(named)]
+        if named
+        else [checked_condition(None)] * len(hs_m),
+        dtype=object,
+    )
+    columns = {name: sheet.numbers(sheet.require(name), blanks=True) for name in predictors}
+    columns = {
+        name: v for name, v in columns.items() if sheet.require(name) != sheet.require(*_HS_NAMES)
+    }
+    if (
+        sheet.find("runs", "trials", "n")
+        and sheet.find("capsizes", "capsized")
+        and not _time(sheet)
+    ):
+        runs, rows = _from_counts(sheet, conditions, hs_m, exposure_s or USUAL_EXPOSURE_S)
+    else:
+        runs, rows = _from_rows(sheet, conditions, hs_m, exposure_s), np.arange(len(hs_m))
+    for name, values in columns.items():
+        needed = np.isin(np.arange(len(hs_m)), rows[runs.counted & (runs.capsized | runs.survived)])
+        sheet.refuse_where(needed & np.isnan(values), f'"{name}" is empty.', "Fill it in.")
+    return replace(runs, predictors={name: values[rows] for name, values in columns.items()})
+
+
+def _time(sheet: Sheet) -> Heading | None:
+    return sheet.find("time_s", "time", "time to capsize", "ttc", "capsize time", "duration")
+
+
+def _from_counts(
+    sheet: Sheet, conditions: np.ndarray, hs_m: FloatArray, exposure_s: float
+) -> tuple[Runs, np.ndarray]:
+    """The runs, and the row that each came from."""
+    runs = sheet.numbers(sheet.require("runs", "trials", "n"))
+    capsizes = sheet.numbers(sheet.require("capsizes", "capsized"))
+    sheet.refuse_where(
+        (runs % 1 != 0) | (capsizes % 1 != 0) | (capsizes < 0) | (capsizes > runs),
+        "These counts are not possible.",
+        "Give whole numbers, with no more capsizes than runs.",
+    )
+    sheet.refuse_where(
+        np.cumsum(runs) > MAX_RUNS, f"There are over {MAX_RUNS:,} runs.", "Check it."
+    )
+    rows = np.repeat(np.arange(len(runs)), runs.astype(np.int64))
+    capsized = np.arange(len(rows)) - (np.cumsum(runs) - runs)[rows] < capsizes[rows]
+    counted = np.ones(len(rows), dtype=bool)
+    return Runs(conditions[rows], hs_m[rows], capsized, ~capsized, counted, None, exposure_s), rows
+
+
+def _from_rows(
+    sheet: Sheet, conditions: np.ndarray, hs_m: FloatArray, exposure_s: float | None
+) -> Runs:
+    time_s = sheet.numbers(_time(sheet) or sheet.require("time_s"), "time", blanks=True)
+    counted, capsized = np.ones(len(hs_m), dtype=bool), None
+    if excluded := sheet.find("excluded"):
+        counted &= ~_meanings(sheet, excluded, _TRUTHS | {"": False}).astype(bool)
+    if heading := sheet.find("outcome"):
+        outcomes = _meanings(sheet, heading, {outcome.value: outcome for outcome in Outcome})
+        counted &= outcomes != Outcome.INVALID
+        capsized, survived = outcomes == Outcome.CAPSIZED, outcomes == Outcome.SURVIVED
+        if exposure_s is None and np.isfinite(time_s[survived]).any():
+            exposure_s = float(np.nanmin(time_s[survived]))
+        short = survived & (time_s < (exposure_s or 0))
+        sheet.refuse_where(
+            short, "This survival is shorter than the exposure.", "Check --exposure."
+        )
+        time_s = np.where(survived, exposure_s or USUAL_EXPOSURE_S, time_s)
+    elif heading := sheet.find("capsized", "capsize", "event"):
+        capsized = _meanings(sheet, heading, _TRUTHS).astype(bool)
+    sheet.refuse_where(counted & ~(time_s > 0), "The run has no time over 0.", "Give its seconds.")
+    return _classified(sheet, conditions, hs_m, time_s, capsized, counted, exposure_s)
+
+
+def _from_columns(sheet: Sheet, exposure_s: float | None) -> Runs:
+    heights: list[float] = []
+    times: list[float] = []
+    others = []
+    for heading in sheet.headings:
+        if match := heading.named and _HS_HEADING.fullmatch(heading.name):
+            hs_m = float(re.sub("[,pP]", ".", match[1]))
+            if not 0 < hs_m <= MAX_HS_M:
+                raise sheet.refusal(f'"{heading.name}" is not a possible Hs.', "Give metres.")
+            # An "m" in the heading is the wave height's, not the times'.
+            in_metres = size_of(heading.unit or "", "length")
+            time_s = sheet.numbers(heading, None if in_metres else "time", blanks=True)
+            sheet.refuse_where(time_s <= 0, "A time must be over 0.", "Leave a missing run empty.")
+            times += time_s[np.isfinite(time_s)].tolist()
+            heights += [hs_m] * (len(times) - len(heights))
+        else:
+            others.append(heading)
+    if not times:
+        raise sheet.refusal(
+            "This is not a table of runs.",
+            'Name its columns hs_m, time_s; or hs_m, runs, capsizes; or "Hs 1.5", "Hs 1.7"...',
+        )
+    for heading in others:
+        _check_holds_no_times(sheet, heading)
+    conditions = np.full(len(times), checked_condition(None), dtype=object)
+    counted = np.ones(len(times), dtype=bool)
+    return _classified(
+        sheet, conditions, np.array(heights), np.array(times), None, counted, exposure_s
+    )
+
+
+def _check_holds_no_times(sheet: Sheet, heading: Heading) -> None:
+    """A column that is passed over may hold remarks, or number the runs."""
+    words = sheet.words(heading)
+    numbers = np.array([is_number(word) for word in words])
+    if numbers.any() and not all(
+        word.isdecimal() and int(word) <= len(words) for word in np.array(words)[numbers]
+    ):
+        raise sheet.refusal(f'"{heading.name}" does not name an Hs.', 'Write it as "Hs 2.1".')
+    if numbers.any():
+        labelled = np.array(words, dtype=object) != ""
+        sheet.refuse_where(labelled & ~numbers, "This row is not a run.", "Remove it.")
+
+
+def _classified(
+    sheet: Sheet,
+    conditions: np.ndarray,
+    hs_m: FloatArray,
+    time_s: FloatArray,
+    capsized: BoolArray | None,
+    counted: BoolArray,
+    exposure_s: float | None,
+) -> Runs:
+    """With no word on it, a run that lasted the exposure time survived and any other capsized."""
+    if exposure_s is None:
+        exposure_s = USUAL_EXPOSURE_S
+        unmarked_s = time_s[counted if capsized is None else counted & ~capsized]
+        longest_s = time_s[counted].max(initial=0)
+        if longest_s != exposure_s and np.sum(unmarked_s == longest_s) > 2:
+            raise sheet.refusal(
+                f"Several runs end at {longest_s:g} s, which looks like another exposure time.",
+                f"Give --exposure {longest_s:g} if it is, or --exposure 1800 if not. "
+                "Times are full-scale seconds unless their column states a unit.",
+            )
+    capsized = time_s < exposure_s if capsized is None else capsized & (time_s <= exposure_s)
+    survived = ~capsized & (time_s >= exposure_s)
+    return Runs(
+        conditions, hs_m, capsized, survived, counted, np.minimum(time_s, exposure_s), exposure_s
+    )
+
+
+def _meanings(sheet: Sheet, heading: Heading, known: Mapping[str, object]) -> np.ndarray:
+    words = [word.lower() for word in sheet.words(heading)]
+    sheet.refuse_where(
+        np.array([word not in known for word in words], dtype=bool),
+        f'"{heading.name}" holds a word that is not known.',
+        f"Use {'true or false' if 'true' in known else ', '.join(known)}.",
+    )
+    return np.array([known[word] for word in words], dtype=object)

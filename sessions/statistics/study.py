@@ -1,0 +1,130 @@
+"""What is being analysed: a campaign, a table, or one of the published examples."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from daq.files.sheet import Sheet, read_sheet, sheet_of
+from processing.errors import TankLabError, require_positive
+from processing.survival.analysis import Questions, Runs, Statistics, analyse_runs
+from processing.survival.planner import Plan, plan_next
+from sessions.campaign import Campaign
+from sessions.labels import checked_condition
+from sessions.particulars import DamageCase
+from sessions.statistics.run_tables import runs_in
+from sessions.tables import Row, arrow_table
+
+Source = str | Path | Campaign
+
+_EXAMPLES_FOLDER = Path(__file__).parent.parent / "examples"
+# Each example's credit, and what its source gives of the damage case.
+EXAMPLES = {
+    "pentalina": (
+        "Pentalina model, 1:27 (M. Chartoularis, diploma thesis, Strathclyde and NTUA)",
+        DamageCase(gz_max_m=0.19, range_deg=25),
+    ),
+    "estonia": ("Estonia model (tests by SSPA, in FLOODSTAND D4.5, table 1)", DamageCase()),
+}
+
+
+@dataclass(frozen=True)
+class Study:
+    """`campaign` and `rows` are there only when the source is a campaign."""
+
+    name: str
+    runs: Runs
+    simulated: bool
+    cases: Mapping[str, DamageCase] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    campaign: Campaign | None = None
+    rows: Sequence[Row] = ()
+    path: Path | None = None
+
+    def statistics(self, questions: Questions | None = None) -> Statistics:
+        found = analyse_runs(self.runs, questions)
+        return replace(found, source=self.name, simulated=self.simulated, notes=self.notes)
+
+    def plan(
+        self,
+        condition: str | None = None,
+        range_m: tuple[float, float] | None = None,
+        *,
+        precision_m: float = 0.1,
+        confidence: float = 0.99,
+    ) -> Plan:
+        """Without a range, it is that of the heights planned and run so far."""
+        planned = self.campaign.settings.plan.hs_m if self.campaign else ()
+        decided = self.runs.decided(self._one_condition(condition))
+        heights_m = {*planned, *self.runs.hs_m[decided].tolist()}
+        if range_m is None and len(heights_m) < 2:
+            raise TankLabError(
+                "The planner needs a range of Hs to choose from.", "Give it as in --range 1.5 2.5."
+            )
+        return plan_next(
+            self.runs.hs_m[decided],
+            self.runs.capsized[decided].astype(np.float64),
+            range_m or (min(heights_m), max(heights_m)),
+            precision_m=precision_m,
+            confidence=confidence,
+        )
+
+    def _one_condition(self, condition: str | None) -> str:
+        known = sorted({*self.runs.conditions, *self.cases}) or [checked_condition(condition)]
+        if condition is None and len(self.runs.conditions or known) == 1:
+            return (self.runs.conditions or known)[0]
+        if condition is None or checked_condition(condition) not in known:
+            names = ", ".join(f'"{name}"' for name in known)
+            raise TankLabError(f"The conditions are {names}.", "Choose one with --condition NAME.")
+        return checked_condition(condition)
+
+
+def open_study(
+    source: Source, exposure_s: float | None = None, predictors: Sequence[str] = ()
+) -> Study:
+    if exposure_s is not None:
+        require_positive(exposure_time=exposure_s)
+    if isinstance(source, Campaign) or Path(source).is_dir():
+        campaign = source if isinstance(source, Campaign) else Campaign(source)
+        if exposure_s not in (None, campaign.settings.capsize.exposure_s):
+            raise TankLabError(
+                "A campaign has its own exposure time.", "Change it with capsize.exposure_s."
+            )
+        return campaign_study(campaign, campaign.runs(), predictors)
+    path, example = Path(source), str(source).lower()
+    name, cases = path.name, {}
+    if example in EXAMPLES and not path.exists():
+        path = _EXAMPLES_FOLDER / f"{example}.csv"
+        name, cases[checked_condition(None)] = EXAMPLES[example]
+    sheet = read_sheet(path)
+    simulated, notes = _simulated(sheet)
+    return Study(name, runs_in(sheet, exposure_s, predictors), simulated, cases, notes, path=path)
+
+
+def campaign_study(
+    campaign: Campaign, rows: Sequence[Row], predictors: Sequence[str] = ()
+) -> Study:
+    settings = campaign.settings
+    sheet = sheet_of(arrow_table(rows), str(campaign.folder))
+    simulated, notes = _simulated(sheet)
+    notes += tuple(map(str, campaign.problems))
+    if repeated := [row["run_id"] for row in rows if row["same_waves_as"]]:
+        notes += (
+            f"These runs repeat another's waves, so are not independent: {', '.join(repeated)}.",
+        )
+    return Study(
+        settings.model.name or campaign.folder.resolve().name,
+        runs_in(sheet, settings.capsize.exposure_s, predictors),
+        simulated,
+        settings.conditions,
+        notes,
+        campaign,
+        rows,
+    )
+
+
+def _simulated(sheet: Sheet) -> tuple[bool, tuple[str, ...]]:
+    heading = sheet.find("simulated")
+    marks = {word.lower() in ("true", "1") for word in sheet.words(heading)} if heading else set()
+    return True in marks, ("Simulated and measured runs are mixed here.",) * (len(marks) > 1)

@@ -1,0 +1,104 @@
+import pytest
+
+import tanklab
+from tests.processing.test_survival import PUBLISHED
+
+
+@pytest.fixture
+def stats(cli, tmp_path):
+    def run(table, *options):
+        (tmp_path / "table.csv").write_text(table, encoding="utf-8")
+        return cli("stats", tmp_path / "table.csv", "--json", *options)
+
+    return run
+
+
+def counts(found):
+    return [(s["hs_m"], s["runs"], s["capsizes"], s["incomplete"]) for s in found["sea_states"]]
+
+
+def test_the_table_as_typed_gives_the_same_as_the_tidy_one(cli):
+    typed = cli("stats", PUBLISHED / "pentalina_times_as_printed.tsv", "--json").json()
+    tidy = cli("stats", "pentalina", "--json").json()
+    assert typed | {"source": ""} == tidy | {"source": ""}
+    assert set(tidy["capsize_bands"][0]["posterior"]["hs_crit_m"]) == {"mean", "sd", "low", "high"}
+
+
+@pytest.mark.parametrize("suffix", ["csv", "parquet", "txt"])
+def test_a_campaign_and_its_exported_table_agree(cli, campaign, tmp_path, suffix):
+    campaign.configure({"capsize.exposure_s": 900})
+    tanklab.export(campaign, tmp_path / f"runs.{suffix}")
+    exported = cli("stats", tmp_path / f"runs.{suffix}", "--json").json()
+    assert exported["sea_states"] == cli("stats", campaign.folder, "--json").json()["sea_states"]
+    assert (counts(exported), exported["exposure_s"]) == ([(2, 2, 1, 0)], 900)
+
+
+def test_excluded_runs_are_left_out_and_counted(campaign):
+    tanklab.amend(campaign, "over", excluded=True, reason="A line fouled")
+    (state,) = tanklab.stats(campaign).sea_states
+    assert (state.runs, state.capsizes, state.left_out) == (1, 0, 1)
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ("Hs [m];Time [min]\n2,1;30\n2,1;10,5\n", [(2.1, 2, 1, 0)]),
+        ("hs,time,capsized\n2,500,No\n2,1900,yes\n2,700,YES\n", [(2, 2, 1, 1)]),
+        ("Run,1.5 m,Hs=2\n1,1800,200\n2,1800,\n", [(1.5, 2, 0, 0), (2, 1, 1, 0)]),
+        ("hs_m,runs,capsizes\n2,5,1\n2,5,2\n", [(2, 10, 3, 0)]),
+    ],
+)
+def test_tables_as_people_make_them(stats, table, expected):
+    assert counts(stats(table).json()) == expected
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("hs_m,runs,capsizes\n2,5,1\n2,5,6\n", "line 3: These counts"),
+        ("hs_m,runs,capsizes\n2,1e12,1\n", "over 1,000,000 runs"),
+        ("hs_m,time_s\n2,100\n2,-5\n", "line 3: The run has no time"),
+        ("hs_m,time_s\n210,100\n", "line 2: This Hs"),
+        ("hs_m,time_s,capsized\n2,100,maybe\n", "true or false"),
+        ("hs_m,time_s\n2,30\n2,30\n2,30\n2,12\n", "--exposure 30"),
+        ("Hs 1.5,Hz 1.7\n1800,900\n1800,700\n", '"Hz 1.7" does not name an Hs'),
+        ("Run,Hs 1.5\n1,900\n2,700\n3,800\nMean,800\n", "line 5: This row is not a run"),
+        ("a,b\n1,2\n", "not a table of runs"),
+    ],
+)
+def test_a_doubtful_table_is_refused(stats, table, message):
+    finished = stats(table)
+    assert (finished.status, finished.out) == (1, "")
+    assert message in finished.err
+
+
+TWO = "condition,hs_m,runs,capsizes,kg\n" + "".join(
+    f"{name},{hs + shift},20,{capsizes},{5 - shift}\n"
+    for name, shift in [("$aft$", 0), ("_fore/1", 0.5)]
+    for hs, capsizes in [(1.8, 2), (2.0, 10), (2.2, 18)]
+)
+
+
+def test_conditions_are_analysed_apart_and_drawn(cli, stats, tmp_path):
+    bands = stats(TWO, "--plot", tmp_path / "plots").json()["capsize_bands"]
+    assert [band["hs_crit_m"] for band in bands] == pytest.approx([2, 2.5])
+    names = sorted(path.stem for path in (tmp_path / "plots").iterdir())
+    assert names == ["aft_posterior", "capsize_band", "fore_1_posterior", "survival_time"]
+    assert "Side by side" in cli("stats", tmp_path / "table.csv").out
+    assert "--condition NAME" in cli("plan", tmp_path / "table.csv").err
+    plan = cli("plan", tmp_path / "table.csv", "--condition", "_fore/1", "--json").json()
+    assert plan["next_hs_m"] == 2.5
+
+
+def test_a_further_predictor(stats):
+    (band,) = stats(TWO.replace("condition", "name"), "--predictor", "kg").json()["capsize_bands"]
+    assert band["coefficients"]["kg"] == pytest.approx(band["beta"])
+    assert (band["hs_crit_m"], band["held_at"]["kg"]) == pytest.approx((2.25, 4.75))
+
+
+def test_the_planner_works_before_the_first_run(cli, tmp_path):
+    tanklab.Campaign.create(tmp_path, 27)
+    assert "--range" in cli("plan", tmp_path).err
+    plan = cli("plan", tmp_path, "--range", 1, 3, "--plot", tmp_path / "plots", "--json").json()
+    assert (plan["next_hs_m"], plan["runs_done"]) == (2, 0)
+    assert "no runs yet" in cli("stats", tmp_path).out
