@@ -2,9 +2,16 @@
 
 from pathlib import Path
 
+import numpy as np
+
+from calibration.decay import analyse_decay
+from calibration.inclining import incline
+from calibration.waves import WaveCheck, measure_probe
 from daq.files.writers import spike2_text
-from daq.simulator import DamagedShip, simulate
+from daq.roles import NOMINAL_RATE_HZ, WAVE_ROLES
+from daq.simulator import DamagedShip, sensor_noise, simulate
 from processing.errors import TankLabError
+from sessions.calibrations.records import Calibration, Result, keep
 from sessions.campaign import Campaign, is_campaign
 from sessions.settings import Key
 from sessions.storage import write_atomically
@@ -14,6 +21,15 @@ NAME = "Simulated ferry"
 CONDITION = "simulated damage"
 SCALE = 27.0
 HEIGHTS_M = (1.5, 1.7, 1.9, 2.1, 2.3, 2.5)
+_SHIP = {
+    "length_m": 68.0,
+    "beam_m": 13.5,
+    "draught_m": 3.5,
+    "depth_m": 5.0,
+    "displacement_t": 1900.0,
+    "km_m": 6.7,
+    "kg_m": 5.2,
+}
 
 
 def demo_campaign(folder: Path, runs: int) -> Campaign:
@@ -30,13 +46,7 @@ def demo_campaign(folder: Path, runs: int) -> Campaign:
     ship = DamagedShip()
     settings: dict[Key, object] = {
         "model.name": NAME,
-        "model.length_m": 68.0,
-        "model.beam_m": 13.5,
-        "model.draught_m": 3.5,
-        "model.depth_m": 5.0,
-        "model.displacement_t": 1900.0,
-        "model.km_m": 6.7,
-        "model.kg_m": 5.2,
+        **{f"model.{name}": value for name, value in _SHIP.items()},
         "plan.hs_m": HEIGHTS_M,
         "plan.runs": max(runs, 10),
         ("conditions", CONDITION): {
@@ -45,7 +55,9 @@ def demo_campaign(folder: Path, runs: int) -> Campaign:
             "heel_deg": 0.0,
         },
     }
-    return Campaign.create(folder, SCALE, settings)
+    campaign = Campaign.create(folder, SCALE, settings)
+    _calibrate(campaign)
+    return campaign
 
 
 def write_exports(folder: Path, runs: int, progress: Progress | None = None) -> list[Path]:
@@ -66,3 +78,35 @@ def write_exports(folder: Path, runs: int, progress: Progress | None = None) -> 
             raise written
         paths.append(written)
     return paths
+
+
+def _calibrate(campaign: Campaign) -> None:
+    """A simulated calibration day. It has no probe's gain, which a real run could come to use."""
+    ship, random = campaign.settings.model, np.random.default_rng(0)
+    mass_kg, km_m = _SHIP["displacement_t"] * 1000 / ship.froude.mass, _SHIP["km_m"] / SCALE
+    gm_m = km_m - _SHIP["kg_m"] / SCALE
+    moment_kg_m = 0.12 * np.array([0, 1, 2, 1, 0, -1, -2, -1, 0])
+    heel_deg = np.degrees(np.arctan(moment_kg_m / (mass_kg * gm_m))) + random.normal(0, 0.015, 9)
+    time_s = np.arange(0, 30, 1 / NOMINAL_RATE_HZ)
+    free_s = np.maximum(time_s - 5, 0)
+    roll_deg = np.interp(time_s, [2, 4], [0, 8]) * np.exp(-0.13 * free_s) * np.cos(3.7 * free_s)
+    roll_deg += sensor_noise("roll", len(time_s), random)
+    calm_sea, target_m = simulate(HEIGHTS_M[0], 0, scale=SCALE), HEIGHTS_M[0] / SCALE
+    seas = tuple(
+        measure_probe(
+            role,
+            role,
+            calm_sea.time_s,
+            calm_sea.channels[role],
+            calm_sea.rate_hz,
+            target_hs_m=target_m,
+        )
+        for role in WAVE_ROLES
+    )
+    results: list[Result] = [
+        incline(moment_kg_m, heel_deg, displacement_kg=mass_kg, km_m=km_m),
+        analyse_decay(time_s, roll_deg, NOMINAL_RATE_HZ, gm_m=gm_m),
+        WaveCheck(target_m, seas, None, ()),
+    ]
+    for result in results:
+        keep(campaign, Calibration(result, "the simulator", simulated=True))

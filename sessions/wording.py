@@ -12,6 +12,14 @@ class Table:
     rows: tuple[tuple[str, ...], ...]
     title: str = ""
 
+    @property
+    def labels(self) -> list[str]:
+        return [heading.removeprefix(">") for heading in self.headings]
+
+    @property
+    def figures(self) -> list[bool]:
+        return [heading.startswith(">") for heading in self.headings]
+
 
 def figure(value: float | None, form: str = ".2f", unit: str = "") -> str:
     """A figure for a table, or a dash where there is none."""

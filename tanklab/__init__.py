@@ -1,6 +1,6 @@
 """TankLab: survival tests of damaged ship models in waves.
 
-The names in `__all__` are the Python API. Each loads on first use, so the import is quick.
+The names in `__all__`, and the module `predict`, are the Python API. Each loads on first use.
 """
 
 from importlib import import_module
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from sessions.campaign import Campaign
     from sessions.exporting import export
     from sessions.live.recorder import Recorder
+    from sessions.report.writing import report
     from tanklab.api import plan, process, read, stats
 
 __version__ = "0.1.0"
@@ -35,6 +36,7 @@ __all__ = [
     "plan",
     "process",
     "read",
+    "report",
     "simulate",
     "stats",
     "undo",
@@ -54,6 +56,7 @@ _HOMES = {
     "plan": "tanklab.api",
     "process": "tanklab.api",
     "read": "tanklab.api",
+    "report": "sessions.report.writing",
     "simulate": "daq.simulator",
     "stats": "tanklab.api",
     "undo": "sessions.amending",
@@ -61,10 +64,12 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "predict":
+        return import_module("tanklab.predict")
     if name not in _HOMES:
         raise AttributeError(f"module 'tanklab' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*__all__, "predict", "__version__"]

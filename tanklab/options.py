@@ -64,6 +64,17 @@ Exposure = Annotated[
     float | None,
     typer.Option("--exposure", metavar="S", help="A table's time of a survival, if not 1800 s."),
 ]
+Assurance = Annotated[
+    float, typer.Option("--assurance", help="The probability with which the ship must last.")
+]
+Particulars = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--with", metavar="NAME=VALUE", help="A particular, such as gz_max_m=0.19. Repeatable."
+    ),
+]
+TableFile = Annotated[Path, typer.Argument(metavar="FILE", help="A table, as CSV or other text.")]
+Plot = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Save the plot.")]
 
 
 class BoundsMethod(Enum):
@@ -105,3 +116,15 @@ def _announced(campaign: "Campaign") -> "Campaign":
     for run_id in campaign.recovered:
         terminal.warn(f"Run {run_id} was interrupted, and has been recovered.")
     return campaign
+
+
+def particulars(entries: list[str] | None) -> dict[str, float]:
+    found = {}
+    for name, _, value in (entry.partition("=") for entry in entries or ()):
+        try:
+            found[name.strip()] = float(value.replace(",", "."))
+        except ValueError:
+            raise typer.BadParameter(
+                f'--with {name} needs a number, as in "gz_max_m=0.19".'
+            ) from None
+    return found

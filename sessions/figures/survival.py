@@ -12,12 +12,21 @@ from processing.arrays import FloatArray
 from processing.survival.analysis import SeaState, Statistics
 from processing.survival.band import CapsizeBand
 from processing.survival.planner import Plan
-from sessions.figures.style import BLUE, GREEN, GREY, ORANGE, SERIES, VERMILION, new_figure, plain
+from sessions.figures.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    HS_AXIS,
+    ORANGE,
+    SERIES,
+    VERMILION,
+    new_figure,
+    plain,
+)
 from sessions.labels import unused_id
 from sessions.tables import hs_label
 from sessions.wording import percent
 
-HS_AXIS = "Significant wave height Hs (m)"
 _TIME_AXIS = "Time to capsize (s)"
 
 

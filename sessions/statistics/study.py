@@ -12,7 +12,7 @@ from processing.survival.analysis import Questions, Runs, Statistics, analyse_ru
 from processing.survival.planner import Plan, plan_next
 from sessions.campaign import Campaign
 from sessions.labels import checked_condition
-from sessions.particulars import DamageCase
+from sessions.particulars import PREDICTION_INPUTS, DamageCase, check_particulars
 from sessions.statistics.run_tables import runs_in
 from sessions.tables import Row, arrow_table
 
@@ -41,6 +41,17 @@ class Study:
     campaign: Campaign | None = None
     rows: Sequence[Row] = ()
     path: Path | None = None
+    given: Mapping[str, float] = field(default_factory=dict)
+
+    def with_particulars(self, given: Mapping[str, float]) -> "Study":
+        """Particulars of the ship or its damage, which take the place of any that it has."""
+        check_particulars(given)
+        return replace(self, given=given)
+
+    def particulars(self, condition: str) -> dict[str, float]:
+        ship = self.campaign.settings.model.model_dump(exclude_none=True) if self.campaign else {}
+        case = self.cases.get(condition, DamageCase()).model_dump(exclude_none=True)
+        return {n: v for n, v in (ship | case | {**self.given}).items() if n in PREDICTION_INPUTS}
 
     def statistics(self, questions: Questions | None = None) -> Statistics:
         found = analyse_runs(self.runs, questions)
@@ -56,7 +67,7 @@ class Study:
     ) -> Plan:
         """Without a range, it is that of the heights planned and run so far."""
         planned = self.campaign.settings.plan.hs_m if self.campaign else ()
-        decided = self.runs.decided(self._one_condition(condition))
+        decided = self.runs.decided(self.one_condition(condition))
         heights_m = {*planned, *self.runs.hs_m[decided].tolist()}
         if range_m is None and len(heights_m) < 2:
             raise TankLabError(
@@ -70,7 +81,7 @@ class Study:
             confidence=confidence,
         )
 
-    def _one_condition(self, condition: str | None) -> str:
+    def one_condition(self, condition: str | None) -> str:
         known = sorted({*self.runs.conditions, *self.cases}) or [checked_condition(condition)]
         if condition is None and len(self.runs.conditions or known) == 1:
             return (self.runs.conditions or known)[0]

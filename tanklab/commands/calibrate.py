@@ -12,11 +12,9 @@ if TYPE_CHECKING:
     from daq.mapping import ReadOptions
     from sessions.calibrations.records import Calibration
 
-TableFile = Annotated[Path, typer.Argument(metavar="FILE", help="A table, as CSV or other text.")]
 Keep = Annotated[
     Path | None, typer.Option("--campaign", metavar="DIR", help="Keep the result in this campaign.")
 ]
-Plot = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Save the plot.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -74,7 +72,7 @@ def _without_traces(content: dict[str, object]) -> dict[str, object]:
 
 
 def incline(
-    file: TableFile,
+    file: options.TableFile,
     displacement: Annotated[
         float, typer.Option(metavar="KG", help="The model's mass, with the inclining masses.")
     ],
@@ -98,7 +96,7 @@ def incline(
     rate: options.Rate = None,
     body: options.Body = None,
     campaign: Keep = None,
-    plot: Plot = None,
+    plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
     """GM and KG from an inclining test. All inputs are at model scale.
@@ -142,10 +140,10 @@ def incline(
 
 
 def probe(
-    file: TableFile,
+    file: options.TableFile,
     role: Annotated[str, typer.Option(help="wave_fixed or wave_travel.")],
     campaign: Keep = None,
-    plot: Plot = None,
+    plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
     """A wave probe's gain from immersion steps: columns reading (V) and immersion (m).
@@ -158,11 +156,11 @@ def probe(
 
 
 def wand(
-    file: TableFile,
+    file: options.TableFile,
     length: Annotated[float, typer.Option(metavar="MM", help="The wand's length.")] = 500.0,
     tolerance: Annotated[float, typer.Option(metavar="MM")] = 1.0,
     campaign: Keep = None,
-    plot: Plot = None,
+    plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
     """Check the motion-capture volume: columns x1, y1, z1, x2, y2, z2 (mm) of a wand's markers."""
@@ -181,7 +179,7 @@ def decay(
     rate: options.Rate = None,
     body: options.Body = None,
     campaign: Keep = None,
-    plot: Plot = None,
+    plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
     """The natural roll period and the damping, from a record of a free decay."""
@@ -207,7 +205,7 @@ def waves(
     rate: options.Rate = None,
     body: options.Body = None,
     campaign: Keep = None,
-    plot: Plot = None,
+    plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
     """Each probe's spectrum and waves. With --hs, against the target and its tolerances.

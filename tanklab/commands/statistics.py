@@ -25,9 +25,7 @@ def stats(
     predictor: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN", help="Besides Hs. Repeatable.")
     ] = None,
-    assurance: Annotated[
-        float, typer.Option(help="The probability with which the ship must last.")
-    ] = 0.95,
+    assurance: options.Assurance = 0.95,
     required_time: Annotated[
         float | None, typer.Option(metavar="MIN", help="For the limiting Hs; else the exposure.")
     ] = None,

@@ -1,0 +1,1 @@
+"""What rules and published models predict of a damaged ship, at full scale."""

@@ -1,0 +1,96 @@
+"""s-factors, the sea areas behind them, and the capsize bands that go with them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from scipy import optimize, special
+
+from processing.arrays import FloatArray
+from processing.errors import TankLabError, require_positive
+from processing.prediction import constants
+from processing.prediction.constants import COLLISION_SEA, SeaArea, SModel
+
+Known = TypeVar("Known")
+
+_SEA_STEPS = 300
+
+
+@dataclass(frozen=True)
+class Band:
+    """pf = Phi((Hs - hs_crit) / sigma)."""
+
+    hs_crit_m: float
+    sigma_m: float
+
+    def pf(self, hs_m: FloatArray) -> FloatArray:
+        return special.ndtr((hs_m - self.hs_crit_m) / self.sigma_m)
+
+
+@dataclass(frozen=True)
+class SFactor:
+    model: str
+    s: float
+    k: float
+    hs_crit_m: float
+
+
+def named(known: Mapping[str, Known], name: str, what: str) -> Known:
+    if name.lower() not in known:
+        raise TankLabError(f'There is no {what} "{name}".', f"Choose among {', '.join(known)}.")
+    return known[name.lower()]
+
+
+def s_factor(
+    model: SModel, gz_max_m: float, range_deg: float, heel_deg: float = 0.0, ship: str = "passenger"
+) -> SFactor:
+    require_positive(or_zero=True, GZmax=gz_max_m, range=range_deg, heel=abs(heel_deg))
+    if range_deg > 180:
+        raise TankLabError(f"The range cannot be {range_deg:g}°.", "Give degrees, up to 180.")
+    whole_deg, none_deg = named(constants.K_HEEL_DEG, ship, "kind of ship")
+    share = min(max((none_deg - abs(heel_deg)) / (none_deg - whole_deg), 0), 1)
+    k = math.sqrt(share) if model.heel_factor else 1.0
+    q = min(gz_max_m / model.gz_m, 1) * min(range_deg / model.range_deg, 1)
+    return SFactor(model.title, k * q**model.exponent, k, model.hs_m * q)
+
+
+def analytical_band(s: float, sea: SeaArea = COLLISION_SEA) -> Band:
+    """Hs_crit is the sea that is not exceeded a share s of the time (Chartoularis)."""
+    if not 0 <= s <= 1:
+        raise TankLabError(f"An s-factor of {s:g} is not possible.", "Give one from 0 to 1.")
+    capped = min(s, constants.BAND_S_CAP)
+    hs_crit_m = max((sea.a - math.log(-math.log(capped))) / sea.b, 0) if s else 0.0
+    slope, offset_m = constants.BAND_SIGMA
+    return Band(hs_crit_m, slope * hs_crit_m + offset_m)
+
+
+def sea_cdf(sea: SeaArea, hs_m: FloatArray) -> FloatArray:
+    return np.exp(-np.exp(np.minimum(sea.a - sea.b * hs_m, 50)))
+
+
+def sea_steps(sea: SeaArea) -> tuple[FloatArray, FloatArray]:
+    """Heights and their probabilities, which sum to 1. The first is the flat calm, Hs = 0."""
+    require_positive(sea_parameter_b=sea.b)
+    edges_m = np.linspace(0, (max(sea.a, 0) + 12) / sea.b, _SEA_STEPS)
+    shares = np.diff(sea_cdf(sea, edges_m[:-1]), prepend=0, append=1)
+    return np.append(0, (edges_m[1:] + edges_m[:-1]) / 2), shares
+
+
+def implied_s(alpha: FloatArray, beta: FloatArray, sea: SeaArea) -> FloatArray:
+    """The chance of surviving the sea that comes, for each band pf = Phi(alpha + beta Hs)."""
+    hs_m, shares = sea_steps(sea)
+    return np.asarray(special.ndtr(-alpha[:, None] - beta[:, None] * hs_m) @ shares)
+
+
+def fit_sea(hs_m: FloatArray, cdf: FloatArray) -> tuple[SeaArea, float]:
+    """Least squares on the share of the time at or under each Hs. Also gives the worst miss."""
+    inner = (cdf > 0) & (cdf < 1)
+    if len(np.unique(cdf[inner])) < 2:
+        raise TankLabError("There are too few heights to fit a sea.", "Give three or more.")
+    slope, intercept = np.polyfit(hs_m[inner], np.log(-np.log(cdf[inner])), 1)
+    best = optimize.least_squares(
+        lambda ab, *_: sea_cdf(SeaArea(*ab), hs_m) - cdf, [intercept, -slope]
+    )
+    return SeaArea(*best.x.tolist()), float(np.abs(best.fun).max())

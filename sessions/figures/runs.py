@@ -1,0 +1,86 @@
+"""The figures of single runs, and of their seas."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from processing.arrays import envelope_indices
+from processing.scaling import Froude
+from processing.signals.jonswap import jonswap, peak_period_s
+from processing.signals.sea import Sea
+from sessions.campaign import Run
+from sessions.figures.style import BLUE, GREEN, GREY, VERMILION, new_figure, plain
+from sessions.settings import Settings
+
+_MARGINS = {"left": 0.075, "bottom": 0.19, "right": 0.99, "top": 0.89, "hspace": 0.12}
+
+
+def run_figure(run: Run, settings: Settings) -> Figure:
+    """Roll over waves, at model scale, with the start and the capsize marked."""
+    recording, verdict = run.recording, run.result.verdict
+    figure, (roll, wave) = new_figure(
+        2, size_in=(9, 2.3), share_x=True, simulated=recording.simulated, margins=_MARGINS
+    )
+    probe = verdict.probe or "wave_travel"
+    factor, unit = (1000, "mm") if recording.units[probe] == "m" else (1, "V")
+    for axes, values in (
+        (roll, recording.channels["roll"]),
+        (wave, factor * recording.channels[probe]),
+    ):
+        shown = envelope_indices(values, 900)
+        axes.plot(recording.time_s[shown], values[shown], color=BLUE, linewidth=0.5)
+        for at_s, colour in ((verdict.start_s, GREEN), (verdict.fate.capsize_s, VERMILION)):
+            if at_s is not None:
+                axes.axvline(at_s, color=colour, linewidth=1.3)
+        axes.tick_params(labelsize=8)
+    angle_deg = settings.capsize.angle_deg
+    for side in (-1, 1):
+        roll.axhline(side * angle_deg, color=GREY, linestyle="dashed", linewidth=0.8)
+    roll.broken_barh(
+        [(begin, end - begin) for begin, end in verdict.missing],
+        (0, 1),
+        color=GREY,
+        alpha=0.25,
+        transform=roll.get_xaxis_transform(),
+    )
+    roll.set(ylim=(-2 * angle_deg, 2 * angle_deg), yticks=[-angle_deg, 0, angle_deg])
+    time = "" if verdict.fate.time_s is None else f", {verdict.fate.time_s:.0f} s full scale"
+    roll.set_title(
+        plain(f"{run.run_id}: {verdict.fate.outcome}{time}"), loc="left", fontsize=9, y=1, pad=3
+    )
+    roll.set_ylabel("Roll (°)", fontsize=8)
+    wave.set_ylabel(f"Wave ({unit})", fontsize=8)
+    wave.set_xlabel("Model time (s)", fontsize=8)
+    wave.set_xlim(recording.time_s[0], recording.time_s[-1])
+    return figure
+
+
+def spectra_figure(
+    seas: Mapping[float, Sequence[Sea]], froude: Froude, *, simulated: bool
+) -> Figure:
+    """A panel for each nominal Hs: every run's spectrum and the target, at full scale."""
+    columns = min(3, len(seas))
+    rows = -(-len(seas) // columns)
+    figure, panels = new_figure(rows, columns, size_in=(9, 0.7 + 2.2 * rows), simulated=simulated)
+    for axes, (hs_m, measured) in zip(panels, seas.items(), strict=False):
+        frequency_hz = np.linspace(0, 3 / peak_period_s(hs_m), 300)
+        for sea in measured:
+            density = sea.density_m2_hz * froude.length**2 * froude.time
+            axes.plot(
+                sea.frequency_hz / froude.time, density, color=BLUE, alpha=0.35, linewidth=0.7
+            )
+        axes.plot(frequency_hz, jonswap(frequency_hz, hs_m, peak_period_s(hs_m)), color=VERMILION)
+        axes.set_title(f"Hs {hs_m:g} m", loc="left", fontsize=10)
+        axes.set(xlim=frequency_hz[[0, -1]], xlabel="Frequency (Hz)", ylabel="Density (m²/Hz)")
+    for axes in panels[len(seas) :]:
+        axes.set_axis_off()
+    lines = panels[0].lines
+    figure.legend(
+        [lines[0], lines[-1]],
+        ["Each run", "JONSWAP target"],
+        loc="outside lower center",
+        ncols=2,
+        frameon=False,
+    )
+    return figure

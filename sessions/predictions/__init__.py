@@ -1,0 +1,1 @@
+"""Each prediction, from its inputs to an answer that can be printed, shown or reported."""

@@ -1,0 +1,134 @@
+"""The measured band beside every model for which the particulars suffice."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from functools import partial
+
+from processing.errors import TankLabError
+from processing.prediction import floodstand
+from processing.prediction.constants import COLLISION_SEA, PROBIT_MODELS, S_MODELS
+from processing.prediction.flooding import Reliability
+from processing.prediction.s_factor import analytical_band, s_factor
+from processing.survival.analysis import Questions, Statistics
+from processing.survival.band import Estimate
+from sessions.figures import predictions as figures
+from sessions.predictions.answer import Answer
+from sessions.statistics.study import Source, Study, open_study
+from sessions.statistics.wording import interval
+from sessions.wording import Table, figure, percent
+
+# The inputs that are ratios, and the particulars that make each.
+_RATIOS = {
+    "kg_over_km": ("kg_m", "km_m"),
+    "draught_over_depth": ("draught_m", "depth_m"),
+    "damage_over_length": ("damage_length_m", "length_m"),
+}
+
+
+@dataclass(frozen=True)
+class Predicted:
+    """`lacks` names the particulars without which the model says nothing."""
+
+    model: str
+    hs_crit_m: float | None = None
+    sigma_m: float | None = None
+    lacks: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def compare(
+    source: Source,
+    *,
+    condition: str | None = None,
+    particulars: Mapping[str, float] | None = None,
+    confidence: float = 0.99,
+) -> Answer:
+    """The measured critical Hs against each model's. `particulars` add to those of a campaign."""
+    study = open_study(source).with_particulars(particulars or {})
+    return comparison(
+        study, study.statistics(Questions(confidence)), study.one_condition(condition)
+    )
+
+
+def comparison(study: Study, statistics: Statistics, condition: str) -> Answer:
+    band = next((band for band in statistics.capsize_bands if band.condition == condition), None)
+    bounds = band.posterior.hs_crit_m if band and band.posterior else Estimate()
+    measured_m = (band.hs_crit_m if band else None) or bounds.mean
+    known = study.particulars(condition)
+    predicted = list(_predictions(known))
+    level = percent(statistics.confidence)
+
+    def cells(found: Predicted) -> tuple[str, ...]:
+        if found.hs_crit_m is None:
+            return found.model, "-", "-", "-", f"needs {', '.join(found.lacks)}" * bool(found.lacks)
+        off_m = None if measured_m is None else found.hs_crit_m - measured_m
+        remarks = [_place(found.hs_crit_m, bounds), "extrapolated" * bool(found.warnings)]
+        shown = figure(found.hs_crit_m), figure(found.sigma_m), figure(off_m, "+.2f")
+        return found.model, *shown, "; ".join(filter(None, remarks))
+
+    measured = (
+        "Measured",
+        figure(measured_m),
+        figure((band and band.sigma_m) or None),
+        "",
+        f"{level}: {interval(bounds)}",
+    )
+    table = Table(
+        ("Model", ">Critical Hs (m)", ">Sigma (m)", ">Off by (m)", ""),
+        (measured, *map(cells, predicted)),
+        "Measured against predicted",
+    )
+    data = {
+        "condition": condition,
+        "measured": {"hs_crit_m": measured_m, "low": bounds.low, "high": bounds.high},
+        "models": [asdict(found) for found in predicted],
+    }
+    points = {p.model: (p.hs_crit_m, p.sigma_m) for p in predicted if p.hs_crit_m is not None}
+
+    draw = partial(figures.comparison, points, measured_m, bounds, level, simulated=study.simulated)
+    warnings = tuple(f"{found.model}: {note}" for found in predicted for note in found.warnings)
+    return Answer(data, (table,), warnings, draw if points else None, study.simulated)
+
+
+def _place(hs_m: float, bounds: Estimate) -> str:
+    if bounds.low is None or bounds.high is None:
+        return ""
+    return "optimistic" if hs_m > bounds.high else "cautious" if hs_m < bounds.low else "agrees"
+
+
+def _predictions(known: Mapping[str, float]) -> Iterator[Predicted]:
+    def lacking(*names: str) -> tuple[str, ...]:
+        needed = (part for name in names for part in _RATIOS.get(name, (name,)))
+        return tuple(name for name in needed if name not in known)
+
+    if lacks := lacking("gz_max_m", "range_deg"):
+        yield Predicted("SOLAS and the other s-factor models", lacks=lacks)
+    else:
+        stability = known["gz_max_m"], known["range_deg"], known.get("heel_deg", 0)
+        factors = [(model, s_factor(model, *stability)) for model in S_MODELS.values()]
+        for model, factor in factors:
+            if model.sea == COLLISION_SEA:
+                band = analytical_band(factor.s)
+                yield Predicted(f"{model.title}, analytical band", band.hs_crit_m, band.sigma_m)
+        yield from (Predicted(f"{m.title}, formula", factor.hs_crit_m) for m, factor in factors)
+
+    ratios = {name: known[a] / known[b] for name, (a, b) in _RATIOS.items() if not lacking(name)}
+    for probit in PROBIT_MODELS.values():
+        if lacks := lacking(*floodstand.lacking(probit, {})):
+            yield Predicted(probit.title, lacks=lacks)
+            continue
+        try:
+            band, warnings = floodstand.probit_band(probit, {**known, **ratios})
+            yield Predicted(probit.title, band.hs_crit_m, band.sigma_m, warnings=tuple(warnings))
+        except TankLabError as refusal:
+            yield Predicted(probit.title, warnings=(str(refusal),))
+
+    title = "Reliability model"
+    if lacks := lacking("freeboard_m", "critical_head_m"):
+        yield Predicted(title, lacks=lacks)
+    elif known["freeboard_m"] < 0:
+        yield Predicted(title, warnings=("It does not hold with the deck's edge under water.",))
+    else:
+        yield Predicted(
+            title, Reliability(known["freeboard_m"], known["critical_head_m"]).hs_at(0.5)
+        )

@@ -1,0 +1,193 @@
+"""Predictions that start from a capsize band, measured or given: implied s-factors, and risk."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from processing.arrays import FloatArray
+from processing.errors import TankLabError, require_positive
+from processing.prediction import risk as risks
+from processing.prediction.constants import (
+    COLLISION_SEA,
+    COLLISIONS_A_YEAR,
+    EVACUATED_MIN,
+    S_MODELS,
+    SeaArea,
+)
+from processing.prediction.s_factor import Band, analytical_band, implied_s, sea_steps
+from processing.survival.analysis import Questions, Statistics
+from processing.survival.band import CapsizeBand, Estimate, Posterior, estimate
+from processing.survival.curves import Curve
+from sessions.figures import predictions as figures
+from sessions.predictions.answer import Answer, figures_table
+from sessions.predictions.inputs import read_damage_cases, read_evacuation
+from sessions.predictions.models import s_model
+from sessions.statistics.study import Source, open_study
+from sessions.statistics.wording import interval
+from sessions.wording import Table, figure, percent
+
+AREAS = {"SOLAS collisions": COLLISION_SEA} | {
+    model.title: model.sea for model in S_MODELS.values() if model.sea != COLLISION_SEA
+}
+
+
+def implied(
+    source: Source | None = None,
+    *,
+    condition: str | None = None,
+    hs_crit_m: float | None = None,
+    sigma_m: float | None = None,
+    own_sea: tuple[float, float] | None = None,
+    confidence: float = 0.99,
+) -> Answer:
+    """The s-factor that a measured or a given band implies in each sea area."""
+    areas = AREAS | ({"Your sea": SeaArea(*own_sea)} if own_sea else {})
+    given = _given_band(hs_crit_m, sigma_m)
+    if given and source is None:
+        alpha, beta = np.array([[-given.hs_crit_m], [1]]) / given.sigma_m
+        found = {
+            name: Estimate(float(implied_s(alpha, beta, sea)[0])) for name, sea in areas.items()
+        }
+        return _implied_answer(found, confidence)
+    if given or source is None:
+        raise TankLabError("This needs one band.", "Give a SOURCE, or a critical Hs and a sigma.")
+    statistics, band = _measured(source, condition, confidence)
+    return implied_by(statistics, band, areas)
+
+
+def implied_by(
+    statistics: Statistics, band: CapsizeBand, areas: dict[str, SeaArea] = AREAS
+) -> Answer:
+    alpha, beta = _posterior(band).draws[::2].T
+    found = {
+        n: estimate(implied_s(alpha, beta, sea), statistics.confidence) for n, sea in areas.items()
+    }
+    return _implied_answer(found, statistics.confidence, band.notes, simulated=statistics.simulated)
+
+
+def risk(
+    persons: int,
+    source: Source | None = None,
+    *,
+    condition: str | None = None,
+    hs_m: float | None = None,
+    hs_crit_m: float | None = None,
+    sigma_m: float | None = None,
+    cases: str | Path | None = None,
+    model: str = "solas-2009",
+    own_sea: tuple[float, float] | None = None,
+    evacuation: str | Path | None = None,
+    evacuated_min: float = EVACUATED_MIN,
+    accidents_per_year: float = COLLISIONS_A_YEAR,
+) -> Answer:
+    """The fatality rate, the PLL and the F-N curve, in the model's sea area or at one Hs.
+
+    Times to capsize come from measured runs, from a given band, or from a table of damage cases.
+    """
+    given, chosen = _given_band(hs_crit_m, sigma_m), s_model(model)
+    if sum(origin is not None for origin in (source, given, cases)) != 1:
+        raise TankLabError(
+            "This needs one origin of the times to capsize.",
+            "Give a SOURCE, or a critical Hs and a sigma, or a table of damage cases.",
+        )
+    heights_m, shares = sea_steps(SeaArea(*own_sea) if own_sea else chosen.sea)
+    if hs_m is not None:
+        require_positive(Hs=hs_m)
+        heights_m, shares = np.array([hs_m]), np.ones(1)
+    warnings: tuple[str, ...] = ()
+    simulated = False
+    if source is not None:
+        statistics, band = _measured(source, condition)
+        cdf, warnings = _measured_times(statistics, band, heights_m, shares)
+        simulated = statistics.simulated
+    elif given:
+        cdf = risks.bernoulli_times(given.pf(heights_m), shares)
+    else:
+        table = read_damage_cases(Path(cases or ""), chosen)
+        s, group = np.unique(table.s, return_inverse=True)
+        pf = np.array([analytical_band(each, chosen.sea).pf(heights_m) for each in s.tolist()])
+        weights = np.outer(np.bincount(group, table.w * table.p), shares)
+        cdf, warnings = risks.bernoulli_times(pf.ravel(), weights.ravel()), table.warnings
+    fatalities = (
+        read_evacuation(Path(evacuation), persons)
+        if evacuation
+        else risks.standard_fatalities(evacuated_min)
+    )
+    found = risks.assess_risk(cdf, fatalities, persons, accidents_per_year)
+    shown = figures_table(
+        ("Fatality rate, given the accident", f"{found.fatality_rate:.4f}"),
+        ("Potential loss of life (PLL)", f"{found.pll_per_year:.4g} a ship-year"),
+        ("Accidents with any death", f"{found.frequencies[0]:.3g} a ship-year"),
+    )
+    return Answer(
+        asdict(found),
+        (shown,),
+        warnings,
+        lambda: figures.f_n(found, simulated=simulated),
+        simulated,
+    )
+
+
+def _given_band(hs_crit_m: float | None, sigma_m: float | None) -> Band | None:
+    if hs_crit_m is None and sigma_m is None:
+        return None
+    if hs_crit_m is None or sigma_m is None:
+        raise TankLabError("A band has a critical Hs and a sigma.", "Give both.")
+    require_positive(or_zero=True, critical_Hs=hs_crit_m)
+    require_positive(sigma=sigma_m)
+    return Band(hs_crit_m, sigma_m)
+
+
+def _measured(
+    source: Source, condition: str | None, confidence: float = 0.99
+) -> tuple[Statistics, CapsizeBand]:
+    study = open_study(source)
+    statistics, name = study.statistics(Questions(confidence)), study.one_condition(condition)
+    for band in statistics.capsize_bands:
+        if band.condition == name:
+            return statistics, band
+    raise TankLabError("There are no runs to predict from.", "Record or import some.")
+
+
+def _implied_answer(
+    found: Mapping[str, Estimate],
+    confidence: float,
+    warnings: tuple[str, ...] = (),
+    *,
+    simulated: bool = False,
+) -> Answer:
+    areas = [{"area": name, "s": e.mean, "low": e.low, "high": e.high} for name, e in found.items()]
+    rows = tuple((name, figure(e.mean, ".3f"), interval(e, ".3f")) for name, e in found.items())
+    table = Table(("Sea area", ">s", f">{percent(confidence)} interval"), rows, "Implied s-factor")
+    return Answer({"areas": areas}, (table,), warnings, simulated=simulated)
+
+
+def _measured_times(
+    statistics: Statistics, band: CapsizeBand, heights_m: FloatArray, shares: FloatArray
+) -> tuple[risks.TimeCdf, tuple[str, ...]]:
+    """At a tested Hs, its own curve. Elsewhere, the Bernoulli-trial model on the band."""
+    exposure_s = statistics.exposure_s
+    beyond = f"Past {exposure_s / 60:g} minutes nothing was measured: the rate is taken as steady."
+    for state in statistics.of(band.condition):
+        if heights_m.tolist() == [state.hs_m] and state.kaplan_meier:
+            return _extended(state.kaplan_meier), (beyond,)
+    pf = _posterior(band).pf_draws(heights_m)[::40]
+    weights = np.tile(shares / len(pf), len(pf))
+    return risks.bernoulli_times(pf.ravel(), weights, exposure_s), (beyond, *band.notes)
+
+
+def _extended(curve: Curve) -> risks.TimeCdf:
+    def cdf(time_s: FloatArray) -> FloatArray:
+        seen = curve.cdf[np.searchsorted(curve.time_s, time_s, side="right") - 1]
+        later = 1 - (1 - curve.cdf[-1]) ** (time_s / curve.end_s)
+        return np.where(time_s <= curve.end_s, seen, later)
+
+    return cdf
+
+
+def _posterior(band: CapsizeBand) -> Posterior:
+    if not band.posterior or band.posterior.hs_crit_m.mean is None:
+        raise TankLabError("The runs do not give a capsize band yet.", " ".join(band.notes))
+    return band.posterior

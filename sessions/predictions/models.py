@@ -1,0 +1,156 @@
+"""Predictions from a damage case's particulars alone."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from processing.errors import TankLabError, naming
+from processing.prediction import floodstand
+from processing.prediction import s_factor as s_factors
+from processing.prediction.constants import PROBIT_MODELS, S_MODELS, WAVE_CYCLES, SModel
+from processing.prediction.flooding import Reliability, water_on_deck_m
+from processing.prediction.s_factor import analytical_band, named
+from processing.survival.curves import allowed_pf, survival_time_s
+from sessions.figures import predictions as figures
+from sessions.predictions.answer import Answer, figures_table
+from sessions.predictions.inputs import read_damage_cases, read_wave_statistics
+from sessions.wording import Table, figure, percent
+
+_BOUNDARY_MINUTES = (5, 10, 30, 60, 180)
+
+
+def s_model(name: str) -> SModel:
+    return named(S_MODELS, name, "model")
+
+
+def s_factor(
+    gz_max_m: float, range_deg: float, heel_deg: float = 0.0, ship: str = "passenger"
+) -> Answer:
+    """The s-factor and the critical Hs under every model."""
+    found = {
+        name: s_factors.s_factor(model, gz_max_m, range_deg, heel_deg, ship)
+        for name, model in S_MODELS.items()
+    }
+    rows = tuple(
+        (s.model, n, f"{s.s:.4f}", f"{s.k:.3f}", f"{s.hs_crit_m:.3f}") for n, s in found.items()
+    )
+    table = Table(("Model", "Name", ">s", ">K", ">Critical Hs (m)"), rows)
+    return Answer({"models": [asdict(s) | {"model": name} for name, s in found.items()]}, (table,))
+
+
+def band(
+    gz_max_m: float | None = None,
+    range_deg: float | None = None,
+    heel_deg: float = 0.0,
+    model: str = "solas-2009",
+    s: float | None = None,
+) -> Answer:
+    """The analytical capsize band, from an s-factor or from the stability that gives one."""
+    chosen = s_model(model)
+    if s is None and gz_max_m is not None and range_deg is not None:
+        s = s_factors.s_factor(chosen, gz_max_m, range_deg, heel_deg).s
+    elif s is None or gz_max_m is not None or range_deg is not None:
+        raise TankLabError("The band needs one s-factor.", "Give s, or else GZmax and the range.")
+    found = analytical_band(s, chosen.sea)
+    table = figures_table(
+        (f"s, {chosen.title}", f"{s:.4f}"),
+        ("Critical Hs", f"{found.hs_crit_m:.3f} m"),
+        ("Sigma", f"{found.sigma_m:.3f} m"),
+    )
+    return Answer(
+        {"s": s, **asdict(found)}, (table,), draw=lambda: figures.bands({chosen.title: found})
+    )
+
+
+def sea(path: str | Path) -> Answer:
+    """The sea distribution exp(-exp(a - b Hs)) that fits a table of wave statistics."""
+    hs_m, cdf = read_wave_statistics(Path(path))
+    with naming(path):
+        area, miss = s_factors.fit_sea(hs_m, cdf)
+    table = figures_table(
+        ("a", f"{area.a:.4f}"), ("b", f"{area.b:.4f} /m"), ("Worst miss", f"{miss:.1%}")
+    )
+    warnings = ("This law fits the statistics poorly.",) * (miss > 0.08)
+    data = asdict(area) | {"worst_miss": miss}
+    return Answer(data, (table,), warnings, lambda: figures.sea_fit(hs_m, cdf, area))
+
+
+def index(path: str | Path, model: str = "solas-2009", ship: str = "passenger") -> Answer:
+    """The attained index, the sum of w p s over a table of damage cases."""
+    cases = read_damage_cases(Path(path), s_model(model), ship)
+    attained = float(np.sum(cases.w * cases.p * cases.s))
+    parts = {
+        name: float((cases.p * cases.s)[cases.loading == name].sum()) for name in cases.loading
+    }
+    rows = ((f"Loading {name}", f"{part:.4f}") for name, part in parts.items())
+    table = figures_table(("Attained index A", f"{attained:.4f}"), *rows)
+    return Answer({"attained_index": attained, "loadings": parts}, (table,), cases.warnings)
+
+
+def probit(model: str | None = None, **inputs: float | None) -> Answer:
+    """FLOODSTAND's models: the one named, or each for which the inputs suffice.
+
+    The inputs are those of `floodstand.INPUTS`. With `hs_m`, it gives pf there too.
+    """
+    given = {name: value for name, value in inputs.items() if value is not None}
+    for name in given:
+        named(floodstand.INPUTS, name, "input")
+    names = [n for n, known in PROBIT_MODELS.items() if not floodstand.lacking(known, given)]
+    results, rows, bands, warnings = [], [], {}, []
+    for name in [model] if model else names or ["1"]:
+        chosen = named(PROBIT_MODELS, name, "model")
+        found, notes = floodstand.probit_band(chosen, given)
+        pf = float(found.pf(np.array(given["hs_m"]))) if "hs_m" in given else None
+        bands[chosen.title] = found
+        results.append({"model": name, **asdict(found), "pf": pf})
+        rows.append(
+            (chosen.title, figure(found.hs_crit_m), figure(found.sigma_m), figure(pf, ".3f"))
+        )
+        warnings += [f"{chosen.title}: {note}" for note in notes]
+    table = Table(("Model", ">Critical Hs (m)", ">Sigma (m)", ">pf"), tuple(rows))
+    return Answer({"models": results}, (table,), tuple(warnings), lambda: figures.bands(bands))
+
+
+def sensitivity(seed: int = 0) -> Answer:
+    """Which input of FLOODSTAND's adjusted model 2 moves pf most."""
+    found = floodstand.sensitivity(np.random.default_rng(abs(seed)))
+    rows = tuple((i.input, *(f"{v:.3f}" for v in (i.sd, *i.quartiles))) for i in found.influences)
+    headings = ("Input", ">Spread of pf", ">Lower quartile", ">Median", ">Upper quartile")
+    return Answer(
+        asdict(found), (Table(headings, rows, f"pf at the means: {found.pf_at_means:.3f}"),)
+    )
+
+
+def reliability(
+    freeboard_m: float,
+    critical_head_m: float,
+    hs_m: float | None = None,
+    cycles: float = WAVE_CYCLES,
+    assurance: float = 0.95,
+) -> Answer:
+    """The model of ingress and egress: the highest Hs for each survival time, and pf at one Hs."""
+    model = Reliability(freeboard_m, critical_head_m, cycles)
+    critical_m, pf = model.hs_at(0.5), None if hs_m is None else model.pf(hs_m)
+    lasts_s = None if pf is None else survival_time_s(pf, assurance)
+    boundaries = [
+        {"time_s": 60.0 * time_min, "hs_m": model.hs_at(allowed_pf(60 * time_min, assurance))}
+        for time_min in _BOUNDARY_MINUTES
+    ]
+    rows = [("Critical Hs", figure(critical_m, ".3f", "m"))]
+    if pf is not None:
+        rows.append((f"pf at {hs_m:g} m", f"{pf:.3f}"))
+        rows.append((f"{percent(assurance)} last", figure(lasts_s and lasts_s / 60, ".3g", "min")))
+    limits = tuple(
+        (str(t), figure(b["hs_m"], ".3f"))
+        for t, b in zip(_BOUNDARY_MINUTES, boundaries, strict=True)
+    )
+    table = Table((f">{percent(assurance)} last (min)", ">Highest Hs (m)"), limits, "Boundaries")
+    data = {"hs_crit_m": critical_m, "pf": pf, "survival_time_s": lasts_s, "boundaries": boundaries}
+    return Answer(data, (figures_table(*rows), table), draw=lambda: figures.reliability(model))
+
+
+def water_on_deck(freeboard_m: float, hs_m: float) -> Answer:
+    """The Stockholm Agreement's height of water on the deck."""
+    height_m = water_on_deck_m(freeboard_m, hs_m)
+    return Answer({"height_m": height_m}, (figures_table(("Water on deck", f"{height_m:.3f} m")),))

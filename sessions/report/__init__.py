@@ -1,0 +1,1 @@
+"""The test report: one document, written as HTML or as PDF."""

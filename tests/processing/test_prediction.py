@@ -1,0 +1,199 @@
+import numpy as np
+import pytest
+from scipy import integrate, special
+
+from processing.errors import TankLabError
+from processing.prediction.constants import COLLISION_SEA, S_MODELS
+from processing.prediction.flooding import Reliability, water_on_deck_m
+from processing.prediction.risk import (
+    assess_risk,
+    bernoulli_times,
+    evacuation_fatalities,
+    standard_fatalities,
+)
+from processing.prediction.s_factor import analytical_band, implied_s, s_factor, sea_cdf
+from tanklab import predict
+
+
+@pytest.mark.parametrize(
+    ("model", "hs_crit_m", "s"),
+    [
+        ("solas-2009", 1.790, 0.8179),
+        ("caribbean", 1.085, 0.3021),
+        ("north-atlantic", 0.969, 0.1345),
+    ],
+)
+def test_s_factors(model, hs_crit_m, s):
+    found = s_factor(S_MODELS[model], 0.09, 9.545)
+    assert (found.hs_crit_m, found.s) == (
+        pytest.approx(hs_crit_m, abs=5e-4),
+        pytest.approx(s, abs=5e-5),
+    )
+
+
+@pytest.mark.parametrize(
+    ("heel_deg", "ship", "k"),
+    [(7, "passenger", 1), (-13, "passenger", 0.5), (15, "passenger", 0), (28.75, "cargo", 0.5)],
+)
+def test_the_heel_factor(heel_deg, ship, k):
+    assert s_factor(S_MODELS["solas-2020"], 0.2, 20, heel_deg, ship).s == pytest.approx(k)
+
+
+def test_the_analytical_band():
+    band = analytical_band(0.99)
+    assert (band.hs_crit_m, band.sigma_m) == pytest.approx((3.966791, 0.203705), abs=1e-6)
+    assert analytical_band(1) == band
+    assert analytical_band(0.309).hs_crit_m == analytical_band(0).hs_crit_m == 0
+    assert predict.band(0.19, 25, model="ro-pax").data["hs_crit_m"] == pytest.approx(
+        2.366, abs=5e-4
+    )
+
+
+def test_s_from_a_band():
+    (s,) = implied_s(np.array([-2.72 * 1.62]), np.array([1.62]), COLLISION_SEA)
+    assert s == pytest.approx(0.9443, abs=5e-4)
+    # A ship that the least wave sinks survives only in the flat calm.
+    (s,) = implied_s(np.array([-10.0]), np.array([1e4]), COLLISION_SEA)
+    assert s == pytest.approx(0.3093, abs=1e-4)
+
+
+@pytest.mark.parametrize(("hs_m", "pf"), [(2.6, 0.449), (2.75, 0.530), (3.0, 0.662)])
+def test_floodstand_model_1(hs_m, pf):
+    (found,) = predict.probit(hs_m=hs_m, gz_max_m=0.09, range_deg=9.545).data["models"]
+    assert (found["hs_crit_m"], found["pf"]) == (
+        pytest.approx(2.69, abs=0.006),
+        pytest.approx(pf, abs=1e-3),
+    )
+
+
+@pytest.mark.parametrize(
+    ("inputs", "hs_crit_m", "warned"),
+    [((0.8259, 0.7436, -1.0, 0.065), 2.64, False), ((0.8533, 0.7860, 1.0, 0.0717), 0.94, True)],
+)
+def test_floodstand_model_2(inputs, hs_crit_m, warned):
+    names = ("kg_over_km", "draught_over_depth", "heel_deg", "damage_over_length")
+    answer = predict.probit("2", **dict(zip(names, inputs, strict=True)))
+    assert answer.data["models"][0]["hs_crit_m"] == pytest.approx(hs_crit_m, abs=0.006)
+    assert bool(answer.warnings) == warned
+
+
+def test_floodstand_warns_outside_its_data():
+    (warning,) = predict.probit(gz_max_m=0.05, range_deg=10).warnings
+    assert "GZmax, 0.05, is outside the training data's 0.09 to 0.53" in warning
+
+
+def test_the_sensitivity_ranking():
+    found = predict.sensitivity().data
+    assert [i["input"] for i in found["influences"]] == ["Ld/Ls", "Heel", "KG/KM", "Hs"]
+    assert found["pf_at_means"] == pytest.approx(0.80, abs=0.02)
+
+
+def test_the_reliability_model_and_its_boundaries():
+    model = Reliability(1.308, 0.9)
+    assert [model.pf(hs) for hs in (4, 4.25, 4.5)] == pytest.approx([0.020, 0.605, 0.985], abs=1e-3)
+    half_hour = predict.reliability(1.308, 0.9).data["boundaries"][2]
+    assert (half_hour["time_s"], model.pf(half_hour["hs_m"])) == pytest.approx((1800, 0.05))
+
+
+def test_water_on_deck():
+    assert water_on_deck_m(1.15, 2.75) == pytest.approx(0.125)
+    assert [water_on_deck_m(*case) for case in [(0.1, 5), (2.1, 5), (0.1, 1.4)]] == [0.5, 0, 0]
+
+
+@pytest.mark.parametrize("persons", [1, 7, 1500])
+def test_the_fatality_rate_is_integrated_over_the_time_to_capsize(persons):
+    found = assess_risk(
+        bernoulli_times(np.array([0.3]), np.ones(1)), standard_fatalities(), persons
+    )
+    hazard = -np.log(0.7) / 30
+    late, _ = integrate.quad(lambda t: 0.8 * (2 - t / 30) * hazard * np.exp(-hazard * t), 30, 60)
+    assert found.fatality_rate == pytest.approx(0.3 + late, rel=1e-4)
+    assert found.pll_per_year == pytest.approx(2.58e-3 * (0.3 + late) * persons, rel=1e-4)
+    assert found.frequencies.sum() == pytest.approx(found.pll_per_year)
+    assert (np.diff(found.frequencies) <= 1e-15).all()
+
+
+def test_an_evacuation_curve():
+    curve = evacuation_fatalities(np.array([600.0, 600, 1200]), np.array([0, 0.5, 1]))
+    found = assess_risk(lambda time_s: np.minimum(time_s / 2400, 1), curve, 100)
+    assert found.fatality_rate == pytest.approx(0.25 + 0.25 * 0.25, rel=1e-3)
+
+
+def test_risk_from_measured_runs_and_from_their_band_agree():
+    measured = predict.risk(100, "pentalina").data["fatality_rate"]
+    assert measured == pytest.approx(
+        predict.risk(100, hs_crit_m=2.0664, sigma_m=0.2026).data["fatality_rate"], 0.01
+    )
+    assert predict.risk(100, "pentalina", hs_m=2.1).data["frequencies"][-1] == pytest.approx(
+        2.58e-3 * 0.45
+    )
+
+
+@pytest.fixture
+def table(tmp_path):
+    def save(text):
+        (tmp_path / "table.csv").write_text(text)
+        return tmp_path / "table.csv"
+
+    return save
+
+
+@pytest.mark.parametrize("form", ["cdf", "probability", "count", "observations"])
+def test_a_sea_is_recovered_from_its_statistics(table, form):
+    sea, hs_m = S_MODELS["global"].sea, np.arange(0.5, 12, 0.5)
+    shares = np.diff(sea_cdf(sea, hs_m), prepend=0)
+    values = {"cdf": shares.cumsum(), "probability": shares, "count": (shares * 1e6).round()}
+    if form == "observations":
+        drawn = np.random.default_rng(0).gumbel(sea.a / sea.b, 1 / sea.b, 20_000).clip(0)
+        text = "Hs\n" + "".join(f"{hs:.2f}\n" for hs in drawn)
+    else:
+        text = f"Hs [m],{form}\n" + "".join(
+            f"{h},{v}\n" for h, v in zip(hs_m, values[form], strict=True)
+        )
+    found = predict.sea(table(text)).data
+    assert (found["a"], found["b"]) == pytest.approx((sea.a, sea.b), rel=0.02)
+
+
+def test_the_attained_index_and_its_risk(table):
+    path = table(
+        "loading,p,gz_max,range\nlight,1,0.2,20\npartial,0.5,0.09,9.545\ndp,0.5,0,0\nds,1,1,1\n"
+    )
+    assert predict.index(path).data["attained_index"] == pytest.approx(
+        0.2 + 0.2 * 0.8179 + 0.4 * 0.5, abs=1e-4
+    )
+    one = predict.risk(10, cases=table("p,s\n0.5,0.9\n"), hs_m=2, evacuated_min=30)
+    band = analytical_band(0.9)
+    assert one.data["fatality_rate"] == pytest.approx(
+        0.5 * special.ndtr((2 - band.hs_crit_m) / band.sigma_m)
+    )
+    assert "cover 50.0%" in one.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("ask", "text", "message"),
+    [
+        (predict.index, "p,s\n0.7,1\n0.6,1\n", "sum to 1.3, past 1"),
+        (predict.index, "p,s\n0.7,1.2\n", "line 2: s is not a probability"),
+        (
+            predict.index,
+            "p,gz_max,range\n0.2,0.1,9\n0.2,-0.1,9\n",
+            "line 3: The GZmax cannot be -0.1",
+        ),
+        (predict.index, "loading,w,p,s\na,0.6,1,1\nb,0.6,1,1\n", "weights sum to 1.2"),
+        (predict.sea, "hs,probability\n1,0.6\n2,0.3\n3,0.3\n", "sum to 1.2"),
+        (predict.sea, "hs,cdf\n1,0.6\n2,0.5\n3,1\n", "line 3: This is no CDF"),
+        (
+            lambda path: predict.risk(9, "estonia", evacuation=path),
+            "time,evacuated\n9,1\n",
+            "minutes or seconds",
+        ),
+        (
+            lambda path: predict.risk(9, "estonia", evacuation=path),
+            "time_min,evacuated\n9,0.8\n",
+            "everyone",
+        ),
+    ],
+)
+def test_impossible_tables_are_refused_by_name(table, ask, text, message):
+    with pytest.raises(TankLabError, match=message):
+        ask(table(text))

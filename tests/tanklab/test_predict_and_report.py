@@ -1,0 +1,124 @@
+import re
+from html.parser import HTMLParser
+
+import pytest
+from pypdf import PdfReader
+
+import tanklab
+from tests.processing.test_survival import PUBLISHED
+
+
+@pytest.mark.parametrize(
+    ("command", "key"),
+    [
+        ("s-factor --gzmax 0.09 --range 9.5", "models"),
+        ("band --s 0.9 --plot", "hs_crit_m"),
+        ("implied pentalina --sea 1 1", "areas"),
+        ("implied --hs-crit 2 --sigma 0.2", "areas"),
+        ("probit --heel 1 --x-ls 0.4 --z-h 0.5 --hs 2 --plot", "models"),
+        ("sensitivity", "influences"),
+        ("reliability --freeboard 1.3 --head 0.9 --hs 9 --plot", "boundaries"),
+        ("water-on-deck --freeboard 1 --hs 3", "height_m"),
+        ("risk estonia --persons 900 --plot", "pll_per_year"),
+        ("compare estonia --with gz_max_m=0.09 --with range_deg=9.545 --plot", "measured"),
+    ],
+)
+def test_each_prediction_prints_and_plots(cli, tmp_path, command, key):
+    arguments = command.replace("--plot", "").split()
+    assert cli("predict", *arguments, "--json").json()[key]
+    plot = ["--plot", tmp_path / "plot.svg"] * command.endswith("--plot")
+    assert re.search(r"\d\.\d", cli("predict", *arguments, *plot).out)
+    assert (tmp_path / "plot.svg").exists() == bool(plot)
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("s-factor --gzmax -0.1 --range 9", "The GZmax cannot be -0.1"),
+        ("s-factor --gzmax nan --range 9", "The GZmax cannot be nan"),
+        ("band --s 1.2", "s-factor of 1.2"),
+        ("probit --model 2 --heel 1", "also needs KG/KM, T/D, Ld/Ls"),
+        ("compare estonia --with gz_max_m=-1", "gz_max_m cannot be -1"),
+        ("risk --persons 10", "one origin"),
+    ],
+)
+def test_impossible_values_are_refused_by_name(cli, command, message):
+    finished = cli("predict", *command.split())
+    assert (finished.status, message in finished.err) == (1, True)
+
+
+def test_the_comparison_names_what_each_model_lacks():
+    given = {"kg_m": 8.259, "km_m": 10, "draught_m": 7.436, "depth_m": 10, "heel_deg": 1}
+    given |= {"damage_length_m": 6.5, "length_m": 100, "freeboard_m": 1.308}
+    models = {
+        m["model"]: m for m in tanklab.predict.compare("estonia", particulars=given).data["models"]
+    }
+    assert models["FLOODSTAND model 2"]["hs_crit_m"] == pytest.approx(2.64, abs=0.006)
+    assert models["Reliability model"]["lacks"] == ("critical_head_m",)
+    assert models["FLOODSTAND model 1"]["lacks"] == ("gz_max_m", "range_deg")
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.links, self.text = [], [], ""
+        self.feed(path.read_text(encoding="utf-8"))
+        self.text = " ".join(self.text.split())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+        self.text += " " * (tag != "td") + " | " * (tag == "td")
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_the_report_on_the_pentalina_table(cli, tmp_path):
+    stability = ["--with", "gz_max_m=0.19", "--with", "range_deg=25"]
+    table = PUBLISHED / "pentalina_times_as_printed.tsv"
+    assert cli("report", table, *stability, "--to", tmp_path / "a.html").status == 0
+    page = Page(tmp_path / "a.html")
+    assert "is 2.07 m (99% credible interval 1.98 to 2.16 m)" in page.text
+    assert "3.97 m from SOLAS 2009, and 2.37 m from the Ro-Pax form" in page.text
+    assert "Ten runs at each Hs | met" in page.text
+    assert "Waves in tolerance | not measured" in page.text
+    assert "Traces" not in page.text
+    assert all(link.startswith(("data:", "#")) for link in page.links)
+
+
+def test_a_report_from_counts_claims_no_duration(tmp_path):
+    tanklab.report("estonia", tmp_path / "a.html")
+    assert "30 minutes, or a capsize | not measured" in Page(tmp_path / "a.html").text
+
+
+def test_a_campaigns_report_has_every_decision_and_users_text_stays_text(campaign, tmp_path):
+    typed = r"<script>alert(1)</script> & $\frac{$ Ωé"
+    campaign.configure({"model.name": typed})
+    tanklab.amend(campaign, "over", start_s=20, reason=f"Ripple {typed}")
+    tanklab.amend(campaign, "upright", condition=typed, reason="Another case")
+    steps = []
+    tanklab.report(campaign, tmp_path / "a.html", progress=lambda *step: steps.append(step))
+    tanklab.report(campaign, tmp_path / "a.pdf")
+    page = Page(tmp_path / "a.html")
+    assert "script" not in page.tags
+    assert "over | capsized at 198.5 s | capsized at 150.0 s" in page.text
+    assert "Waves in tolerance, Hs 2 m | not measured" in page.text
+    assert steps == [(0, 2), (1, 2)]
+    printed = " ".join(
+        " ".join(p.extract_text() for p in PdfReader(tmp_path / "a.pdf").pages).split()
+    )
+    for text in (page.text, printed):
+        assert f"Ripple {typed}" in text
+        assert campaign.runs()[0]["source_sha256"] in text
+        assert f"TankLab {tanklab.__version__}" in text
+        assert "criterion = 20-degree" in text
+        assert "SIMULATED" not in text
+
+
+def test_the_demos_report_says_on_every_page_that_it_is_simulated(cli, tmp_path):
+    cli("demo", tmp_path, "--runs", 1, "--no-gui")
+    tanklab.report(tmp_path, tmp_path / "a.pdf")
+    pages = [page.extract_text() for page in PdfReader(tmp_path / "a.pdf").pages]
+    assert all("SIMULATED DATA" in page for page in pages)
+    assert "Inclining test (SIMULATED)" in " ".join(pages)
