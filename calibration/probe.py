@@ -9,6 +9,7 @@ from processing.arrays import FloatArray
 from processing.errors import TankLabError
 
 _LINEARITY_LIMIT = 0.01
+_STEADY_V = 0.05
 _LEAST_CORRELATION = 0.95
 
 
@@ -65,3 +66,11 @@ def calibrate_probe(role: str, reading_v: FloatArray, immersion_m: FloatArray) -
         residuals_m=tuple(residuals_m.tolist()),
         warnings=tuple(warnings),
     )
+
+
+def steady_volts(reading_v: FloatArray) -> float:
+    """The mean of a stretch of a probe's signal, which must have settled."""
+    reading_v = reading_v[np.isfinite(reading_v)]
+    if len(reading_v) < 20 or reading_v.std() > _STEADY_V:
+        raise TankLabError("The probe's signal is not steady.", "Let the water settle.")
+    return float(reading_v.mean())

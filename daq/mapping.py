@@ -92,7 +92,9 @@ class Assignments:
 
 
 def parse_map(entries: Iterable[str] | Mapping[str, str] | None) -> dict[str, Choice]:
-    """From `ROLE=COLUMN[:UNIT]` entries, or from a mapping of role to `COLUMN[:UNIT]`."""
+    """From `ROLE=COLUMN[:UNIT]` entries, listed or parted by semicolons, or from a mapping."""
+    if isinstance(entries, str):
+        entries = list(filter(str.strip, entries.split(";")))
     if isinstance(entries, Mapping):
         entries = [f"{role}={column}" for role, column in entries.items()]
     choices: dict[str, Choice] = {}

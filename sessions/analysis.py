@@ -73,6 +73,8 @@ def analyse(
         verdict = replace(verdict, fate=_decided(verdict, decisions, settings))
 
     probe, sea = _measured_sea(recording, verdict, settings)
+    # The sea of part of a run can miss the target by chance, so only a whole one is judged.
+    whole = verdict.fate.time_s == settings.capsize.exposure_s
     roll = recording.origins.get("roll")
     raised = {
         "off_rate": info.off_rate,
@@ -96,7 +98,7 @@ def analyse(
         simulated=recording.simulated,
         sea_probe=probe,
         sea=sea,
-        tolerances=tolerances(sea, hs_m / scale, settings.sea) if sea else (),
+        tolerances=tolerances(sea, hs_m / scale, settings.sea) if sea and whole else (),
         wave_signature=_signature(recording, verdict, probe, peak_period_s(hs_m / scale)),
     )
 

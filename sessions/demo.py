@@ -13,6 +13,7 @@ from daq.simulator import DamagedShip, sensor_noise, simulate
 from processing.errors import TankLabError
 from sessions.calibrations.records import Calibration, Result, keep
 from sessions.campaign import Campaign, is_campaign
+from sessions.importing import ImportOptions, ImportReport, import_files
 from sessions.settings import Key
 from sessions.storage import write_atomically
 from sessions.workers import Progress, in_order
@@ -20,6 +21,7 @@ from sessions.workers import Progress, in_order
 NAME = "Simulated ferry"
 CONDITION = "simulated damage"
 SCALE = 27.0
+DEFAULT_RUNS = 5
 HEIGHTS_M = (1.5, 1.7, 1.9, 2.1, 2.3, 2.5)
 _SHIP = {
     "length_m": 68.0,
@@ -30,6 +32,15 @@ _SHIP = {
     "km_m": 6.7,
     "kg_m": 5.2,
 }
+
+
+def make_demo(
+    folder: Path, runs: int = DEFAULT_RUNS, progress: Progress | None = None
+) -> tuple[Campaign, ImportReport]:
+    """Simulate that many runs for each Hs, and import them."""
+    campaign = demo_campaign(folder, runs)
+    exports = write_exports(folder / "exports", runs, progress)
+    return campaign, import_files(campaign, exports, ImportOptions(condition=CONDITION), progress)
 
 
 def demo_campaign(folder: Path, runs: int) -> Campaign:

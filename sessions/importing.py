@@ -31,16 +31,24 @@ SUFFIXES = (".txt", ".csv", ".tsv", ".tab", ".dat", ".asc", ".smr", ".smrx")
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """Without `hs_m`, each file's name gives it. `reread` reads imported files anew."""
+    """A file's Hs is its own in `heights_m`, or else `hs_m`, or else the one in its name.
+
+    `reread` reads imported files anew.
+    """
 
     hs_m: float | None = None
     condition: str | None = None
     reading: ReadOptions = field(default_factory=ReadOptions)
     reread: bool = False
+    heights_m: Mapping[Path, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.hs_m is not None:
             checked_hs(self.hs_m)
+
+    def hs_of(self, path: Path) -> float:
+        given_m = self.heights_m.get(path, self.hs_m)
+        return hs_in_path(path) if given_m is None else checked_hs(given_m)
 
 
 @dataclass
@@ -59,6 +67,10 @@ class ImportReport:
 
     def warn(self, warning: str, about: object) -> None:
         self.warnings.setdefault(warning, []).append(str(about))
+
+    def counts(self) -> str:
+        added, known, refused = len(self.added), len(self.known), len(self.refused)
+        return f"{added} added, {known} there already, {refused} refused."
 
     def warning_lines(self) -> list[str]:
         return [
@@ -168,7 +180,7 @@ class _Import:
                 # A name in another code page cannot be stored as it is.
                 source=str(path).encode(errors="replace").decode(),
                 sha256=sha256,
-                hs_m=labels.get("hs_m") or checked_hs(options.hs_m or hs_in_path(path)),
+                hs_m=labels.get("hs_m") or options.hs_of(path),
                 condition=labels.get("condition") or checked_condition(options.condition),
                 added=self._clock(),
                 calibrations=calibrations,
@@ -207,13 +219,13 @@ class _Import:
     def _compare(self, path: Path, stored: Row) -> None:
         """Say so where a file that is already in comes with other labels or another map."""
         options, run_id = self._options, stored["run_id"]
-        hs_m = options.hs_m
+        hs_m = stored["hs_m"]
         with suppress(TankLabError):
-            hs_m = hs_m or hs_in_path(path)
+            hs_m = options.hs_of(path)
         relabelled = (
             options.condition and checked_condition(options.condition) != stored["condition"]
         )
-        if relabelled or (hs_m and checked_hs(hs_m) != stored["hs_m"]):
+        if relabelled or hs_m != stored["hs_m"]:
             labels = f'Hs {stored["hs_m"]:g} m in "{stored["condition"]}"'
             warning = f"This is already run {run_id}, at {labels}. To change it, use tanklab amend."
             self._report.warn(warning, path)

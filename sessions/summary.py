@@ -48,3 +48,15 @@ def _tally(condition: str, hs_m: float, rows: list[Row]) -> Tally:
         shortest_s=min(times_s, default=None),
         longest_s=max(times_s, default=None),
     )
+
+
+def progress_of(
+    rows: Iterable[Row], condition: str, planned_m: Iterable[float]
+) -> dict[float, tuple[int, int]]:
+    """For each Hs that is planned or run: the runs that count, and how many of them capsized."""
+    done = {
+        count.hs_m: (count.capsized + count.survived, count.capsized)
+        for count in tally(rows)
+        if count.condition == condition
+    }
+    return {hs_m: done.get(hs_m, (0, 0)) for hs_m in sorted({*planned_m, *done})}

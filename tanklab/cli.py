@@ -11,6 +11,7 @@ import typer
 
 from processing.errors import TankLabError, refusal_of
 from tanklab import __version__, commands, terminal
+from tanklab.commands.gui import gui
 
 
 def _show_version(wanted: bool) -> None:
@@ -20,17 +21,20 @@ def _show_version(wanted: bool) -> None:
 
 
 def _program(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
     """Survival tests of damaged ship models in waves."""
+    if context.invoked_subcommand is None:
+        gui()
 
 
 def build_app() -> typer.Typer:
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-    app.callback()(_program)
+    app.callback(invoke_without_command=True)(_program)
     for module in pkgutil.iter_modules(commands.__path__):
         import_module(f"{commands.__name__}.{module.name}").register(app)
     return app

@@ -97,10 +97,7 @@ def print_import(report: "ImportReport", *, as_json: bool) -> None:
     else:
         print_summary(report.runs)
     if report.added or report.known or report.refused:
-        terminal.note(
-            f"{len(report.added)} added, {len(report.known)} there already, "
-            f"{len(report.refused)} refused."
-        )
+        terminal.note(report.counts())
     terminal.fail_on(report.refused)
 
 

@@ -76,3 +76,12 @@ def parse_numbers(cells: pa.Array, marks: str) -> tuple[FloatArray, BoolArray]:
     values[np.isinf(values)] = np.nan
     known = pc.or_(readable, pc.match_substring_regex(text, _MISSING))
     return values, ~known.to_numpy(zero_copy_only=False)
+
+
+def typed_number(text: str) -> float:
+    """One number from a keyboard, where a comma is a decimal mark unless it could be otherwise."""
+    cells = pa.array([text.strip()])
+    value = parse_numbers(cells, decimal_marks([cells], None))[0][0]
+    if np.isnan(value):
+        raise TankLabError(f'"{text}" is not a number.', "Type one.")
+    return float(value)

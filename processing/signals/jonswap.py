@@ -27,6 +27,13 @@ def jonswap(frequency_hz: FloatArray, hs_m: float, tp_s: float) -> FloatArray:
     return density
 
 
+def target_spectrum(hs_m: float) -> tuple[FloatArray, FloatArray]:
+    """Frequencies and densities of the method's sea, as far as a plot needs them."""
+    tp_s = peak_period_s(hs_m)
+    frequency_hz = np.linspace(0, 3.2 / tp_s, 320)
+    return frequency_hz, jonswap(frequency_hz, hs_m, tp_s)
+
+
 def _shape(ratio: FloatArray) -> FloatArray:
     x = np.maximum(ratio, 0.1)  # The exponential is already zero here.
     sigma = np.where(x <= 1, 0.07, 0.09)

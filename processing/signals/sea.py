@@ -8,6 +8,7 @@ from scipy import fft, signal
 
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
+from processing.scaling import Froude
 from processing.signals.jonswap import TP_OVER_TZ, peak_period_s
 from processing.signals.rules import SeaRule
 from processing.signals.sampling import even_stretches
@@ -35,6 +36,9 @@ class Sea:
     band_hz: tuple[float, float]
     frequency_hz: FloatArray = field(repr=False, compare=False)
     density_m2_hz: FloatArray = field(repr=False, compare=False)
+
+    def scaled_spectrum(self, froude: Froude) -> tuple[FloatArray, FloatArray]:
+        return self.frequency_hz / froude.time, self.density_m2_hz * froude.length**2 * froude.time
 
 
 @dataclass(frozen=True)

@@ -65,9 +65,8 @@ def read_readings(
     return Readings(mass_kg, distance_m, heel_deg)
 
 
-def probe_from_file(path: Path, role: str) -> Calibration:
-    if role not in WAVE_ROLES:
-        raise TankLabError(f'"{role}" is not a wave probe.', f"Give {' or '.join(WAVE_ROLES)}.")
+def read_probe_steps(path: Path) -> tuple[FloatArray, FloatArray]:
+    """The readings in volts, and the immersions in metres."""
     sheet = read_sheet(path)
     reading = sheet.require("reading", "volts", "voltage", "output")
     immersion = sheet.require("immersion", "depth", "elevation", "level")
@@ -77,10 +76,14 @@ def probe_from_file(path: Path, role: str) -> Calibration:
             f"The immersion spans {np.ptp(immersion_m):g}, which cannot be metres.",
             'State its unit, as in "immersion [mm]".',
         )
+    return sheet.numbers(reading, "voltage"), immersion_m
+
+
+def probe_from_file(path: Path, role: str) -> Calibration:
+    if role not in WAVE_ROLES:
+        raise TankLabError(f'"{role}" is not a wave probe.', f"Give {' or '.join(WAVE_ROLES)}.")
     with naming(path):
-        return Calibration(
-            calibrate_probe(role, sheet.numbers(reading, "voltage"), immersion_m), str(path)
-        )
+        return Calibration(calibrate_probe(role, *read_probe_steps(path)), str(path))
 
 
 def wand_from_file(path: Path, length_m: float = 0.5, tolerance_m: float = 0.001) -> Calibration:

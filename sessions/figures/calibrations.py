@@ -9,7 +9,7 @@ from calibration.inclining import Inclining
 from calibration.probe import ProbeCalibration
 from calibration.wand import WandCheck
 from calibration.waves import WaveCheck
-from processing.signals.jonswap import jonswap, peak_period_s
+from processing.signals.jonswap import target_spectrum
 from sessions.calibrations.records import Calibration
 from sessions.figures.style import BLUE, GREY, VERMILION, new_figure, plain
 
@@ -93,7 +93,6 @@ def _waves(check: WaveCheck, axes: Axes) -> None:
         axes.plot(sea.trace_hz, 1e4 * np.array(sea.trace_m2_hz), linewidth=1, label=plain(sea.name))
     top_hz = 3.5 / float(np.median([sea.tp_s for sea in check.probes]))
     if check.target_hs_m:
-        frequency_hz = np.linspace(0, top_hz, 400)
-        target = jonswap(frequency_hz, check.target_hs_m, peak_period_s(check.target_hs_m))
+        frequency_hz, target = target_spectrum(check.target_hs_m)
         axes.plot(frequency_hz, 1e4 * target, "--", color=GREY, label="JONSWAP target")
     axes.set(xlim=(0, top_hz), xlabel="Model frequency (Hz)", ylabel="Density (cm²/Hz)")

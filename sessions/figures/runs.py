@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from processing.arrays import envelope_indices
 from processing.scaling import Froude
-from processing.signals.jonswap import jonswap, peak_period_s
+from processing.signals.jonswap import target_spectrum
 from processing.signals.sea import Sea
 from sessions.campaign import Run
 from sessions.figures.style import BLUE, GREEN, GREY, VERMILION, new_figure, plain
@@ -64,13 +63,10 @@ def spectra_figure(
     rows = -(-len(seas) // columns)
     figure, panels = new_figure(rows, columns, size_in=(9, 0.7 + 2.2 * rows), simulated=simulated)
     for axes, (hs_m, measured) in zip(panels, seas.items(), strict=False):
-        frequency_hz = np.linspace(0, 3 / peak_period_s(hs_m), 300)
+        frequency_hz, target = target_spectrum(hs_m)
         for sea in measured:
-            density = sea.density_m2_hz * froude.length**2 * froude.time
-            axes.plot(
-                sea.frequency_hz / froude.time, density, color=BLUE, alpha=0.35, linewidth=0.7
-            )
-        axes.plot(frequency_hz, jonswap(frequency_hz, hs_m, peak_period_s(hs_m)), color=VERMILION)
+            axes.plot(*sea.scaled_spectrum(froude), color=BLUE, alpha=0.35, linewidth=0.7)
+        axes.plot(frequency_hz, target, color=VERMILION)
         axes.set_title(f"Hs {hs_m:g} m", loc="left", fontsize=10)
         axes.set(xlim=frequency_hz[[0, -1]], xlabel="Frequency (Hz)", ylabel="Density (m²/Hz)")
     for axes in panels[len(seas) :]:

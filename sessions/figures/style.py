@@ -2,11 +2,17 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import Collection
+from matplotlib.colors import to_rgb, to_rgba
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.text import Text
 
 from processing.errors import TankLabError, naming
 
@@ -18,6 +24,7 @@ ORANGE = "#E69F00"
 PURPLE = "#CC79A7"
 SKY = "#56B4E9"
 GREY = "#6B7280"
+_GRID = "#E5E7EB"
 SERIES = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
 
 HS_AXIS = "Significant wave height Hs (m)"
@@ -38,7 +45,7 @@ def new_figure(
     figure.subplots(rows, columns, sharex=share_x, gridspec_kw=dict(margins or {}))
     for axes in figure.axes:
         axes.set_prop_cycle(color=SERIES)
-        axes.grid(color="#E5E7EB", linewidth=0.7)
+        axes.grid(color=_GRID, linewidth=0.7)
         axes.set_axisbelow(True)
         axes.spines[["top", "right"]].set_visible(False)
     if simulated:
@@ -70,3 +77,26 @@ def save_figure(figure: Figure, path: Path) -> None:
             )
         path.parent.mkdir(parents=True, exist_ok=True)
         figure.savefig(path, format=image_format, dpi=130)
+
+
+def recolour(figure: Figure, *, paper: str, ink: str, grid: str, blue: str) -> None:
+    """Set a finished figure in other colours, as for a dark window."""
+    swaps = {"white": paper, "black": ink, _GRID: grid, BLUE: blue}
+
+    def swapped(colour: Any) -> Any:
+        rgba = to_rgba(colour)
+        new = next((new for old, new in swaps.items() if to_rgb(old) == rgba[:3]), colour)
+        return to_rgba(new, rgba[3])
+
+    for artist in figure.findobj():
+        if isinstance(artist, Text | Line2D):
+            artist.set_color(swapped(artist.get_color()))
+        elif isinstance(artist, Patch):
+            artist.set(
+                facecolor=swapped(artist.get_facecolor()), edgecolor=swapped(artist.get_edgecolor())
+            )
+        elif isinstance(artist, Collection):
+            artist.set_facecolor([swapped(colour) for colour in artist.get_facecolor()])
+            artist.set_edgecolor([swapped(colour) for colour in artist.get_edgecolor()])
+    for axes in figure.axes:  # Ticks are made as it is drawn.
+        axes.tick_params(which="both", colors=ink, grid_color=grid)

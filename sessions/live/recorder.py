@@ -50,6 +50,7 @@ class Snapshot:
     alarms: tuple[str, ...] = ()
     notices: tuple[str, ...] = ()
     skipped: int = 0
+    roll_deg: float | None = None
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,8 @@ class Recorder:
         except BaseException:
             self._close_feeds()
             raise
+        self.name = " + ".join(feed.name for feed in self._feeds)
+        self.rates_hz = self._watch.rates_hz
         self.simulated = any(description.simulated for description in self._descriptions)
         self.warnings = tuple(dict.fromkeys(w for d in self._descriptions for w in d.warnings))
         self.snapshot = Snapshot()
@@ -127,6 +130,22 @@ class Recorder:
 
     def traces(self, seconds: float) -> dict[str, Trace]:
         return self._watch.traces(seconds)
+
+    def recent(self, channel: str, seconds: float, *, whole: bool = True) -> Trace:
+        """A channel's last seconds, to take a reading from. A probe's volts are `<role>_raw`."""
+        trace, health = self.traces(seconds).get(channel), self.snapshot.health
+        role = channel.removesuffix("_raw")
+        if trace is None:
+            kind = role if role == channel else f"{role} in volts"
+            raise TankLabError(f"No source gives {kind}.", "Check the sources and their columns.")
+        fresh = role in health and health[role].status is not Status.NO_DATA
+        if (
+            not fresh
+            or len(trace[0]) == 0
+            or (whole and trace[0][-1] - trace[0][0] < 0.9 * seconds)
+        ):
+            raise TankLabError(f"There are not {seconds:g} s of {role} yet.", "Wait a moment.")
+        return trace
 
     def expect(self, hs_m: float) -> None:
         """The Hs of the next run, against which the water is judged calm."""
@@ -263,7 +282,13 @@ class Recorder:
         host_s, run = self._clock(), self._run
         now_s = self._watch.now_s(host_s)
         reading = run.monitor.read(now_s) if run else None
-        snapshot = replace(self.snapshot, now_s=now_s, reading=reading, skipped=self._watch.skipped)
+        snapshot = replace(
+            self.snapshot,
+            now_s=now_s,
+            reading=reading,
+            skipped=self._watch.skipped,
+            roll_deg=self._watch.roll_deg(host_s),
+        )
         if host_s - self._checked_s >= _HEALTH_S:
             self._checked_s, snapshot = host_s, self._with_health(snapshot, host_s)
         self.snapshot = snapshot

@@ -28,7 +28,8 @@ class _Stream:
             r: probes[r][1] for r in self.roles if r in probes and description.units[r] == "V"
         }
         self.timeline = Timeline(description.rate_hz, description.speed)
-        self.history = History(self.roles, description.rate_hz)
+        self.volts = {f"{role}_raw": role for role in self.roles if description.units[role] == "V"}
+        self.history = History([*self.roles, *self.volts], description.rate_hz)
         self.lost = dict.fromkeys(self.roles, 0)
         self.ranges = dict.fromkeys(self.roles, (math.inf, -math.inf))
         self.skipped = 0
@@ -46,7 +47,7 @@ class _Stream:
             self.lost[role] += missed + len(values) - len(good)
             low, high = self.ranges[role]
             self.ranges[role] = good.min(initial=low), good.max(initial=high)
-        self.history.add(placed, channels)
+        self.history.add(placed, channels | {n: placed.channels[r] for n, r in self.volts.items()})
         self.time_s, self.host_s = float(placed.time_s[-1]), placed.host_s
         return channels
 
@@ -96,6 +97,15 @@ class Watch:
                 return stream.time_s + (silent_s if silent_s > 1 else 0)
         return 0.0
 
+    def roll_deg(self, host_s: float) -> float | None:
+        """The last sample of roll, unless it is missing or stale."""
+        for stream in self._streams:
+            if "roll" in stream.roles and host_s - (stream.host_s or -math.inf) < 1:
+                with self._lock:
+                    roll_deg = float(stream.history.recent(0)[2]["roll"][-1])
+                return (roll_deg + 180) % 360 - 180 if math.isfinite(roll_deg) else None
+        return None
+
     def traces(self, seconds: float) -> dict[str, Trace]:
         """The last seconds of each role, with a NaN in each gap so that it is drawn as one."""
         traces: dict[str, Trace] = {}
@@ -117,7 +127,8 @@ class Watch:
             time_s, arrivals_s, channels = stream.history.recent(still_s + 1)
         age_s = host_s - arrivals_s[-1] if len(time_s) else None
         rate_hz = measured_rate_hz(arrivals_s)
-        for role, values in channels.items():
+        for role in stream.roles:
+            values = channels[role]
             status = status_of(
                 time_s,
                 values,

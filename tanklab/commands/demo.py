@@ -19,13 +19,18 @@ def demo(
     json: options.Json = False,
 ) -> None:
     """Simulate a campaign as Spike2 text, process it and show the result."""
-    from sessions.demo import CONDITION, demo_campaign, write_exports
-    from sessions.importing import ImportOptions, import_files
+    from gui.display import display_problem
+    from sessions.demo import make_demo
 
-    campaign = demo_campaign(folder, runs)
-    with terminal.progress("Simulating") as progress:
-        exports = write_exports(folder / "exports", runs, progress)
-    with terminal.progress("Processing") as progress:
-        report = import_files(campaign, exports, ImportOptions(condition=CONDITION), progress)
+    with terminal.progress("Simulating and processing") as progress:
+        _, report = make_demo(folder, runs, progress)
     run_views.print_import(report, as_json=json)
     terminal.note(f"The simulated campaign is in {folder}, and its tables in {folder / 'tables'}.")
+    if no_gui or json:
+        return
+    if problem := display_problem():
+        terminal.note(f"No window opened: {problem}.")
+        return
+    from gui.app import launch
+
+    raise typer.Exit(launch(folder, simulator=True))

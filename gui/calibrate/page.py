@@ -1,0 +1,145 @@
+"""The calibration page, and the calibrations that take one record each."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QTabWidget
+
+from calibration.decay import Decay, analyse_decay
+from calibration.wand import WandCheck
+from calibration.waves import WaveCheck
+from daq.live.history import HISTORY_S
+from daq.mapping import ReadOptions, parse_map
+from gui.calibrate.steps import IncliningTab, ProbeTab
+from gui.calibrate.tab import Tab, Work
+from gui.forms import Field, Form
+from gui.widgets import STRETCH, Page, TextView, button, column, label
+from gui.workspace import Workspace
+from processing.errors import TankLabError
+from sessions.calibrations import from_files
+from sessions.calibrations.records import Calibration, measured_gm_m, probe_calibrations
+from sessions.calibrations.targets import particulars_table
+from sessions.campaign import Campaign
+
+Given = dict[str, Any]
+
+_READING = (
+    Field("map", "Columns", "text", hint="roll=phi:rad; wave_fixed=WP1"),
+    Field("rate", "Rate (Hz)", hint="if it has no time column"),
+    Field("body", "Rigid body", "text", hint="if there are several"),
+)
+
+
+class _RecordTab(Tab):
+    def __init__(
+        self,
+        workspace: Workspace,
+        kind: type,
+        about: str,
+        fields: Sequence[Field],
+        prepare: Callable[[Campaign, Given], Work],
+    ) -> None:
+        super().__init__(workspace, kind, about)
+        self.form = Form(fields)
+        analyse = button(
+            "Analyse", lambda: self.calculate(lambda c: prepare(c, self.form.values()))
+        )
+        self.lay_out(column(self.form, analyse, STRETCH))
+
+
+class _Particulars(Page):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.text = TextView(workspace)
+        self.text.setMaximumWidth(720)
+        self.setLayout(
+            column(label("The ship's particulars are given under Settings.", "faint"), self.text)
+        )
+
+    def refresh(self) -> None:
+        if campaign := self.workspace.campaign:
+            self.workspace.tasks.run("read", partial(particulars_table, campaign), self.text.set)
+
+
+class CalibrationPage(QTabWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.setDocumentMode(True)
+        wand = (
+            Field("file", "Markers", "file", required=True),
+            Field("length", "Wand length (mm)", default=500, required=True),
+            Field("tolerance", "Tolerance (mm)", default=1, required=True),
+        )
+        decay = (Field("file", "Record", "file", hint="empty: the last minute, live"), *_READING)
+        waves = (
+            Field("files", "Records", "files", required=True),
+            Field("hs", "Target Hs, full scale (m)"),
+            Field("from", "From (model s)"),
+            Field("until", "Until (model s)"),
+            *_READING,
+        )
+        self.addTab(IncliningTab(workspace), "Inclining")
+        self.addTab(ProbeTab(workspace), "Wave probes")
+        for name, kind, fields, prepare, about in (
+            (
+                "Wand",
+                WandCheck,
+                wand,
+                _wand,
+                "Choose a table of two markers' x, y and z, moved through the volume.",
+            ),
+            (
+                "Roll decay",
+                Decay,
+                decay,
+                self._decay,
+                "Heel the model in calm water and let go. The release is found for you.",
+            ),
+            (
+                "Waves",
+                WaveCheck,
+                waves,
+                _waves,
+                "Choose wave records. Three probes or files also check three locations.",
+            ),
+        ):
+            self.addTab(_RecordTab(workspace, kind, about, fields, prepare), name)
+        self.addTab(_Particulars(workspace), "Particulars")
+
+    def _decay(self, campaign: Campaign, given: Given) -> Work:
+        gm_m, recorder = measured_gm_m(campaign), self._workspace.recorder
+        if "file" in given:
+            return partial(
+                from_files.decay_from_file, given["file"], _reading(campaign, given), gm_m
+            )
+        if recorder is None:
+            raise TankLabError("There is no record.", "Choose a file, or Sources on the Live page.")
+        time_s, roll_deg = recorder.recent("roll", HISTORY_S, whole=False)
+        fit = partial(analyse_decay, time_s, roll_deg, recorder.rates_hz["roll"], gm_m=gm_m)
+        return lambda: Calibration(fit(), recorder.name, recorder.simulated)
+
+
+def _reading(campaign: Campaign, given: Given) -> ReadOptions:
+    options = ReadOptions(parse_map(given.get("map", "")), given.get("rate"), given.get("body"))
+    return campaign.settings.read_options(options)
+
+
+def _wand(_campaign: Campaign, given: Given) -> Work:
+    return partial(
+        from_files.wand_from_file, given["file"], given["length"] / 1000, given["tolerance"] / 1000
+    )
+
+
+def _waves(campaign: Campaign, given: Given) -> Work:
+    return partial(
+        from_files.waves_from_files,
+        given["files"],
+        _reading(campaign, given),
+        target_hs_m=given["hs"] / campaign.settings.model.scale if "hs" in given else None,
+        from_s=given.get("from"),
+        until_s=given.get("until"),
+        rule=campaign.settings.sea,
+        probes=probe_calibrations(campaign),
+    )

@@ -1,0 +1,238 @@
+"""The calibrations that are taken step by step: the inclining test and the wave probes."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QFileDialog, QLineEdit
+
+from calibration.inclining import Inclining, incline, steady_heel_deg
+from calibration.probe import ProbeCalibration, calibrate_probe, steady_volts
+from daq.roles import WAVE_ROLES
+from gui.calibrate.tab import Tab, Work
+from gui.forms import Field, Form
+from gui.widgets import button, cell, column, grid, label, row
+from gui.workspace import Workspace
+from processing.arrays import FloatArray
+from processing.errors import TankLabError
+from sessions.calibrations.from_files import read_probe_steps, read_readings
+from sessions.calibrations.records import Calibration
+from sessions.calibrations.wording import ballast_advice
+
+_LIVE_S = 5.0
+_SHIFTS = (0, 1, 2, 1, 0, -1, -2, -1, 0)
+
+
+class _StepsTab(Tab):
+    """The last of `entry` is the reading, which may be typed or taken from the live signal."""
+
+    def __init__(
+        self,
+        workspace: Workspace,
+        kind: type,
+        about: str,
+        fixed: Sequence[Field],
+        entry: Sequence[Field],
+    ) -> None:
+        super().__init__(workspace, kind, about)
+        self.steps: list[list[float]] = []
+        self.source, self.simulated = "readings taken in the window", False
+        self.form, self.entry, self.guide = (
+            Form(fixed),
+            Form(entry),
+            label(kind="heading", wrap=True),
+        )
+        self._keys = [field.key for field in entry]
+        self.table = grid("Use", *(field.title.replace(" to starboard", "") for field in entry))
+        self.table.verticalHeader().setDefaultSectionSize(21)
+        self.table.horizontalHeader().setDefaultSectionSize(108)
+        self.table.setColumnWidth(0, 50)
+        self.table.horizontalHeader().resizeSection(len(entry), 60)
+        taking = row(
+            button("Add as typed", self._add_typed),
+            button(f"Take {_LIVE_S:g} s from live", self._add_live),
+        )
+        editing = row(
+            button("Remove last", self._remove),
+            button("Clear", self.start_afresh),
+            button("From a file…", self._load),
+        )
+        self.lay_out(column(self.form, self.guide, self.entry, taking, (self.table, 1), editing))
+        self.form.edited.connect(self._update)
+        self.table.itemChanged.connect(lambda: self._update())
+        if isinstance(reading := self.entry.inputs[self._keys[-1]], QLineEdit):
+            reading.returnPressed.connect(self._add_typed)
+        self.next_step()
+
+    def next_step(self) -> None:
+        """Say what to do next."""
+
+    def live_reading(self, recent: Callable[[str], FloatArray]) -> float:
+        raise NotImplementedError
+
+    def read_file(self, path: Path) -> Sequence[FloatArray]:
+        raise NotImplementedError
+
+    def work(self, columns: FloatArray, used: list[bool]) -> Work:
+        raise NotImplementedError
+
+    def start_afresh(self) -> None:
+        super().start_afresh()
+        self.steps, self.source, self.simulated = [], "readings taken in the window", False
+        self.table.setRowCount(0)
+        self.next_step()
+        self.refresh()
+
+    def _add_typed(self) -> None:
+        self._attempt(lambda: [[self.entry.value(key) for key in self._keys]])
+
+    def _add_live(self) -> None:
+        def recent(role: str) -> FloatArray:
+            recorder = self.workspace.recorder
+            if recorder is None:
+                raise TankLabError("No source is connected.", "Choose Sources on the Live page.")
+            self.simulated |= recorder.simulated
+            return recorder.recent(role, _LIVE_S)[1]
+
+        self._attempt(
+            lambda: [[*map(self.entry.value, self._keys[:-1]), self.live_reading(recent)]]
+        )
+
+    def _load(self) -> None:
+        if path := QFileDialog.getOpenFileName(self, "Open a table of readings")[0]:
+            self.start_afresh()
+            self.source = path
+            self._attempt(lambda: np.transpose(self.read_file(Path(path))).tolist())
+
+    def _attempt(self, take: Callable[[], list[list[float]]]) -> None:
+        try:
+            steps = take()
+        except TankLabError as error:
+            self.workspace.fail(error)
+            return
+        with QSignalBlocker(self.table):
+            for step in steps:
+                line, use = len(self.steps), cell(str(len(self.steps) + 1))
+                self.steps.append(step)
+                use.setCheckState(Qt.CheckState.Checked)
+                self.table.insertRow(line)
+                for place, item in enumerate([use, *(cell(f"{value:.5g}") for value in step)]):
+                    self.table.setItem(line, place, item)
+        self.table.scrollToBottom()
+        self.entry.set(self._keys[-1], None)
+        self.next_step()
+        self._update()
+
+    def _remove(self) -> None:
+        del self.steps[-1:]
+        self.table.setRowCount(len(self.steps))
+        self.next_step()
+        self._update()
+
+    def _update(self) -> None:
+        if not self.steps:
+            super().start_afresh()
+            self.next_step()
+            self.refresh()
+            return
+        items = (self.table.item(line, 0) for line in range(len(self.steps)))
+        used = [item is not None and item.checkState() is Qt.CheckState.Checked for item in items]
+        self.calculate(lambda _: self.work(np.transpose(self.steps), used))
+
+
+class IncliningTab(_StepsTab):
+    def __init__(self, workspace: Workspace) -> None:
+        fixed = [
+            Field("displacement_kg", "Model with masses (kg)", required=True),
+            Field("km_m", "Model KM (m)", required=True),
+            Field("free_surface_m", "Free-surface correction (m)"),
+            Field("shift_m", "Each shift (m)", default=0.1),
+            Field("ballast_kg", "Ballast to move (kg)", hint="to reach the ship's KG"),
+        ]
+        entry = [
+            Field("mass", "Mass (kg)", required=True),
+            Field("distance", "Distance to starboard (m)", required=True),
+            Field("heel", "Heel (°)", required=True),
+        ]
+        about = (
+            "Weigh the model, and take a zero reading. Then shift the mass as the steps say, let "
+            "the model settle, and take each reading. Aim for a largest heel of 1° to 4°."
+        )
+        super().__init__(workspace, Inclining, about, fixed, entry)
+
+    def refresh(self) -> None:
+        super().refresh()
+        ship = self.workspace.campaign.settings.model if self.workspace.campaign else None
+        if ship and ship.km_m and not self.form.text("km_m"):
+            self.form.set("km_m", round(ship.km_m / ship.scale, 6))
+
+    def next_step(self) -> None:
+        if len(self.steps) >= len(_SHIFTS):
+            self.guide.setText("All steps are done. Repeat any, or keep the result.")
+            return
+        shifts, shift_m = _SHIFTS[len(self.steps)], 0.0
+        with suppress(TankLabError):
+            shift_m = self.form.value("shift_m") or 0.0
+        side = "to starboard" if shifts > 0 else "to port"
+        place = f"{abs(shifts) * shift_m:g} m {side}" if shifts else "where it first stood"
+        self.guide.setText(f"Step {len(self.steps) + 1} of {len(_SHIFTS)}: the mass {place}")
+        self.entry.set("distance", shifts * shift_m)
+
+    def live_reading(self, recent: Callable[[str], FloatArray]) -> float:
+        return steady_heel_deg(recent("roll"))
+
+    def read_file(self, path: Path) -> Sequence[FloatArray]:
+        readings = read_readings(path)
+        return readings.mass_kg, readings.distance_m, readings.heel_deg
+
+    def work(self, columns: FloatArray, used: list[bool]) -> Work:
+        given = {k: v for k, v in self.form.values().items() if k not in ("shift_m", "ballast_kg")}
+        rejected = [number for number, use in enumerate(used, start=1) if not use]
+        fit = partial(incline, columns[0] * columns[1], columns[2], rejected=rejected, **given)
+        return lambda: Calibration(fit(), self.source, self.simulated)
+
+    def advice(self, calibration: Calibration) -> list[str]:
+        campaign, test = self.workspace.campaign, calibration.result
+        try:
+            ballast_kg = self.form.value("ballast_kg")
+            if not (ballast_kg and campaign and isinstance(test, Inclining)):
+                return []
+            if target_m := campaign.settings.model.target_kg_m:
+                return [ballast_advice(test, target_m, ballast_kg)]
+        except TankLabError as error:
+            return [str(error)]
+        return ["For the ballast move, give the ship's KG under Settings."]
+
+
+class ProbeTab(_StepsTab):
+    def __init__(self, workspace: Workspace) -> None:
+        entry = [
+            Field("depth", "Immersion (mm)", required=True),
+            Field("volts", "Reading (V)", required=True),
+        ]
+        about = (
+            "Set the probe at five depths or more in still water, deeper being positive, and take "
+            "a reading at each. Once kept, it turns that probe's volts into metres in new runs."
+        )
+        super().__init__(
+            workspace, ProbeCalibration, about, [Field("role", "Probe", choices=WAVE_ROLES)], entry
+        )
+
+    def next_step(self) -> None:
+        self.guide.setText(f"Step {len(self.steps) + 1}: set the depth, and let the water settle")
+
+    def live_reading(self, recent: Callable[[str], FloatArray]) -> float:
+        return steady_volts(recent(f"{self.form.value('role')}_raw"))
+
+    def read_file(self, path: Path) -> Sequence[FloatArray]:
+        reading_v, immersion_m = read_probe_steps(path)
+        return 1000 * immersion_m, reading_v
+
+    def work(self, columns: FloatArray, used: list[bool]) -> Work:
+        fit = partial(
+            calibrate_probe, self.form.value("role"), columns[1, used], columns[0, used] / 1000
+        )
+        return lambda: Calibration(fit(), self.source, self.simulated)

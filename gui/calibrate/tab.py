@@ -1,0 +1,98 @@
+"""What every calibration's tab has: inputs on the left, the result and its plot, and Keep."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QLayout
+
+from gui.figure_view import FigureView
+from gui.widgets import Page, Strong, TextView, Warn, button, column, holder, row
+from gui.workspace import Workspace, sentence
+from processing.errors import TankLabError
+from sessions.calibrations import wording
+from sessions.calibrations.records import Calibration, Record, keep, records
+from sessions.campaign import Campaign
+from sessions.figures.calibrations import calibration_figure
+
+Work = Callable[[], Calibration]
+
+
+class Tab(Page):
+    """Until something new is calculated, it shows the campaign's last record of its kind."""
+
+    def __init__(self, workspace: Workspace, kind: type, about: str) -> None:
+        super().__init__(workspace)
+        self.calibration: Calibration | None = None
+        self._kind, self._about, self._working = kind, about, False
+        self.text = TextView(workspace)
+        self.figure = FigureView(workspace, "The plot will appear here.")
+        self.keep = button("Keep in the campaign", self._keep, main=True)
+        self.keep.setEnabled(False)
+        workspace.opened.connect(self.start_afresh)
+
+    def lay_out(self, inputs: QLayout) -> None:
+        side = holder(column((inputs, 1), self.keep))
+        side.setFixedWidth(350)
+        self.setLayout(row(side, (self.text, 1), (self.figure, 1)))
+
+    def start_afresh(self) -> None:
+        self._working = False
+        self.keep.setEnabled(False)
+
+    def refresh(self) -> None:
+        if (campaign := self.workspace.campaign) and not self._working:
+            kept = partial(records, campaign, self._kind)
+            self.workspace.tasks.run("read", kept, self._show_kept, self.refuse, replaces=self)
+
+    def calculate(self, prepare: Callable[[Campaign], Work]) -> None:
+        """`prepare` reads the inputs here, and returns the work to do off the GUI thread."""
+        self._working = True
+        try:
+            if campaign := self.workspace.campaign:
+                work = prepare(campaign)
+                self.workspace.tasks.run("read", work, self._show_new, self.refuse, replaces=self)
+        except TankLabError as error:
+            self.workspace.tasks.run("read", lambda: None, replaces=self)
+            self.refuse(error)
+
+    def advice(self, calibration: Calibration) -> list[str]:
+        """What to do about a new result."""
+        return []
+
+    def refuse(self, error: BaseException) -> None:
+        self.keep.setEnabled(False)
+        self.figure.set(None)
+        self.text.set(Warn(sentence(error)))
+
+    def _show_kept(self, kept: list[Record]) -> None:
+        if kept:
+            self._show(
+                kept[-1].calibration, f"Kept as {kept[-1].id} on {kept[-1].date:%Y-%m-%d %H:%M}."
+            )
+        else:
+            self.text.set(self._about)
+            self.figure.set(None)
+
+    def _show_new(self, calibration: Calibration) -> None:
+        self.calibration = calibration
+        self.keep.setEnabled(True)
+        self._show(calibration, "Not kept yet.", *self.advice(calibration))
+
+    def _show(self, calibration: Calibration, *remarks: str) -> None:
+        result, campaign = calibration.result, self.workspace.campaign
+        self.text.set(
+            Strong(wording.title(result) + " (SIMULATED data)" * calibration.simulated),
+            *remarks,
+            *map(Warn, result.warnings),
+            *wording.tables(result, campaign.settings.model.froude if campaign else None),
+        )
+        self.figure.set(partial(calibration_figure, calibration))
+
+    def _keep(self) -> None:
+        if calibration := self.calibration:
+            self.keep.setEnabled(False)
+            self.workspace.change(
+                "Keeping",
+                lambda campaign, _: keep(campaign, calibration),
+                lambda _: setattr(self, "_working", False),
+            )

@@ -1,0 +1,176 @@
+"""Labelled fields, and the small dialogs made of them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QFormLayout,
+    QLineEdit,
+    QMessageBox,
+    QWidget,
+)
+
+from daq.files.numbers import typed_number
+from gui.widgets import button, column, label, row
+from processing.errors import TankLabError, naming
+
+Kind = Literal["number", "text", "file", "files", "folder"]
+_BETWEEN_FILES = " | "
+
+
+@dataclass(frozen=True)
+class Field:
+    """With `choices` it is a list to choose from; one that is also `open` takes other text too."""
+
+    key: str
+    title: str
+    kind: Kind = "number"
+    default: object = None
+    required: bool = False
+    choices: Sequence[str] | None = None
+    open: bool = False
+    hint: str = ""
+
+
+class Form(QWidget):
+    """`edited` follows each finished edit."""
+
+    edited = Signal()
+
+    def __init__(self, fields: Iterable[Field]) -> None:
+        super().__init__()
+        self._fields = {field.key: field for field in fields}
+        self.inputs: dict[str, QLineEdit | QComboBox] = {}
+        layout = QFormLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setVerticalSpacing(5)
+        for key, field in self._fields.items():
+            entry = self.inputs[key] = self._input(field)
+            parts: list[QWidget] = [entry]
+            if field.kind in ("file", "files", "folder"):
+                parts.append(button("…", lambda field=field: self._browse(field)))  # type: ignore[misc]
+            title = label(field.title)
+            title.setBuddy(entry)
+            layout.addRow(title, row(*parts))
+            self.set(key, field.default)
+
+    def text(self, key: str) -> str:
+        entry = self.inputs[key]
+        return (entry.currentText() if isinstance(entry, QComboBox) else entry.text()).strip()
+
+    def set(self, key: str, value: object) -> None:
+        text = "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+        entry = self.inputs[key]
+        if isinstance(entry, QComboBox):
+            entry.setCurrentText(text or entry.itemText(0))
+        else:
+            entry.setText(text)
+
+    def value(self, key: str) -> Any:
+        """None where it is empty. Refuses, by its title, a field that is needed or mistyped."""
+        field, text = self._fields[key], self.text(key)
+        with naming(field.title):
+            if not text and field.required:
+                raise TankLabError("It is empty.", "Fill it in.")
+            if not text or field.choices is not None or field.kind == "text":
+                return text or None
+            if field.kind == "files":
+                return [Path(part) for part in text.split(_BETWEEN_FILES)]
+            return typed_number(text) if field.kind == "number" else Path(text).expanduser()
+
+    def values(self) -> dict[str, Any]:
+        """Those that are filled in."""
+        return {key: value for key in self._fields if (value := self.value(key)) is not None}
+
+    def _input(self, field: Field) -> QLineEdit | QComboBox:
+        if field.choices is not None:
+            box = QComboBox()
+            box.addItems(list(field.choices))
+            box.setEditable(field.open)
+            box.activated.connect(lambda: self.edited.emit())
+            return box
+        entry = QLineEdit()
+        entry.setPlaceholderText(field.hint)
+        entry.setMinimumWidth(70)
+        entry.editingFinished.connect(self.edited)
+        return entry
+
+    def _browse(self, field: Field) -> None:
+        if field.kind == "folder":
+            chosen = QFileDialog.getExistingDirectory(self, field.title)
+        elif field.kind == "files":
+            chosen = _BETWEEN_FILES.join(QFileDialog.getOpenFileNames(self, field.title)[0])
+        else:
+            chosen = QFileDialog.getOpenFileName(self, field.title)[0]
+        if chosen:
+            self.set(field.key, chosen)
+            self.edited.emit()
+
+
+class FormDialog(QDialog):
+    """Stays open, and says why, until `accept_values` takes the form without a refusal."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        title: str,
+        about: str,
+        fields: Iterable[Field],
+        accept_values: Callable[[dict[str, Any]], object],
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(520)
+        self.form, self.refusal = Form(fields), label(kind="warning", wrap=True)
+        self._accept_values = accept_values
+        standard = QDialogButtonBox.StandardButton
+        self.buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
+        self.buttons.accepted.connect(self._try)
+        self.buttons.rejected.connect(self.reject)
+        self.setLayout(column(label(about, wrap=True), self.form, self.refusal, self.buttons))
+        self.open()
+
+    def _try(self) -> None:
+        try:
+            self._accept_values(self.form.values())
+        except TankLabError as error:
+            self.refusal.setText(str(error))
+        else:
+            self.accept()
+
+
+def message(parent: QWidget, text: str, icon: QMessageBox.Icon) -> QMessageBox:
+    """Not modal, so that the keys of a recording still work."""
+    box = QMessageBox(icon, "TankLab", text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.setWindowModality(Qt.WindowModality.NonModal)
+    return box
+
+
+def confirm(
+    parent: QWidget, question: str, yes: str, no: str, action: Callable[[], object]
+) -> None:
+    """Enter and Escape both answer no."""
+    box = message(parent, question, QMessageBox.Icon.Question)
+    box.addButton(yes, QMessageBox.ButtonRole.DestructiveRole).clicked.connect(lambda: action())
+    box.setDefaultButton(box.addButton(no, QMessageBox.ButtonRole.RejectRole))
+    box.open()
+
+
+def save_path(parent: QWidget, title: str, start: Path, kinds: dict[str, str]) -> Path | None:
+    """`kinds` gives each file ending's name. A name typed without one takes the chosen kind's."""
+    filters = {f"{name} (*{ending})": ending for ending, name in kinds.items()}
+    chosen, kind = QFileDialog.getSaveFileName(parent, title, str(start), ";;".join(filters))
+    if not chosen:
+        return None
+    known = Path(chosen).suffix.lower() in kinds
+    return Path(chosen if known else chosen + filters.get(kind, next(iter(kinds))))

@@ -1,0 +1,228 @@
+"""The import page: drop files, check what was recognised, correct it, and bring them in."""
+
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QTableWidgetItem
+
+from daq.assemble import Inspection
+from daq.files.numbers import typed_number
+from daq.files.reader import inspect_file
+from daq.mapping import Choice, ReadOptions
+from daq.roles import ROLES, WAVE_ROLES
+from daq.units import spellings
+from gui.forms import Field, Form
+from gui.widgets import (
+    STRETCH,
+    Page,
+    Strong,
+    TextView,
+    Warn,
+    button,
+    cell,
+    column,
+    combo,
+    grid,
+    label,
+    refill,
+    row,
+)
+from gui.workspace import Workspace, sentence
+from processing.errors import TankLabError, naming
+from sessions.importing import ImportOptions, ImportReport, find_files, import_files
+from sessions.labels import hs_in_path
+from sessions.wording import figure
+
+_FILE, _HS, _STATUS = range(3)
+_NO_ROLE = "-"
+
+
+class ImportPage(Page):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._paths: list[Path] = []
+        self._choices: dict[str, Choice] = {}
+        self._refusals: dict[str, str] = {}
+        self.setAcceptDrops(True)
+        self.files = grid("File", "Hs (m)", "Status")
+        self.files.setColumnWidth(_FILE, 230)
+        self.files.setColumnWidth(_HS, 64)
+        self.files.itemSelectionChanged.connect(self._preview)
+        self._empty = label("Drop Spike2 or Qualisys exports here, or a folder of them.", "empty")
+        self.channels = grid("Channel", "Role", "Unit", "Min", "Max", "Missing")
+        self.notes = TextView(workspace)
+        self.form = Form(
+            [
+                Field("hs", "Hs where none is shown, full scale (m)"),
+                Field("rate", "Rate, with no time column (Hz)"),
+                Field("body", "Rigid body, among several", "text"),
+            ]
+        )
+        self.form.edited.connect(self._preview)
+        self.condition, self.reread = combo(), QCheckBox("Read imported files anew")
+        self.condition.setEditable(True)
+        self.start = button("Import", self._import, main=True)
+        adding = row(
+            label("Files", "heading"),
+            STRETCH,
+            button("Add files…", self._add_files),
+            button("Add a folder…", self._add_folder),
+            button("Clear", self._clear),
+        )
+        finish = row(label("Condition"), (self.condition, 1), self.reread, self.start)
+        left = column(adding, (self.files, 1), (self._empty, 1), self.form, finish)
+        seen = row(
+            label("What the reader sees", "heading"),
+            label("Corrections apply to every file listed.", "faint"),
+            STRETCH,
+        )
+        self.setLayout(row((left, 1), (column(seen, (self.channels, 2), (self.notes, 1)), 1)))
+        workspace.opened.connect(self._clear)
+        self._clear()
+
+    def refresh(self) -> None:
+        refill(self.condition, self.workspace.conditions)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(event.mimeData().hasUrls())
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.add([url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()])
+
+    def _add_files(self) -> None:
+        self.add(QFileDialog.getOpenFileNames(self, "Add files")[0])
+
+    def _add_folder(self) -> None:
+        self.add(list(filter(None, [QFileDialog.getExistingDirectory(self, "Add a folder")])))
+
+    def add(self, paths: list[str]) -> None:
+        report = ImportReport()
+        self.workspace.tasks.run(
+            "read", lambda: find_files(paths, report), partial(self._list, report)
+        )
+
+    def _list(self, report: ImportReport, found: list[Path]) -> None:
+        for path in (path for path in found if path not in self._paths):
+            hs_m = None
+            with suppress(TankLabError):
+                hs_m = hs_in_path(path)
+            line = len(self._paths)
+            self._paths.append(path)
+            self.files.insertRow(line)
+            self.files.setItem(line, _FILE, cell(path.name))
+            self.files.setItem(line, _HS, cell(f"{hs_m:g}" if hs_m else "", editable=True))
+            self.files.setItem(line, _STATUS, cell("ready" if hs_m else "type its Hs"))
+        for refusal in report.refused:
+            self.workspace.fail(refusal)
+        self._show_list()
+        if self._paths and self.files.currentRow() < 0:
+            self.files.selectRow(0)
+
+    def _clear(self) -> None:
+        self.files.setRowCount(0)
+        self.channels.setRowCount(0)
+        self._paths, self._choices, self._refusals = [], {}, {}
+        self.notes.set(
+            "Select a file to see its channels, and the roles and units they were given."
+        )
+        self._show_list()
+
+    def _show_list(self) -> None:
+        self.files.setVisible(bool(self._paths))
+        self._empty.setVisible(not self._paths)
+        self.start.setEnabled(bool(self._paths))
+
+    def _reading(self) -> ReadOptions:
+        return ReadOptions(dict(self._choices), self.form.value("rate"), self.form.value("body"))
+
+    def _preview(self) -> None:
+        campaign, line = self.workspace.campaign, self.files.currentRow()
+        if campaign is None or not 0 <= line < len(self._paths):
+            return
+        path = self._paths[line]
+        try:
+            options = campaign.settings.read_options(self._reading())
+        except TankLabError as error:
+            self._show_refusal(error)
+            return
+        show = partial(self._show_channels, path)
+        self.workspace.tasks.run(
+            "read", lambda: inspect_file(path, options), show, self._show_refusal, replaces=self
+        )
+
+    def _show_refusal(self, error: BaseException) -> None:
+        self.channels.setRowCount(0)
+        self.notes.set(Warn(sentence(error)))
+
+    def _show_channels(self, path: Path, seen: Inspection) -> None:
+        self.channels.setRowCount(len(seen.channels))
+        for line, channel in enumerate(seen.channels):
+            texts = channel.name, "", "", figure(channel.min, ".4g"), figure(channel.max, ".4g")
+            for place, text in enumerate([*texts, str(channel.missing)]):
+                self.channels.setItem(line, place, cell(text))
+            role, unit = combo([_NO_ROLE, *ROLES]), combo(_units(channel.role, channel.unit))
+            role.setCurrentText(channel.role or _NO_ROLE)
+            role.activated.connect(partial(self._choose, channel.name, role, None))
+            unit.activated.connect(partial(self._choose, channel.name, role, unit))
+            unit.setEnabled(channel.role is not None)
+            self.channels.setCellWidget(line, 1, role)
+            self.channels.setCellWidget(line, 2, unit)
+        for place, width in enumerate((170, 130, 70, 72, 72, 40)):
+            self.channels.setColumnWidth(place, width)
+        about = f"{seen.format}: {seen.samples:,} samples at {seen.rate_hz:.6g} Hz"
+        refused = self._refusals.get(str(path))
+        warnings = map(Warn, filter(None, [refused, *seen.warnings]))
+        self.notes.set(Strong(about + ", SIMULATED" * seen.simulated), *warnings)
+
+    def _choose(self, name: str, role: QComboBox, unit: QComboBox | None, _index: int) -> None:
+        self._choices = {r: choice for r, choice in self._choices.items() if choice.column != name}
+        if role.currentText() != _NO_ROLE:
+            self._choices[role.currentText()] = Choice(name, unit.currentText() if unit else None)
+        self._preview()
+
+    def _import(self) -> None:
+        try:
+            heights_m, usual_m = {}, self.form.value("hs")
+            for line, path in enumerate(self._paths):
+                with naming(f"The Hs of {path.name}"):
+                    typed = self._item(line, _HS).text().strip()
+                    heights_m[path] = typed_number(typed) if typed else usual_m
+            options = ImportOptions(
+                condition=self.condition.currentText(),
+                reading=self._reading(),
+                reread=self.reread.isChecked(),
+                heights_m={path: hs_m for path, hs_m in heights_m.items() if hs_m is not None},
+            )
+        except TankLabError as error:
+            self.workspace.fail(error)
+            return
+        paths = list(self._paths)
+        self.workspace.change(
+            "Importing",
+            lambda campaign, progress: import_files(campaign, paths, options, progress),
+            self._show_report,
+        )
+
+    def _show_report(self, report: ImportReport) -> None:
+        self._refusals = {str(error.source): str(error) for error in report.refused}
+        statuses = dict.fromkeys(report.known, "there already")
+        statuses |= {str(e.source): f"refused: {e.cause}" for e in report.refused}
+        statuses |= {
+            r["source"]: f"added: {r['outcome']}"
+            for r in report.runs
+            if r["run_id"] in report.added
+        }
+        for line, path in enumerate(self._paths):
+            self.files.setItem(line, _STATUS, cell(statuses.get(str(path), "not imported")))
+        problems = map(Warn, [*self._refusals.values(), *report.warning_lines()])
+        self.notes.set(Strong("Cancelled. " * report.cancelled + report.counts()), *problems)
+
+    def _item(self, line: int, place: int) -> QTableWidgetItem:
+        return self.files.item(line, place) or cell("")
+
+
+def _units(role: str | None, unit: str | None) -> list[str]:
+    others = spellings(ROLES[role].quantity).split(", ") if role else []
+    return list(dict.fromkeys([unit or "", *others, *["V"] * (role in WAVE_ROLES)]))

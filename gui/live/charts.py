@@ -1,0 +1,132 @@
+"""The nine live traces. Their axes stay still, so only the curves are drawn anew."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from PySide6.QtGui import QFont
+from PySide6.QtWidgets import QWidget
+
+from daq.live.health import Health, Status
+from daq.live.history import HISTORY_S
+from daq.roles import ROLES
+from gui.plotting import dashed, dress, new_plot, pg
+from gui.theme import ALARM, Theme
+from gui.widgets import column, flush
+from processing.arrays import FloatArray, envelope_indices
+from sessions.live.watch import Trace
+
+_COLUMNS = 4
+_ORDER = ("wave_travel", "wave_fixed", "carriage_speed", "heave", "pitch", "yaw", "surge", "sway")
+_LEAST_SPAN = {"deg": 1.0, "m": 0.02, "m/s": 0.1, "V": 0.2}
+
+
+class _Chart:
+    def __init__(self, plot: Any, role: str) -> None:
+        self.plot, self.role = plot, role
+        self.curve = pg.PlotCurveItem(connect="finite")
+        self._limits = (0.0, 0.0)
+        self._title = ""
+        plot.addItem(self.curve)
+        plot.setMouseEnabled(False, False)
+        plot.disableAutoRange()
+        plot.setXRange(-HISTORY_S, 0, padding=0.01)
+        plot.getAxis("left").setWidth(46)
+
+    def draw(self, trace: Trace | None, now_s: float) -> FloatArray:
+        """No more points than the plot has pixels for. Returns the values drawn."""
+        time_s, values = trace or (np.empty(0), np.empty(0))
+        shown = envelope_indices(values, max(int(self.plot.vb.width()), 100))
+        self.curve.setData(time_s[shown] - now_s, values[shown])
+        return values[shown]
+
+    def fit(self, values: FloatArray, least_span: float) -> None:
+        """Moves the axis only when the trace leaves it, or shrinks to a small part of it."""
+        values = values[np.isfinite(values)]
+        if len(values):
+            low, high, (bottom, top) = values.min(), values.max(), self._limits
+            span = max(high - low, least_span)
+            if low < bottom or high > top or top - bottom > 5 * span:
+                self._limits = (low + high) / 2 - 0.8 * span, (low + high) / 2 + 0.8 * span
+                self.plot.setYRange(*self._limits, padding=0)
+
+    def name(self, html: str) -> None:
+        if html != self._title:
+            self._title = html
+            self.plot.setTitle(html, size="9pt")
+
+
+class RollChart(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.view = pg.GraphicsLayoutWidget()
+        self._chart = _Chart(new_plot(self.view, 0), "roll")
+        self._limits = [self._chart.plot.addLine(y=0, pen=dashed(ALARM, 2)) for _ in range(2)]
+        self._chart.plot.setLabel("left", "Roll (°)")
+        self._chart.plot.setLabel("bottom", "Model time before now (s)")
+        self._chart.plot.getAxis("left").setWidth(60)
+        self._chart.plot.getAxis("left").setTickFont(QFont(self.font().family(), 13))
+        self.setLayout(flush(column(self.view)))
+
+    def set_angle(self, angle_deg: float) -> None:
+        for line, side in zip(self._limits, (-1, 1), strict=True):
+            line.setValue(side * angle_deg)
+        ticks = [(step * angle_deg / 2, f"{step * angle_deg / 2:g}") for step in range(-3, 4)]
+        self._chart.plot.getAxis("left").setTicks([ticks])
+        self._chart.plot.setYRange(-1.7 * angle_deg, 1.7 * angle_deg, padding=0)
+
+    def set_theme(self, theme: Theme) -> None:
+        self.view.setBackground(theme.panel)
+        dress(self._chart.plot, theme)
+        self._chart.curve.setPen(pg.mkPen(theme.accent, width=2))
+
+    def draw(self, traces: Mapping[str, Trace], now_s: float) -> None:
+        self._chart.draw(traces.get("roll"), now_s)
+
+
+class OtherCharts(QWidget):
+    """Each with its health in its title."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.view = pg.GraphicsLayoutWidget()
+        self.view.ci.setSpacing(2)
+        self.view.ci.setContentsMargins(2, 0, 8, 2)
+        self._charts = [
+            _Chart(new_plot(self.view, *divmod(place, _COLUMNS)), role)
+            for place, role in enumerate(_ORDER)
+        ]
+        for chart in self._charts:
+            ticks = [
+                (-HISTORY_S * share, f"{-HISTORY_S * share:z.0f} s") for share in (0.75, 0.5, 0.25)
+            ]
+            chart.plot.getAxis("bottom").setTicks([ticks])
+            chart.plot.getAxis("left").setStyle(maxTickLevel=0)
+        for chart in self._charts[:_COLUMNS]:
+            chart.plot.getAxis("bottom").setStyle(showValues=False)
+        self._units = {role: ROLES[role].unit for role in _ORDER}
+        self.setLayout(flush(column(self.view)))
+
+    def set_theme(self, theme: Theme) -> None:
+        self.view.setBackground(theme.panel)
+        for chart in self._charts:
+            dress(chart.plot, theme)
+            chart.curve.setPen(pg.mkPen(theme.accent))
+
+    def draw(self, traces: Mapping[str, Trace], now_s: float) -> None:
+        for chart in self._charts:
+            chart.fit(
+                chart.draw(traces.get(chart.role), now_s), _LEAST_SPAN[self._units[chart.role]]
+            )
+
+    def show_health(self, health: Mapping[str, Health], theme: Theme) -> None:
+        for chart in self._charts:
+            found = health.get(chart.role)
+            unit = self._units[chart.role] = found.unit if found else ROLES[chart.role].unit
+            faulty = found and found.status is not Status.OK
+            word = "no source" if found is None else found.status.upper() if faulty else "ok"
+            colour = theme.alarm_text if faulty else theme.faint
+            chart.name(
+                f'<span style="color:{theme.text}">{ROLES[chart.role].title} ({unit})</span> '
+                f'<span style="color:{colour}">{word}</span>'
+            )

@@ -1,0 +1,61 @@
+"""How far the test matrix has come, and the planner's next Hs."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from gui.widgets import button, cell, column, flush, grid, label, row
+from gui.workspace import Workspace
+from processing.survival.planner import Plan
+from sessions.statistics.study import campaign_study
+from sessions.summary import progress_of
+
+
+class Matrix(QWidget):
+    """`chosen` gives an Hs that the operator picked here."""
+
+    chosen = Signal(float)
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._heights_m: list[float] = []
+        self._next_m = 0.0
+        self.table = grid("Hs (m)", "Runs", "Capsized")
+        self.table.verticalHeader().setMinimumSectionSize(19)
+        self.table.verticalHeader().setDefaultSectionSize(19)
+        self.table.horizontalHeader().setDefaultSectionSize(84)
+        self.table.cellClicked.connect(lambda line: self.chosen.emit(self._heights_m[line]))
+        self.advice = label(wrap=True)
+        self.use = button("Use", lambda: self.chosen.emit(self._next_m))
+        self.setLayout(flush(column((self.table, 1), row((self.advice, 1), self.use))))
+
+    def refresh(self, condition: str) -> None:
+        campaign, rows = self._workspace.campaign, self._workspace.rows
+        if campaign is None:
+            return
+        plan = campaign.settings.plan
+        done = progress_of(rows, condition, plan.hs_m)
+        self._heights_m = list(done)
+        self.table.setRowCount(len(done))
+        for line, (hs_m, (runs, capsized)) in enumerate(done.items()):
+            for place, text in enumerate((f"{hs_m:g}", f"{runs} of {plan.runs}", str(capsized))):
+                self.table.setItem(line, place, cell(text))
+        mine = [row for row in rows if row["condition"] == condition]
+        named = condition if mine or condition in campaign.settings.conditions else None
+        self._workspace.tasks.run(
+            "read",
+            lambda: campaign_study(campaign, mine).plan(named),
+            self._advise,
+            self._advise_nothing,
+            replaces=self,
+        )
+
+    def _advise(self, plan: Plan) -> None:
+        self._next_m = plan.next_hs_m
+        self.use.show()
+        more = f"About {plan.runs_needed} more runs for ±{plan.precision_m:g} m."
+        self.advice.setText(f"Planner: {plan.next_hs_m:g} m next. {more}")
+
+    def _advise_nothing(self, _error: BaseException) -> None:
+        self.use.hide()
+        self.advice.setText("The planner needs two wave heights: plan them under Settings.")

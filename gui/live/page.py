@@ -1,0 +1,229 @@
+"""The live page. It only reads the recorder, on a timer, so it can never hold a recording up."""
+
+import time
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QApplication, QDoubleSpinBox
+
+from daq.live.history import HISTORY_S
+from gui.forms import confirm
+from gui.live.charts import OtherCharts, RollChart
+from gui.live.gauges import Banner, Hull
+from gui.live.matrix import Matrix
+from gui.live.sources import choose_sources
+from gui.theme import ALARM, CAUTION, GOOD
+from gui.widgets import Page, button, column, combo, holder, label, refill, row
+from gui.workspace import Workspace
+from processing.errors import TankLabError
+from sessions.demo import NAME as DEMO_NAME
+from sessions.live.monitor import State
+from sessions.live.recorder import Recorder, Saved, Snapshot
+from sessions.settings import MAX_HS_M
+from sessions.wording import minutes
+
+_FRAME_MS = 50
+_BEEP_S = 1.0
+_COLOURS = {State.WARNING: CAUTION, State.OVER: ALARM, State.CAPSIZED: ALARM, State.SURVIVED: GOOD}
+_OUTCOME_COLOURS = {"capsized": ALARM, "survived": GOOD}
+
+
+class LivePage(Page):
+    """`alerted` gives what the other pages must show of a recording, or an empty text."""
+
+    alerted = Signal(str)
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._saved: Saved | None = None
+        self._beeped_s, self._frame = 0.0, 0
+        self.banner, self.hull, self.matrix = Banner(), Hull(), Matrix(workspace)
+        self.roll, self.others = RollChart(), OtherCharts()
+        self.alarm, self.notice, self.link = (
+            label(kind="alarm", wrap=True),
+            label(wrap=True),
+            label(kind="faint"),
+        )
+        self.hs = QDoubleSpinBox(
+            minimum=0.05, maximum=MAX_HS_M, singleStep=0.05, value=2, suffix=" m"
+        )
+        self.condition = combo(action=self._show_matrix)
+        self.sources = button("Sources…", lambda: choose_sources(self, workspace))
+        self.record = button("Record (F5)", self._ask_to_record, main=True)
+        self.rope = button("Rope pulled (Space)", self._mark_rope)
+        self.stop = button("Stop (F8)", self._stop)
+        for control, key in ((self.record, "F5"), (self.rope, "Space"), (self.stop, "F8")):
+            control.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            QShortcut(QKeySequence(key), self, control.click, autoRepeat=False)
+        self._lay_out()
+
+        self.matrix.chosen.connect(self.hs.setValue)
+        workspace.themed.connect(self._dress)
+        workspace.connected.connect(self.draw)
+        self._dress()
+        self._timer = QTimer(self, interval=_FRAME_MS)
+        self._timer.timeout.connect(self.draw)
+        self._timer.start()
+
+    def refresh(self) -> None:
+        refill(self.condition, self.workspace.conditions)
+        self._show_matrix()
+        if campaign := self.workspace.campaign:
+            self.hull.angle_deg = campaign.settings.capsize.angle_deg
+            self.roll.set_angle(self.hull.angle_deg)
+
+    def stop_drawing(self) -> None:
+        self._timer.stop()
+
+    def draw(self) -> None:
+        recorder = self.workspace.recorder
+        snapshot = recorder.snapshot if recorder else Snapshot()
+        self._follow(recorder, snapshot)
+        if not self.isVisible():
+            return
+        traces = recorder.traces(HISTORY_S) if recorder else {}
+        self.roll.draw(traces, snapshot.now_s)
+        self.hull.set(snapshot.roll_deg)
+        self._frame += 1
+        if self._frame % 2 or not recorder:  # Half the rate is plenty for the small ones.
+            self.others.draw(traces, snapshot.now_s)
+            self.others.show_health(snapshot.health, self.workspace.theme)
+        self._show_controls(recorder)
+        self._show_state(recorder, snapshot)
+        self._show_words(recorder, snapshot)
+
+    def _lay_out(self) -> None:
+        self.link.setMinimumWidth(1)
+        bar = row(
+            self.sources,
+            (self.link, 1),
+            *(label("Condition"), self.condition, label("Hs, full scale"), self.hs),
+            *(self.record, self.rope, self.stop),
+        )
+        side = holder(column((self.hull, 3), (self.matrix, 2)))
+        side.setFixedWidth(300)
+        charts = column((self.roll, 3), (self.others, 2))
+        self.notice.setFixedHeight(36)
+        self.notice.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.setLayout(
+            column(bar, self.banner, self.alarm, (row((charts, 1), side), 1), self.notice)
+        )
+
+    def _dress(self) -> None:
+        self.hull.theme = self.workspace.theme
+        for charts in (self.roll, self.others):
+            charts.set_theme(self.workspace.theme)
+
+    def _show_matrix(self) -> None:
+        self.matrix.refresh(self.condition.currentText())
+
+    def _ask_to_record(self) -> None:
+        recorder, campaign = self.workspace.recorder, self.workspace.campaign
+        if (
+            recorder
+            and campaign
+            and recorder.simulated
+            and campaign.settings.model.name != DEMO_NAME
+        ):
+            question = "The source is simulated. Its run will count in this campaign's statistics."
+            confirm(self, question, "Record it", "Cancel", self._record)
+        else:
+            self._record()
+
+    def _record(self) -> None:
+        self.hs.interpretText()
+        try:
+            if recorder := self.workspace.recorder:
+                recorder.record(self.hs.value(), self.condition.currentText())
+        except TankLabError as error:
+            self.workspace.fail(error)
+        self.setFocus()
+        self.draw()
+
+    def _mark_rope(self) -> None:
+        if recorder := self.workspace.recorder:
+            recorder.mark_rope()
+
+    def _stop(self) -> None:
+        if recorder := self.workspace.recorder:
+            recorder.stop()
+
+    def _follow(self, recorder: Recorder | None, snapshot: Snapshot) -> None:
+        """What must happen whichever page is in front: the sound, and a saved run's row."""
+        state = snapshot.reading.state if snapshot.reading else None
+        self.alerted.emit(" ".join([f"RECORDING: {state}.", *snapshot.alarms]) if state else "")
+        urgent = state in (State.OVER, State.CAPSIZED) or (state and snapshot.alarms)
+        pause_s = _BEEP_S / 2 if urgent else 2 * _BEEP_S
+        if (urgent or state is State.WARNING) and time.monotonic() - self._beeped_s > pause_s:
+            self._beeped_s = time.monotonic()
+            QApplication.beep()
+        saved = recorder.saved if recorder else None
+        if saved and saved is not self._saved:
+            self.workspace.reload()
+            if saved.error:
+                self.workspace.fail(saved.error)
+        self._saved = saved
+
+    def _show_controls(self, recorder: Recorder | None) -> None:
+        recording = self.workspace.recording
+        for control in (self.hs, self.condition, self.matrix):
+            control.setEnabled(not recording)
+        self.sources.setEnabled(not (recording or self.workspace.connecting))
+        self.record.setEnabled(recorder is not None and not recording)
+        self.rope.setEnabled(recording)
+        self.stop.setEnabled(recording)
+        if recorder and not recording:
+            recorder.expect(self.hs.value())
+
+    def _show_state(self, recorder: Recorder | None, snapshot: Snapshot) -> None:
+        theme, campaign, reading = self.workspace.theme, self.workspace.campaign, snapshot.reading
+        exposure_s = campaign.settings.capsize.exposure_s if campaign else 1800
+        colour, clock_s = None, None
+        if recorder is None:
+            word = "connecting" if self.workspace.connecting else "no source"
+        elif reading:
+            word, colour, clock_s = (
+                reading.state.value,
+                _COLOURS.get(reading.state),
+                reading.clock_s,
+            )
+            word = f"over {self.hull.angle_deg:g}°" if reading.state is State.OVER else word
+        elif recorder.recording:
+            word = "recording"
+        elif self._saved and (saved := self._saved.row):
+            word, clock_s = f"saved: {saved['outcome']}", saved["time_s"]
+            colour = _OUTCOME_COLOURS.get(saved["outcome"])
+        else:
+            word = "not recording"
+        plain = (
+            (theme.accent, theme.on_accent)
+            if self.workspace.recording
+            else (theme.line, theme.text)
+        )
+        clock = f"{minutes(clock_s)} / {minutes(exposure_s)}"
+        self.banner.set(
+            word.upper(),
+            clock,
+            (clock_s or 0) / exposure_s,
+            *((colour, "black") if colour else plain),
+        )
+
+    def _show_words(self, recorder: Recorder | None, snapshot: Snapshot) -> None:
+        self.alarm.setText(" ".join(snapshot.alarms))
+        self.alarm.setVisible(bool(snapshot.alarms))
+        if recorder is None:
+            self.link.setText("")
+            self.notice.setText("Choose Sources to watch the channels, and then to record.")
+            return
+        self.link.setText(recorder.name + " (SIMULATED)" * recorder.simulated)
+        words = list(snapshot.notices)
+        if self._saved and (saved := self._saved.row):
+            words.insert(0, f"{saved['run_id']}: {saved['reason']} {saved['flags']}")
+        if not recorder.recording:
+            words += recorder.warnings
+        lost = max((channel.lost for channel in snapshot.health.values()), default=0)
+        if roll := snapshot.health.get("roll"):
+            rate = f", {roll.rate_hz:.0f} Hz" if roll.rate_hz else ""
+            counts = f"Samples lost: {lost}. Lines skipped: {snapshot.skipped}."
+            words.insert(0, f"Roll {roll.status}{rate}. {counts}")
+        self.notice.setText("   ".join(words))

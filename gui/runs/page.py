@@ -1,0 +1,218 @@
+"""The runs page: why each run came out as it did, and the operator's say over it."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QCheckBox
+
+from gui.forms import Field, FormDialog, save_path
+from gui.runs import table
+from gui.runs.plots import RunPlots
+from gui.widgets import (
+    STRETCH,
+    Page,
+    Strong,
+    TextView,
+    Warn,
+    button,
+    column,
+    combo,
+    holder,
+    label,
+    refill,
+    row,
+)
+from gui.workspace import Workspace, sentence
+from processing.signals.verdict import FLAGS, Outcome
+from sessions import amending
+from sessions.amendments import in_force
+from sessions.campaign import Run
+from sessions.exporting import export
+from sessions.wording import figure
+
+_ALL = "All"
+_KINDS = {".csv": "CSV", ".parquet": "Parquet", ".txt": "Text with tabs"}
+_REASON = Field("reason", "Reason", "text", required=True)
+_KEY = "Shaded green: the calm window. Amber: the threshold. Drag a marker; the wheel zooms."
+_KEPT = "The computed result is kept, and the reason goes in the report."
+
+
+class RunsPage(Page):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.run: Run | None = None
+        self._selected: str | None = None
+        self.table, self.plots, self.text = table.new_table(), RunPlots(), TextView(workspace)
+        self.hs, self.condition = combo(action=self._fill), combo(action=self._fill)
+        self.flagged, self.scale = (
+            QCheckBox("Flagged only"),
+            combo(["Full scale", "Model scale"], self._draw),
+        )
+        self.text.setFixedHeight(96)
+        self.exclude, self.undo = button("Exclude…", self._exclude), button("Undo…", self._undo)
+        actions = row(
+            self.scale,
+            STRETCH,
+            button("Outcome…", self._set_outcome),
+            button("Relabel…", self._relabel),
+            self.exclude,
+            self.undo,
+            button("Export run…", lambda: self._export(self._selected)),
+        )
+        self._actions = holder(actions)
+        filters = row(label("Hs"), self.hs, label("Condition"), (self.condition, 1), self.flagged)
+        foot = row(
+            label("Times are full scale.", "faint"),
+            STRETCH,
+            button("Export the table…", lambda: self._export(None)),
+        )
+        listing = holder(column(filters, self.table, foot))
+        listing.setFixedWidth(540)
+        self._content = holder(
+            row(
+                listing,
+                (column(self._actions, self.text, (self.plots, 1), label(_KEY, "faint")), 1),
+            )
+        )
+        self._empty = label(
+            "There are no runs yet. Record one under Live, or Import some.", "empty"
+        )
+        self.setLayout(column(self._content, self._empty))
+
+        self.flagged.toggled.connect(lambda: self._fill())
+        self.table.itemSelectionChanged.connect(self._select)
+        self.plots.dragged.connect(self._move_marker)
+        workspace.themed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        rows = self.workspace.rows
+        self._content.setVisible(bool(rows))
+        self._empty.setVisible(not rows)
+        refill(self.hs, [_ALL, *dict.fromkeys(f"{row['hs_m']:g}" for row in rows)])
+        refill(self.condition, [_ALL, *sorted({row["condition"] for row in rows})])
+        self._fill()
+
+    def _fill(self) -> None:
+        rows = [
+            row
+            for row in self.workspace.rows
+            if self.hs.currentText() in (_ALL, f"{row['hs_m']:g}")
+            and (
+                self.condition.currentIndex() == 0
+                or self.condition.currentText() == row["condition"]
+            )
+            and (row["flags"] or not self.flagged.isChecked())
+        ]
+        with QSignalBlocker(self.table):
+            table.fill(self.table, rows, self.workspace.theme)
+            shown = table.run_ids(self.table)
+            self.table.selectRow(shown.index(self._selected) if self._selected in shown else 0)
+        self._select()
+
+    def _select(self) -> None:
+        shown, line, campaign = (
+            table.run_ids(self.table),
+            self.table.currentRow(),
+            self.workspace.campaign,
+        )
+        run_id = self._selected = shown[line] if 0 <= line < len(shown) else None
+        self._actions.setEnabled(False)
+        self.workspace.tasks.run(
+            "read",
+            lambda: campaign.run(run_id) if campaign and run_id else None,
+            self._show,
+            self._show_refusal,
+            replaces=self,
+        )
+
+    def _show_refusal(self, error: BaseException) -> None:
+        self._show(None)
+        self.text.set(Warn(sentence(error)))
+
+    def _show(self, run: Run | None) -> None:
+        self.run = run
+        self._draw()
+        self._actions.setEnabled(run is not None)
+        row = next(
+            (row for row in self.workspace.rows if run and row["run_id"] == run.run_id), None
+        )
+        if run is None or row is None:
+            self.text.set("No run matches the filters.")
+            return
+        result, verdict = run.result, run.result.verdict
+        self.exclude.setText("Include…" if result.excluded else "Exclude…")
+        self.undo.setEnabled(bool(in_force(result.amendments)))
+        after = "" if row["time_s"] is None else f" after {row['time_s']:.1f} s"
+        sea = f"Hm0 {figure(row['sea_hm0_m'])} m, Tp {figure(row['sea_tp_s'])} s"
+        roll = f"Largest roll {figure(verdict.max_roll_deg, '.1f')}°."
+        repeats = row["same_waves_as"] and f"Its waves are those of {row['same_waves_as']}."
+        self.text.set(
+            Strong(f"{run.run_id}: {row['outcome']}{after}" + " (SIMULATED)" * result.simulated),
+            f"{verdict.fate.reason} {roll} Sea: {sea}, {row['sea_verdict']}.",
+            *(Warn(f"{flag}: {FLAGS[flag]}") for flag in verdict.flags if flag != "amended"),
+            *map(Warn, filter(None, [repeats, *run.recording.warnings])),
+            *map(str, result.amendments),
+        )
+
+    def _draw(self) -> None:
+        if campaign := self.workspace.campaign:
+            full_scale = self.scale.currentIndex() == 0
+            self.plots.show_run(
+                self.run, campaign.settings, self.workspace.theme, full_scale=full_scale
+            )
+
+    def _ask(self, title: str, fields: Sequence[Field], act: Callable[..., object]) -> FormDialog:
+        """`act` takes the campaign, the run's id, and the dialog's values."""
+        run_id = self.run.run_id if self.run else ""
+
+        def accept(given: dict[str, Any]) -> None:
+            self.workspace.change("Amending", lambda campaign, _: act(campaign, run_id, **given))
+
+        dialog = FormDialog(self, title, f"{title}: {run_id}. {_KEPT}", [*fields, _REASON], accept)
+        dialog.form.inputs["reason"].setFocus()
+        return dialog
+
+    def _move_marker(self, key: str, at_s: float) -> None:
+        name = key.removesuffix("_s")
+        field = Field(key, f"The {name}, in model seconds", default=round(at_s, 3), required=True)
+        self._ask(f"Move the {name}", [field], amending.amend).rejected.connect(self._draw)
+
+    def _set_outcome(self) -> None:
+        fields = [
+            Field("outcome", "Outcome", choices=list(Outcome)),
+            Field(
+                "capsize_s", "The capsize, in model seconds", hint="if the roll does not show it"
+            ),
+        ]
+        self._ask("Set the outcome", fields, amending.amend)
+
+    def _relabel(self) -> None:
+        if result := self.run and self.run.result:
+            fields = [
+                Field("hs_m", "Hs, full scale (m)", default=result.hs_m),
+                Field(
+                    "condition",
+                    "Condition",
+                    default=result.condition,
+                    choices=self.workspace.conditions,
+                    open=True,
+                ),
+            ]
+            self._ask("Change the labels", fields, amending.amend)
+
+    def _exclude(self) -> None:
+        excluded = not (self.run and self.run.result.excluded)
+        title = "Exclude from the statistics" if excluded else "Include again"
+        self._ask(title, [], partial(amending.amend, excluded=excluded))
+
+    def _undo(self) -> None:
+        self._ask("Undo the last amendment", [], amending.undo)
+
+    def _export(self, run_id: str | None) -> None:
+        campaign = self.workspace.campaign
+        if campaign and (
+            path := save_path(self, "Export", campaign.folder.parent / (run_id or "runs"), _KINDS)
+        ):
+            self.workspace.tasks.run_long("Exporting", lambda _: export(campaign, path, run_id))

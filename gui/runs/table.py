@@ -1,0 +1,69 @@
+"""The list of runs."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
+
+from gui.theme import Theme
+from gui.widgets import grid, tooltip
+from sessions.index import natural_key
+from sessions.tables import Row
+from sessions.wording import figure
+
+_COLUMNS = {
+    "hs_m": "Hs (m)",
+    "run_id": "Run",
+    "outcome": "Outcome",
+    "time_s": "Time (s)",
+    "flags": "Flags",
+}
+_KEY = Qt.ItemDataRole.UserRole
+
+
+class _Cell(QTableWidgetItem):
+    """Sorts by its value, not its text, and then in the campaign's own order."""
+
+    def __init__(self, text: str, value: object, place: int) -> None:
+        super().__init__(text)
+        self.setToolTip(tooltip(text))
+        self.order = natural_key(value) if isinstance(value, str) else value or 0, place
+
+    def __lt__(self, other: QTableWidgetItem) -> bool:
+        return isinstance(other, _Cell) and self.order < other.order
+
+
+def new_table() -> QTableWidget:
+    table = grid(*_COLUMNS.values())
+    table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+    table.horizontalHeader().setSortIndicator(0, Qt.SortOrder.AscendingOrder)
+    for place, width in enumerate((68, 176, 84, 74, 60)):
+        table.setColumnWidth(place, width)
+    return table
+
+
+def fill(table: QTableWidget, rows: Sequence[Row], theme: Theme) -> None:
+    table.setSortingEnabled(False)
+    table.clearSelection()
+    table.setRowCount(len(rows))
+    for line, row in enumerate(rows):
+        texts = row | {
+            "hs_m": f"{row['hs_m']:g}",
+            "time_s": figure(row["time_s"], ".1f"),
+            "flags": " ".join(sorted(row["flags"].split(","), key="amended".__eq__)),
+        }
+        for place, key in enumerate(_COLUMNS):
+            item = _Cell(texts[key], row[key], line)
+            item.setData(_KEY, row["run_id"])
+            if key == "time_s":
+                item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            if key == "flags" or row["excluded"]:
+                item.setForeground(QColor(theme.alarm_text if key == "flags" else theme.faint))
+            table.setItem(line, place, item)
+    table.setSortingEnabled(True)
+
+
+def run_ids(table: QTableWidget) -> list[str]:
+    """In the order shown."""
+    return [item.data(_KEY) for line in range(table.rowCount()) if (item := table.item(line, 0))]

@@ -1,0 +1,137 @@
+"""The statistics page: the capsize band, and each Hs's times, kept up as runs come in."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any, get_args
+
+from PySide6.QtWidgets import QFileDialog, QMenu, QPushButton
+
+from gui.figure_view import FigureView
+from gui.forms import save_path
+from gui.widgets import (
+    STRETCH,
+    Page,
+    Strong,
+    TextView,
+    Warn,
+    button,
+    column,
+    combo,
+    label,
+    refill,
+    row,
+)
+from gui.workspace import Workspace, sentence
+from processing.survival.analysis import Questions, Statistics
+from processing.survival.bounds import Method
+from sessions.figures import survival
+from sessions.report.writing import report
+from sessions.statistics import wording
+from sessions.statistics.study import EXAMPLES, open_study
+
+_CONFIDENCES = {"99%": 0.99, "95%": 0.95, "90%": 0.90}
+_EMPTY = "Record or import some runs, or open a table of times or counts."
+
+
+class StatisticsPage(Page):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._found: Statistics | None = None
+        self.text = TextView(workspace)
+        self.band = FigureView(workspace, "The capsize band will appear here.")
+        self.times = FigureView(workspace, "Times to capsize will appear here. Counts have none.")
+        self.confidence = combo(_CONFIDENCES, self.refresh)
+        self.method = combo(get_args(Method), self.refresh)
+        self.condition, self.hs = combo(action=self._show_condition), combo(action=self._show_hs)
+        self.report = button("Report…", self._report, main=True)
+        source, menu = QPushButton("Study  "), QMenu(self)
+        menu.addAction("The campaign", lambda: workspace.study(None))
+        menu.addAction("A table of times or counts…", self._open_table)
+        for name in EXAMPLES:
+            menu.addAction(f"The published {name.title()} tests", partial(workspace.study, name))
+        source.setMenu(menu)
+        self.menu = menu
+        bar = row(
+            source,
+            *(label("Condition"), self.condition, label("Confidence"), self.confidence),
+            *(label("Bounds"), self.method, label("Times at Hs (m)"), self.hs),
+            STRETCH,
+            self.report,
+        )
+        figures = column((self.band, 1), (self.times, 1))
+        self.setLayout(column(bar, (row((self.text, 1), (figures, 1)), 1)))
+
+    def refresh(self) -> None:
+        source, questions = self.workspace.source, self._questions()
+        self.workspace.tasks.run(
+            "read",
+            lambda: open_study(source).statistics(questions) if source else None,
+            self._show,
+            self._show_refusal,
+            replaces=self,
+        )
+
+    def _questions(self) -> Questions:
+        method: Any = self.method.currentText()
+        return Questions(_CONFIDENCES[self.confidence.currentText()], method)
+
+    def _open_table(self) -> None:
+        if path := QFileDialog.getOpenFileName(self, "Open a table of times or counts")[0]:
+            self.workspace.study(path)
+
+    def _show_refusal(self, error: BaseException) -> None:
+        self._show(None)
+        self.text.set(Warn(sentence(error)))
+
+    def _show(self, found: Statistics | None) -> None:
+        found = self._found = found if found and found.sea_states else None
+        self.report.setEnabled(found is not None)
+        refill(self.condition, [band.condition for band in found.capsize_bands] if found else [])
+        self.band.set(partial(survival.band_figure, found) if found else None)
+        self._show_condition()
+
+    def _show_condition(self) -> None:
+        found = self._found
+        if found is None:
+            refill(self.hs, [])
+            self.text.set(_EMPTY)
+            self.times.set(None)
+            return
+        band = found.capsize_bands[self.condition.currentIndex()]
+        states, first_look = found.of(band.condition), not self.hs.count()
+        refill(self.hs, [f"{state.hs_m:g}" for state in states])
+        if first_look:
+            self.hs.setCurrentText(f"{max(states, key=lambda state: state.capsizes).hs_m:g}")
+        self.text.set(
+            Strong(f"{found.source}, full scale" + " (SIMULATED data)" * found.simulated),
+            *map(Warn, found.notes),
+            *wording.findings(found, band),
+            *wording.tables(found, band),
+            *[wording.conditions_table(found)] * (len(found.capsize_bands) > 1),
+            *wording.sea_state_notes(found, band.condition),
+        )
+        self._show_hs()
+
+    def _show_hs(self) -> None:
+        if found := self._found:
+            state = found.of(self.condition.currentText())[self.hs.currentIndex()]
+            draw = partial(survival.sea_state_figure, found, state)
+            self.times.set(draw if state.kaplan_meier else None)
+
+    def _report(self) -> None:
+        source, questions, campaign = (
+            self.workspace.source,
+            self._questions(),
+            self.workspace.campaign,
+        )
+        start = (campaign.folder if campaign else Path.home()) / "report"
+        path = save_path(self, "Save the report", start, {".pdf": "PDF", ".html": "Web page"})
+        if source and path:
+            write = partial(
+                report, source, path, confidence=questions.confidence, method=questions.method
+            )
+            self.workspace.tasks.run_long(
+                "Writing the report",
+                lambda progress: write(progress=progress),
+                lambda _: self.workspace.told.emit(f"The report is in {path}."),
+            )

@@ -1,0 +1,203 @@
+"""Small parts that every page is built from. Text that users typed is never read as markup."""
+
+from collections.abc import Callable, Iterable, Sequence
+from html import escape
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QShowEvent, QTextOption
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QBoxLayout,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QTableWidget,
+    QTableWidgetItem,
+    QTextBrowser,
+    QVBoxLayout,
+    QWidget,
+)
+
+from gui.workspace import Workspace
+from sessions.wording import Table
+
+_TABLE_STYLE = 'width="100%" cellspacing="0" cellpadding="3" style="font-size:12px"'
+
+STRETCH = None
+Part = QWidget | QLayout | None | tuple[QWidget | QLayout, int]
+
+
+class Page(QWidget):
+    """A page that brings itself up to date only while it can be seen."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self._stale = True
+        workspace.changed.connect(self._on_change)
+
+    def refresh(self) -> None:
+        """Show the workspace as it now stands."""
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if self._stale:
+            self._on_change()
+
+    def _on_change(self) -> None:
+        self._stale = not self.isVisible()
+        if not self._stale:
+            self.refresh()
+
+
+class Warn(str):
+    """A sentence that a `TextView` sets off as a warning."""
+
+
+class Strong(str):
+    """A sentence that a `TextView` sets in bold."""
+
+
+class TextView(QTextBrowser):
+    """Sentences and tables, which can be selected and copied."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._blocks: Sequence[str | Table] = ()
+        self.document().setDocumentMargin(10)
+        self.setWordWrapMode(QTextOption.WrapMode.WordWrap)
+        workspace.themed.connect(self._render)
+
+    def set(self, *blocks: str | Table) -> None:
+        self._blocks = blocks
+        self._render()
+
+    def _render(self) -> None:
+        self.setHtml("".join(map(self._html, self._blocks)))
+
+    def _html(self, block: str | Table) -> str:
+        theme = self._workspace.theme
+        if isinstance(block, str):
+            colour = theme.alarm_text if isinstance(block, Warn) else theme.text
+            weight = 600 if isinstance(block, Strong) else 400
+            style = f"margin:3px 0; color:{colour}; font-weight:{weight}"
+            return f'<p style="{style}">{escape(block)}</p>'
+        head = _html_row("th", block.labels, block.figures, theme.window)
+        rows = "".join(_html_row("td", row, block.figures, theme.panel) for row in block.rows)
+        title = f'<p style="margin:10px 0 0; font-weight:600">{escape(block.title)}</p>'
+        table = f"<table {_TABLE_STYLE}>{head}{rows}</table>"
+        return (title if block.title else '<p style="font-size:4px; margin:0">&nbsp;</p>') + table
+
+
+def _html_row(tag: str, texts: Iterable[str], figures: Iterable[bool], shade: str) -> str:
+    as_figure = 'align="right"' + ' style="white-space:pre"' * (tag == "td")
+    cells = (
+        f"<{tag} {as_figure if figure else 'align=left'}>{escape(text)}</{tag}>"
+        for text, figure in zip(texts, figures, strict=True)
+    )
+    return f'<tr bgcolor="{shade}">{"".join(cells)}</tr>'
+
+
+def label(text: str = "", kind: str = "", *, wrap: bool = False) -> QLabel:
+    """`kind` picks its style from the theme."""
+    made = QLabel()
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setText(text)
+    made.setProperty("kind", kind)
+    made.setWordWrap(wrap or kind == "empty")
+    if kind == "empty":
+        made.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    return made
+
+
+def button(text: str, action: Callable[[], object], *, main: bool = False) -> QPushButton:
+    made = QPushButton(text)
+    made.setProperty("kind", "main" if main else "")
+    made.clicked.connect(lambda: action())
+    return made
+
+
+def combo(items: Iterable[str] = (), action: Callable[[], object] | None = None) -> QComboBox:
+    """`action` follows a change of the choice, but not `refill`."""
+    made = QComboBox()
+    made.addItems(list(items))
+    made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+    made.setMaximumWidth(260)
+    if action:
+        made.currentIndexChanged.connect(lambda: action())
+    return made
+
+
+def refill(box: QComboBox, items: Iterable[str]) -> None:
+    """Keeps the choice, if it is still there."""
+    with QSignalBlocker(box):
+        chosen = box.currentText()
+        box.clear()
+        box.addItems(list(items))
+        box.setCurrentText(chosen or box.itemText(0))
+
+
+def grid(*headings: str) -> QTableWidget:
+    made = QTableWidget(0, len(headings))
+    made.setHorizontalHeaderLabels(headings)
+    made.horizontalHeader().setStretchLastSection(True)
+    made.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+    made.verticalHeader().hide()
+    made.verticalHeader().setDefaultSectionSize(26)
+    made.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+    made.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+    made.setShowGrid(False)
+    made.setWordWrap(False)
+    return made
+
+
+def tooltip(text: str) -> str:
+    """For a text that a narrow column may cut short."""
+    return f"<qt>{escape(text)}</qt>" if len(text) > 12 else ""
+
+
+def cell(text: str, *, editable: bool = False) -> QTableWidgetItem:
+    made = QTableWidgetItem(text)
+    made.setToolTip(tooltip(text))
+    if not editable:
+        made.setFlags(made.flags() & ~Qt.ItemFlag.ItemIsEditable)
+    return made
+
+
+def row(*parts: Part) -> QBoxLayout:
+    """A part may come with its stretch. `STRETCH` is empty space."""
+    return _filled(QHBoxLayout(), parts)
+
+
+def column(*parts: Part) -> QBoxLayout:
+    return _filled(QVBoxLayout(), parts)
+
+
+def flush(layout: QLayout) -> QLayout:
+    layout.setContentsMargins(0, 0, 0, 0)
+    return layout
+
+
+def holder(layout: QLayout, *, card: bool = False) -> QFrame:
+    made = QFrame()
+    made.setProperty("kind", "card" if card else "")
+    layout.setContentsMargins(*[12 if card else 0] * 4)
+    made.setLayout(layout)
+    return made
+
+
+def _filled(layout: QBoxLayout, parts: Iterable[Part]) -> QBoxLayout:
+    layout.setSpacing(8)
+    for part in parts:
+        item, stretch = part if isinstance(part, tuple) else (part, 0)
+        if item is None:
+            layout.addStretch(1)
+        elif isinstance(item, QLayout):
+            layout.addLayout(item, stretch)
+        else:
+            layout.addWidget(item, stretch)
+    return layout

@@ -1,0 +1,166 @@
+"""The window: a list of pages down its side, and the state of long work along its foot."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, QSize, Qt
+from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QListWidget,
+    QMainWindow,
+    QMessageBox,
+    QProgressBar,
+    QStackedWidget,
+    QWidget,
+)
+
+from gui import theme
+from gui.calibrate.page import CalibrationPage
+from gui.forms import confirm, message
+from gui.importing import ImportPage
+from gui.live.page import LivePage
+from gui.predictions import PredictionsPage
+from gui.runs.page import RunsPage
+from gui.settings import SettingsPage
+from gui.start import StartPage
+from gui.statistics import StatisticsPage
+from gui.widgets import button, holder, label, row
+from gui.workspace import Workspace
+
+_WITHOUT_A_CAMPAIGN = ("Start", "Statistics", "Predictions")
+
+
+class Window(QMainWindow):
+    def __init__(self, preferences: QSettings, log: Path | None = None) -> None:
+        super().__init__()
+        workspace = self.workspace = Workspace(preferences)
+        self._log, self._may_close = log, False
+        self._error: QMessageBox | None = None
+        self.live = LivePage(workspace)
+        self.pages: dict[str, QWidget] = {
+            "Start": StartPage(workspace, self.rehearse),
+            "Calibration": CalibrationPage(workspace),
+            "Live": self.live,
+            "Import": ImportPage(workspace),
+            "Runs": RunsPage(workspace),
+            "Statistics": StatisticsPage(workspace),
+            "Predictions": PredictionsPage(workspace),
+            "Settings": SettingsPage(workspace),
+        }
+        self.list, self._stack = QListWidget(), QStackedWidget()
+        self.list.setObjectName("pages")
+        self.list.setFixedWidth(124)
+        self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        for number, (name, page) in enumerate(self.pages.items(), start=1):
+            self.list.addItem(name)
+            self._stack.addWidget(page)
+            QShortcut(QKeySequence(f"Ctrl+{number}"), self, lambda name=name: self.go(name))
+        self._no_campaign = label("Create or open a campaign on the Start page first.", "empty")
+        self._stack.addWidget(self._no_campaign)
+        sides = row(self.list, (self._stack, 1))
+        sides.setSpacing(0)
+        self.setCentralWidget(holder(sides))
+        self._build_status_bar()
+
+        self.list.currentTextChanged.connect(self._show_page)
+        workspace.opened.connect(self._on_opening)
+        workspace.changed.connect(self._name_campaign)
+        workspace.themed.connect(self._dress)
+        workspace.failed.connect(self._show_error)
+        workspace.told.connect(
+            lambda text: message(self, text, QMessageBox.Icon.Information).show()
+        )
+        self.live.alerted.connect(self._alert.setText)
+        self._dress()
+        self._name_campaign()
+        self.go("Start")
+        self.resize(self.screen().availableSize().boundedTo(QSize(1360, 720)))
+
+    def go(self, name: str) -> None:
+        self.list.setCurrentRow(list(self.pages).index(name))
+
+    def rehearse(self) -> None:
+        """The live page, with the simulator ready."""
+        self.workspace.connect_sources(["sim"])
+        self.go("Live")
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.workspace.recording and not self._may_close:
+            event.ignore()
+            question = "A run is being recorded. It cannot be recorded again."
+            confirm(self, question, "Stop, save and close", "Keep recording", self._close_anyway)
+            return
+        self.live.stop_drawing()
+        self.workspace.close()
+        event.accept()
+
+    def _close_anyway(self) -> None:
+        self._may_close = True
+        self.close()
+
+    def _build_status_bar(self) -> None:
+        self._name, self._alert, self._job = label(), label(kind="warning"), label(kind="faint")
+        self._progress, self.cancel = QProgressBar(), button("Cancel", self.workspace.tasks.cancel)
+        self._progress.setFixedWidth(180)
+        self.dark = QCheckBox("Dark")
+        self.dark.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.dark.setChecked(self.workspace.theme is theme.DARK)
+        self.dark.toggled.connect(self.workspace.set_dark)
+        bar = self.statusBar()
+        bar.setFixedHeight(32)
+        for text in (self._name, self._alert):
+            text.setMinimumWidth(1)  # A long name must not widen the window.
+            bar.addWidget(text, 1)
+        for widget in (self._job, self._progress, self.cancel, self.dark):
+            bar.addPermanentWidget(widget)
+        self.workspace.tasks.progressed.connect(self._show_progress)
+        self._show_progress("", 0, 0)
+
+    def _show_progress(self, name: str, done: int, total: int) -> None:
+        self._job.setText(name)
+        self._progress.setRange(0, total)
+        self._progress.setValue(done)
+        self._progress.setVisible(bool(name))
+        self.cancel.setVisible(total > 0)
+
+    def _show_page(self, name: str) -> None:
+        usable = self.workspace.campaign or name in _WITHOUT_A_CAMPAIGN
+        self._stack.setCurrentWidget(self.pages[name] if usable else self._no_campaign)
+
+    def _on_opening(self) -> None:
+        self.go("Runs" if self.workspace.rows else "Live")
+        self._show_page(self.list.currentItem().text())
+
+    def _name_campaign(self) -> None:
+        campaign, rows = self.workspace.campaign, self.workspace.rows
+        if campaign is None:
+            self.setWindowTitle("TankLab")
+            self._name.setText(" No campaign is open")
+            return
+        ship = campaign.settings.model
+        name = ship.name or campaign.folder.resolve().name
+        simulated = sum(row["simulated"] for row in rows)
+        self.setWindowTitle(f"{name} - TankLab".replace("[*]", "[*][*]"))
+        self._name.setText(
+            f" {name}, 1:{ship.scale:g}.  Runs: {len(rows)}"
+            + f", {simulated} SIMULATED" * bool(simulated)
+        )
+
+    def _dress(self) -> None:
+        theme.apply(self.workspace.theme)
+        self.setStyleSheet(theme.style_sheet(self.workspace.theme))
+
+    def _show_error(self, text: str) -> None:
+        """One dialog gathers them, so that a fault that repeats cannot bury the window."""
+        if self._error is None:
+            self._error = message(self, text, QMessageBox.Icon.Warning)
+            self._error.finished.connect(lambda: setattr(self, "_error", None))
+            if self._log and "log file" in text:
+                self._error.setDetailedText(str(self._log))
+            # The operator's keys stay with the live page.
+            self._error.setAttribute(
+                Qt.WidgetAttribute.WA_ShowWithoutActivating, self.workspace.recording
+            )
+            self._error.show()
+        elif text not in self._error.text() and len(self._error.text()) < 1000:
+            self._error.setText(f"{self._error.text()}\n\n{text}")

@@ -1,0 +1,174 @@
+"""What all pages share: the open campaign, its runs, the recorder and the theme."""
+
+import logging
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, QSettings, Signal
+
+from daq.mapping import ReadOptions
+from gui.tasks import Tasks
+from gui.theme import DARK, LIGHT, Theme
+from processing.errors import TankLabError, refusal_of
+from sessions.campaign import Campaign
+from sessions.live.recorder import Recorder
+from sessions.settings import DEFAULT_CONDITION
+from sessions.statistics.study import Source
+from sessions.tables import Row
+
+_MOST_RECENT = 8
+
+_log = logging.getLogger(__name__)
+
+
+class Workspace(QObject):
+    """`opened` is for another campaign, and `changed` for any change to it, its opening too."""
+
+    opened = Signal()
+    changed = Signal()
+    connected = Signal()
+    themed = Signal()
+    failed = Signal(str)
+    told = Signal(str)
+
+    def __init__(self, preferences: QSettings) -> None:
+        super().__init__()
+        self.preferences = preferences
+        self.tasks = Tasks(self.fail)
+        self.campaign: Campaign | None = None
+        self.rows: list[Row] = []
+        self.table: str | None = None  # A bare table, studied in the campaign's place.
+        self.recorder: Recorder | None = None
+        self.connecting = False
+        self._recorders: list[Recorder] = []
+
+    @property
+    def theme(self) -> Theme:
+        return DARK if self.preferences.value("theme") == "dark" else LIGHT
+
+    @property
+    def recording(self) -> bool:
+        return bool(self.recorder and self.recorder.recording)
+
+    @property
+    def source(self) -> Source | None:
+        """What the statistics, the predictions and the report are of."""
+        return self.table or self.campaign
+
+    @property
+    def conditions(self) -> list[str]:
+        planned = self.campaign.settings.conditions if self.campaign else {}
+        names = dict.fromkeys([*planned, *(row["condition"] for row in self.rows)])
+        return list(names) or [DEFAULT_CONDITION]
+
+    @property
+    def recent(self) -> list[str]:
+        return list(filter(None, str(self.preferences.value("recent", "")).split("\n")))
+
+    def set_dark(self, dark: bool) -> None:
+        self.preferences.setValue("theme", "dark" if dark else "light")
+        self.themed.emit()
+
+    def fail(self, error: BaseException) -> None:
+        """A line in the log and a sentence for the user. It never touches a recording."""
+        _log.error("%s", error, exc_info=None if isinstance(error, TankLabError) else error)
+        self.failed.emit(sentence(error))
+
+    def open(
+        self, origin: Path | Callable[[Any], Campaign], then: Callable[[], object] | None = None
+    ) -> None:
+        """Open a folder, or the campaign that `origin` makes when given a progress callback."""
+        if self.recording:
+            self.fail(TankLabError("A run is being recorded.", "Stop it before you open another."))
+            return
+
+        def load(progress: Callable[[int, int], None]) -> tuple[Campaign, list[Row]]:
+            campaign = Campaign(origin) if isinstance(origin, Path) else origin(progress)
+            return campaign, campaign.runs(progress)
+
+        def show(loaded: tuple[Campaign, list[Row]]) -> None:
+            if self.recording:
+                return
+            self.disconnect_sources()
+            (self.campaign, self.rows), self.table = loaded, None
+            recent = dict.fromkeys([str(self.campaign.folder.resolve()), *self.recent])
+            self.preferences.setValue("recent", "\n".join(list(recent)[:_MOST_RECENT]))
+            self.opened.emit()
+            self.changed.emit()
+            for run_id in self.campaign.recovered:
+                self.told.emit(f"Run {run_id} was interrupted, and has been recovered.")
+            for problem in self.campaign.problems:
+                self.fail(problem)
+            if then:
+                then()
+
+        self.tasks.run_long("Opening", load, show)
+
+    def change(
+        self,
+        name: str,
+        work: Callable[[Campaign, Callable[[int, int], None]], Any],
+        then: Callable[[Any], object] | None = None,
+    ) -> None:
+        """Do something to the campaign, and then show its runs, whatever came of it."""
+        if campaign := self.campaign:
+            self.tasks.run_long(name, lambda progress: work(campaign, progress), then)
+            self.reload()
+
+    def reload(self) -> None:
+        def show(rows: list[Row]) -> None:
+            if campaign is self.campaign:
+                self.rows = rows
+                self.changed.emit()
+
+        if campaign := self.campaign:
+            self.tasks.run_long("Analysing", campaign.runs, show)
+
+    def study(self, table: str | None) -> None:
+        self.table = table
+        self.changed.emit()
+
+    def connect_sources(
+        self, sources: Sequence[str], reading: ReadOptions | None = None, speed: float = 1.0
+    ) -> None:
+        campaign = self.campaign
+        if campaign is None or self.recording:
+            return
+
+        def connect() -> Recorder:
+            self._recorders.append(Recorder(campaign, sources, reading=reading, speed=speed))
+            self._recorders[-1].watch()
+            return self._recorders[-1]
+
+        def settle(outcome: Recorder | BaseException) -> None:
+            self.connecting = False
+            if isinstance(outcome, BaseException):
+                self.fail(outcome)
+            elif campaign is self.campaign:
+                self.recorder = outcome
+            self.connected.emit()
+
+        self.connecting = True
+        self.disconnect_sources()
+        self.tasks.run("devices", connect, settle, settle)
+
+    def disconnect_sources(self) -> None:
+        self.recorder = None
+        self.tasks.run("devices", self._close_recorders)
+        self.connected.emit()
+
+    def close(self) -> None:
+        """Saves a run that is being recorded."""
+        self.tasks.close()
+        self._close_recorders()
+
+    def _close_recorders(self) -> None:
+        while self._recorders:
+            self._recorders.pop().close()
+
+
+def sentence(error: BaseException) -> str:
+    if isinstance(error, TankLabError | OSError):
+        return str(refusal_of(error) if isinstance(error, OSError) else error)
+    return f"Something went wrong in TankLab: {error!r}. The log file has the details."
