@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy import signal, stats
+import scipy  # Its parts load on first use, so reading a stored result stays quick.
 
 from processing.arrays import FloatArray, IntArray, envelope_indices, true_runs
 from processing.errors import TankLabError, require_positive
@@ -112,7 +112,7 @@ def _no_decay(cause: str) -> TankLabError:
 
 def _peaks(roll: FloatArray, prominence: float) -> IntArray:
     """Crests and troughs in turn."""
-    found = [signal.find_peaks(sign * roll, prominence=prominence)[0] for sign in (1, -1)]
+    found = [scipy.signal.find_peaks(sign * roll, prominence=prominence)[0] for sign in (1, -1)]
     peaks = np.sort(np.concatenate(found)).astype(np.int64)
     # Two crests of one height, as on a quantised flat top, are one.
     return peaks[np.abs(np.diff(roll[peaks], prepend=np.inf)) >= prominence / 2]
@@ -120,13 +120,13 @@ def _peaks(roll: FloatArray, prominence: float) -> IntArray:
 
 def _smoothed(roll: FloatArray) -> tuple[FloatArray, float]:
     """The roll without what is much quicker than its swings, and their half period in samples."""
-    rough = signal.medfilt(roll, 5)[2:-2]
+    rough = scipy.signal.medfilt(roll, 5)[2:-2]
     noise = np.median(np.abs(np.diff(roll)))
     peaks = _peaks(rough, max(0.08 * np.ptp(rough), min(6 * noise, 0.3 * np.ptp(rough)), 1e-12))
     if len(peaks) < 3 or (half_period := float(np.median(np.diff(peaks)))) < 4:
         raise _no_decay("The roll shows no oscillation")
-    low_pass = signal.butter(4, min(4 / half_period, 0.9), output="sos")
-    return signal.sosfiltfilt(low_pass, roll), half_period
+    low_pass = scipy.signal.butter(4, min(4 / half_period, 0.9), output="sos")
+    return scipy.signal.sosfiltfilt(low_pass, roll), half_period
 
 
 def _free_decay(
@@ -149,7 +149,7 @@ def _free_decay(
         end = first + int(small[0]) if len(small) else end
     if end - first < _LEAST_SWINGS or swings[first] < 10 * noise_deg:
         raise _no_decay("The roll shows fewer than two cycles of a dying oscillation")
-    fading = stats.linregress(np.arange(end - first), np.log(swings[first:end]))
+    fading = scipy.stats.linregress(np.arange(end - first), np.log(swings[first:end]))
     rivals = np.sum(np.delete(swings, slice(first, end)) > swings[first] / 2)
     # Roll in waves can sag for a few cycles too, so a slight decay must last to be believed.
     left = 0.9 if end - first >= 30 else 0.7

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+import scipy  # Its parts load on first use, so reading a stored result stays quick.
 
 from processing.arrays import BoolArray, FloatArray
 from processing.errors import TankLabError, require_positive
@@ -82,7 +82,7 @@ def incline(
     used = _used(moment_kg_m, heel_deg, rejected)
     moment, heel = moment_kg_m[used], heel_deg[used]
     tangent = np.tan(np.radians(heel))
-    line = stats.linregress(moment, tangent)
+    line = scipy.stats.linregress(moment, tangent)
     from_zero_deg = heel - _zero_before(moment, heel, math.degrees(math.atan(line.intercept)))
     _check_direction(moment, from_zero_deg, line.slope, line.stderr, np.flatnonzero(used) + 1)
 
@@ -213,7 +213,9 @@ def _uncertainty(
     """Student's t widens only the part that was estimated from the readings."""
     if freedom < 1:
         return None, None
-    reach = math.hypot(stats.t.ppf(0.975, freedom) * fit_error, stats.norm.ppf(0.975) * other_error)
+    reach = math.hypot(
+        scipy.stats.t.ppf(0.975, freedom) * fit_error, scipy.stats.norm.ppf(0.975) * other_error
+    )
     return math.hypot(fit_error, other_error), (value - reach, value + reach)
 
 
@@ -232,7 +234,7 @@ def _outliers(moment: FloatArray, residual_deg: FloatArray) -> BoolArray:
     centred = moment - moment.mean()
     free = np.maximum(1 - 1 / count - centred**2 / np.sum(centred**2), 1e-12)
     others = np.maximum(np.sum(residual_deg**2) - residual_deg**2 / free, 0) / (count - 3)
-    limit_deg = stats.t.ppf(1 - 0.025 / count, count - 3) * np.sqrt(others * free)
+    limit_deg = scipy.stats.t.ppf(1 - 0.025 / count, count - 3) * np.sqrt(others * free)
     return np.asarray(np.abs(residual_deg) > np.maximum(limit_deg, _RESOLUTION_DEG))
 
 
@@ -246,7 +248,9 @@ def _is_bent(moment: FloatArray, tangent: FloatArray) -> bool:
             break
         curved = np.polyval(np.polyfit(x, tangent, degree), x)
         gained, left = np.sum((curved - straight) ** 2), np.sum((tangent - curved) ** 2)
-        clear = gained / (degree - 1) > stats.f.ppf(0.99, degree - 1, freedom) * left / freedom
+        clear = (
+            gained / (degree - 1) > scipy.stats.f.ppf(0.99, degree - 1, freedom) * left / freedom
+        )
         if clear and np.abs(curved - straight).max() > _BEND_SHARE * np.abs(straight).max():
             return True
     return False

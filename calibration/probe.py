@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+import scipy  # Its parts load on first use, so reading a stored result stays quick.
 
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
@@ -37,7 +37,7 @@ def calibrate_probe(role: str, reading_v: FloatArray, immersion_m: FloatArray) -
         raise TankLabError("A line needs two depths or more.", "Move the probe and read it again.")
     if np.ptp(reading_v) == 0:
         raise TankLabError("The probe's reading is flat.", "Check its power and its cable.")
-    line = stats.linregress(reading_v, immersion_m)
+    line = scipy.stats.linregress(reading_v, immersion_m)
     if abs(line.rvalue) < _LEAST_CORRELATION:
         raise TankLabError(
             "The readings do not follow the immersion.", "Check the table, and clean the probe."

@@ -59,7 +59,8 @@ def assemble(capture: Capture, options: ReadOptions, needs: Needs = ()) -> Recor
     values, units, origins = {}, {}, {}
     for role, assignment in assigned.roles.items():
         channel = channels[assignment.index]
-        values[role] = on_clock(channel, lead, time_s) * assignment.factor
+        samples, factor = on_clock(channel, lead, time_s), assignment.factor
+        values[role] = samples if factor == 1 else samples * factor
         units[role] = assignment.stored_unit
         origins[role] = Origin(channel.name, assignment.unit, assignment.assumed)
     taken = {assignment.index for assignment in assigned.roles.values()}

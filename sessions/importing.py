@@ -172,8 +172,10 @@ class _Import:
             stored = self._stored.get(sha256)
             if stored and not options.reread:
                 return _Read(sha256)
-            recording = assemble(parse(path, data, self._reading), self._reading, RUN_NEEDS)
+            capture = parse(path, data, self._reading)
             del data
+            recording = assemble(capture, self._reading, RUN_NEEDS)
+            del capture
             recording, calibrations = calibrated(recording, self._probes)
             labels = stored or {}
             info = RunInfo(

@@ -1,5 +1,6 @@
 """A stored run: one Parquet file that holds its samples and says where they came from."""
 
+import io
 from datetime import datetime
 from pathlib import Path
 
@@ -46,7 +47,7 @@ def run_path(campaign_folder: Path, run_id: str) -> Path:
 
 def parquet_bytes(table: pa.Table) -> bytes:
     """Tuned for noisy samples, and with checksums so that damage cannot pass as data."""
-    sink = pa.BufferOutputStream()
+    sink = io.BytesIO()
     pq.write_table(
         table,
         sink,
@@ -57,7 +58,7 @@ def parquet_bytes(table: pa.Table) -> bytes:
         write_statistics=False,
         write_page_checksum=True,
     )
-    return bytes(sink.getvalue())
+    return sink.getvalue()
 
 
 def encode_run(info: RunInfo, recording: Recording) -> bytes:

@@ -80,7 +80,7 @@ def _read_clean(text: bytes, layout: Layout) -> list[FloatArray | None]:
         csv.ConvertOptions(column_types=types, decimal_point=marks[0]),
     )
     columns = [column.to_numpy() for column in table.columns[:width]]
-    return [np.where(np.isinf(values), np.nan, values) for values in columns]
+    return [np.where(np.isinf(v), np.nan, v) if np.isinf(v).any() else v for v in columns]
 
 
 def _read_untidy(text: bytes, layout: Layout, warnings: tuple[str, ...]) -> Grid:

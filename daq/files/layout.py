@@ -13,6 +13,8 @@ from processing.errors import TankLabError
 
 MAX_COLUMNS = 1000
 _HEAD_LINES = 400
+_ENOUGH_ROWS = 24
+_PLAIN_ROW = re.compile(rb"\s*-?\d[-+.,;\d\seE]*")
 _PREAMBLE_NUMBER_ROWS = 3
 _BLANKS = " \t\r\n\u00a0"
 
@@ -41,9 +43,14 @@ class Layout:
 
 
 def head_lines(text: bytes, offset: int = 0) -> list[bytes]:
-    """The first lines from an offset on, with their ends, found without splitting the rest."""
-    lines = re.compile(rb"[^\n]*\n|[^\n]+").finditer(text, offset)
-    return [line[0] for line in islice(lines, _HEAD_LINES)]
+    """Enough lines from an offset on to judge the table by, found without splitting the rest."""
+    lines, plain = [], 0
+    for match in islice(re.compile(rb"[^\n]*\n|[^\n]+").finditer(text, offset), _HEAD_LINES):
+        lines.append(match[0])
+        plain = plain + 1 if _PLAIN_ROW.fullmatch(match[0]) else 0
+        if plain >= _ENOUGH_ROWS and plain > 0.75 * len(lines):
+            break
+    return lines
 
 
 def split_line(line: str, separator: str | None) -> Row:

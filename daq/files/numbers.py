@@ -12,6 +12,7 @@ from processing.errors import TankLabError
 
 # What spreadsheets and loggers write where they have no value.
 _MISSING = r"(?i)^([-+]?(nan|inf|infinity|1\.#\w+)|na|n/a|#n/a|#nv|null|none|--?|–|—)?$"
+_IS_MISSING = re.compile(_MISSING)
 _LOOKS_NUMERIC = re.compile(
     r"[-+−]?(?=[.,]?\d)[\d.,'\u2019]*(?<!,)(\s\d{3}(?!\d)([.,]\d*)?)*([eE][-+]?\d+)?"
 )
@@ -19,7 +20,7 @@ _EXPONENT = r"([eE][-+]?\d+)?"
 
 
 def is_missing(cell: str) -> bool:
-    return re.match(_MISSING, cell) is not None
+    return _IS_MISSING.match(cell) is not None
 
 
 def is_number(cell: str) -> bool:

@@ -46,5 +46,6 @@ def even_stretches(
     even = []
     for times, samples in stretches(time_s, values, max(bridged_s, GAP_INTERVALS / rate_hz)):
         ticks_s = np.arange(times[0], times[-1] + 0.5 / rate_hz, 1 / rate_hz)
-        even.append((ticks_s, np.interp(ticks_s, times, samples)))
+        on_time = len(ticks_s) == len(times) and np.abs(ticks_s - times).max() < 0.01 / rate_hz
+        even.append((ticks_s, samples if on_time else np.interp(ticks_s, times, samples)))
     return even

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import fft, signal
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
 
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
@@ -19,6 +20,8 @@ _BRIDGED_SAMPLES = 3
 _LEAST_SAMPLES = 64
 _LEAST_PERIODS = 3
 _LEAST_PEAKEDNESS = 3  # Noise has a level spectrum.
+
+_Transform = tuple[FloatArray, np.ndarray, int]  # Frequencies, coefficients, and the padded length.
 
 
 @dataclass(frozen=True)
@@ -73,12 +76,13 @@ def measure_sea(
     if np.ptp(longest) == 0:
         raise TankLabError("The probe's signal is flat.", "Check its power and its cable.")
 
-    rough_peak_hz = _median_frequency_hz(longest, rate_hz)
+    whole = _transform(longest, rate_hz)
+    rough_peak_hz = _median_frequency_hz(whole)
     if len(longest) / rate_hz * rough_peak_hz < _LEAST_PERIODS:
         raise TankLabError("The record holds fewer than three waves.", "Record for longer.")
     segment = min(len(longest), round(rule.segment_periods * rate_hz / rough_peak_hz))
     parts = [part for part in parts if len(part) >= segment / 3]
-    frequency, density = _welch([part for part in parts if len(part) >= segment], segment, rate_hz)
+    frequency, density = welch([part for part in parts if len(part) >= segment], segment, rate_hz)
     peak_hz = _peak_frequency_hz(frequency, density, rule.band_low * rough_peak_hz)
     if density.max() < _LEAST_PEAKEDNESS * np.mean(density):
         raise TankLabError("The probe shows noise but no waves.", "Check its power and its cable.")
@@ -86,7 +90,10 @@ def measure_sea(
     in_band = (frequency >= band_hz[0]) & (frequency <= band_hz[1])
     step_hz, frequency, density = frequency[1], frequency[in_band], density[in_band]
 
-    filtered = [_band_pass(part, rate_hz, band_hz) for part in parts]
+    filtered = [
+        _band_pass(whole if part is longest else _transform(part, rate_hz), band_hz)[: len(part)]
+        for part in parts
+    ]
     # Welch's windows slight the record's ends, so the area is set to the record's own variance.
     m0 = float(np.mean(np.concatenate(filtered) ** 2))
     density = density * m0 / (density.sum() * step_hz)
@@ -134,8 +141,8 @@ def sea_verdict(checks: Sequence[Tolerance]) -> str:
     return WITHIN if all(check.met for check in checks) else OUTSIDE
 
 
-def _transform(values: FloatArray, rate_hz: float) -> tuple[FloatArray, np.ndarray, int]:
-    """Frequencies, Fourier coefficients and padded length of a signal, less its trend."""
+def _transform(values: FloatArray, rate_hz: float) -> _Transform:
+    """Of the signal less its trend."""
     ramp = np.linspace(-1, 1, len(values))
     weights = (1 - ramp**2) ** 2  # Tapered, or the part-waves at the ends would pass for a trend.
     level = values - np.average(values, weights=weights)
@@ -144,24 +151,30 @@ def _transform(values: FloatArray, rate_hz: float) -> tuple[FloatArray, np.ndarr
     return fft.rfftfreq(length, 1 / rate_hz), fft.rfft(level, length), length
 
 
-def _median_frequency_hz(values: FloatArray, rate_hz: float) -> float:
-    frequency, coefficients, _ = _transform(values, rate_hz)
+def _median_frequency_hz(transform: _Transform) -> float:
+    frequency, coefficients, _ = transform
     energy = np.cumsum(np.abs(coefficients) ** 2)
     return float(frequency[np.searchsorted(energy, energy[-1] / 2)])
 
 
-def _band_pass(values: FloatArray, rate_hz: float, band_hz: tuple[float, float]) -> FloatArray:
-    frequency, coefficients, length = _transform(values, rate_hz)
-    coefficients[(frequency < band_hz[0]) | (frequency > band_hz[1])] = 0
-    return np.asarray(fft.irfft(coefficients, length)[: len(values)], dtype=np.float64)
+def _band_pass(transform: _Transform, band_hz: tuple[float, float]) -> FloatArray:
+    frequency, coefficients, length = transform
+    kept = coefficients * ((frequency >= band_hz[0]) & (frequency <= band_hz[1]))
+    return np.asarray(fft.irfft(kept, length), dtype=np.float64)
 
 
-def _welch(parts: list[FloatArray], segment: int, rate_hz: float) -> tuple[FloatArray, FloatArray]:
+def welch(parts: list[FloatArray], segment: int, rate_hz: float) -> tuple[FloatArray, FloatArray]:
+    """Hann windows that overlap by half, over several stretches.
+
+    It is scipy.signal's method; importing that takes as long as analysing a dozen runs.
+    """
     # Padding gives the peak a finer grid than one part in thirty, the size of its tolerance.
-    length = fft.next_fast_len(2 * segment, real=True)
-    spectra = [signal.welch(part, rate_hz, nperseg=segment, nfft=length) for part in parts]
-    weights = [len(part) for part in parts]
-    return spectra[0][0], np.average([density for _, density in spectra], axis=0, weights=weights)
+    length = fft.next_fast_len(2 * segment, real=True) or segment
+    window = np.hanning(segment + 1)[:-1]
+    pieces = np.vstack([sliding_window_view(p, segment)[:: (segment + 1) // 2] for p in parts])
+    spectra = fft.rfft((pieces - pieces.mean(axis=1, keepdims=True)) * window, length)
+    power = np.mean(spectra.real**2 + spectra.imag**2, axis=0)
+    return fft.rfftfreq(length, 1 / rate_hz), 2 * power / (rate_hz * np.sum(window**2))
 
 
 def _peak_frequency_hz(frequency: FloatArray, density: FloatArray, lowest_hz: float) -> float:

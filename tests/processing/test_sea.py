@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
+from scipy import signal
 
 from daq.simulator import simulate
 from processing.errors import TankLabError
 from processing.signals.jonswap import jonswap, peak_period_s
 from processing.signals.rules import SeaRule
 from processing.signals.sampling import resample
-from processing.signals.sea import measure_sea, tolerances
+from processing.signals.sea import measure_sea, tolerances, welch
 from processing.signals.wave_train import repeats, signature
 
 T = np.arange(0, 346, 1 / 237)
@@ -87,3 +88,10 @@ def test_the_simulators_sea_meets_the_method():
     waves = run.time_s > 11
     sea = measure_sea(run.time_s[waves], run.channels["wave_fixed"][waves], run.rate_hz)
     assert all(check.met for check in tolerances(sea, 1.5 / 27, SeaRule()))
+
+
+@pytest.mark.parametrize("segment", [4000, 4001])
+def test_welch_agrees_with_scipy(segment):
+    frequency, density = welch([irregular(0)], segment, 237)
+    theirs = signal.welch(irregular(0), 237, nperseg=segment, nfft=round(237 / frequency[1]))
+    np.testing.assert_allclose(density[1:-1], theirs[1][1:-1], rtol=1e-6, atol=1e-18)
