@@ -164,6 +164,15 @@ class _Import:
         return report
 
     def _read(self, path: Path) -> _Read:
+        try:
+            return self._read_and_analyse(path)
+        except TankLabError:
+            raise
+        except Exception as error:  # Even a fault of ours must cost one file, not the batch.
+            cause = f"TankLab failed on this file: {error!r}."
+            raise TankLabError(cause, "Please report it.", source=str(path)) from error
+
+    def _read_and_analyse(self, path: Path) -> _Read:
         """On a worker thread: everything but the writing."""
         options = self._options
         with naming(path):

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from daq.files.layout import Layout
+from daq.files.layout import COMMENT, Layout
 from processing.arrays import IntArray
 
 _QUOTED_SEPARATOR = 0x1F
@@ -29,7 +29,7 @@ def split_cells(text: bytes, layout: Layout) -> Cells:
     if separator is not None and quoted:
         body = _hide_quoted(body, ord(separator))
     lines = pc.split_pattern(pa.array([body], pa.large_string()), "\n").flatten()
-    kept = pc.invert(pc.match_substring_regex(lines, r"^(#[^N]|%|[ \r]*$)"))
+    kept = pc.invert(pc.match_substring_regex(lines, rf"^({COMMENT}|[ \r]*$)"))
     numbers = np.flatnonzero(kept.to_numpy(zero_copy_only=False)) + layout.first_line
     lines = lines.filter(kept)
     if separator is None:

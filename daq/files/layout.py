@@ -12,6 +12,9 @@ from daq.units import is_unit, split_unit
 from processing.errors import TankLabError
 
 MAX_COLUMNS = 1000
+# A row that begins "#DIV/0!" or "#2 hold" and goes on with numbers is data, not a comment.
+COMMENT = r"[#%]([\s#%]|[^,;\t\n]*([,;\t][^,;\t\n\d]*)*\s*$)"
+
 _HEAD_LINES = 400
 _ENOUGH_ROWS = 24
 _PLAIN_ROW = re.compile(rb"\s*-?\d[-+.,;\d\seE]*")
@@ -101,7 +104,7 @@ def headings(names: Row, units: Row, width: int) -> tuple[Heading, ...]:
 
 
 def _is_comment(line: str) -> bool:
-    return line.startswith(("#", "%")) and not line.startswith("#N")
+    return re.match(COMMENT, line) is not None
 
 
 def _filled_width(row: Row) -> int:
@@ -110,7 +113,7 @@ def _filled_width(row: Row) -> int:
 
 def _separator(lines: Sequence[str]) -> str | None:
     filled = [line.strip("\r\n") for line in lines if line.strip() and not _is_comment(line)]
-    if filled and (declared := re.fullmatch('"?sep=(.)"?', filled[0])):
+    if filled and (declared := re.fullmatch('"?sep=([,;|:\t])"?', filled[0])):
         return declared[1]
     tail = filled[len(filled) // 2 :]
     for separator in "\t;|":
@@ -158,8 +161,8 @@ def _first_data_row(rows: Sequence[Row]) -> tuple[int, int]:
     named = any(-_balance(row) >= max(len(numeric), 2) for row in rows[:first])
     while first and _is_faulty_data(rows[first - 1], usual, under_names=named):
         first -= 1
-    widest = max(_filled_width(rows[index]) for index in data if len(rows[index]) <= usual)
-    return first, widest
+    widths = (_filled_width(rows[index]) for index in data if len(rows[index]) <= usual)
+    return first, max(widths, default=usual)
 
 
 def _past_numeric_preamble(rows: Sequence[Row], data: Sequence[int], width: int) -> int:
@@ -171,10 +174,10 @@ def _past_numeric_preamble(rows: Sequence[Row], data: Sequence[int], width: int)
 
 
 def _is_faulty_data(row: Row, width: int, *, under_names: bool) -> bool:
-    """A row with every sample missing, or with a mistyped first cell. Dashes would be units."""
+    """A row with every sample missing, or with mistyped cells. Dashes would be units."""
     if any(row) and all(map(is_missing, row)):
         return "-" not in row
-    return under_names and len(row) == width and _balance(row[1:]) > 0
+    return under_names and len(row) == width and any(map(is_number, row))
 
 
 def _balance(cells: Row) -> int:

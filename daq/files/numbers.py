@@ -74,7 +74,7 @@ def parse_numbers(cells: pa.Array, marks: str) -> tuple[FloatArray, BoolArray]:
     readable = pc.match_substring_regex(text, rf"^[-+]?(\d+[{marks}]?\d*|[{marks}]\d+){_EXPONENT}$")
     digits = pc.if_else(readable, pc.replace_substring(text, ",", "."), None)
     values = np.array(pc.cast(digits, pa.float64()).to_numpy(zero_copy_only=False))
-    values[np.isinf(values)] = np.nan
+    values[np.abs(values) > 1e100] = np.nan
     known = pc.or_(readable, pc.match_substring_regex(text, _MISSING))
     return values, ~known.to_numpy(zero_copy_only=False)
 

@@ -39,7 +39,7 @@ def read(text: bytes, _options: ReadOptions) -> Capture:
         if mark[1].upper() == b"SUMMARY":
             summary = {row[0]: row for row in _rows(text[mark.end() : end], separator)}
         elif mark[1].upper() == b"CHANNEL" and _BLOCK.search(text, mark.end(), end):
-            number = split_line(mark[0].decode().strip(), separator)[1]
+            number = [*split_line(mark[0].decode().strip(), separator), ""][1]
             reader = _ChannelReader(text, mark.end(), end, separator)
             if channel := reader.read(number, summary.get(number, []), len(channels) + 1):
                 channels.append(channel)
@@ -59,9 +59,10 @@ def _rows(text: bytes, separator: str) -> list[Row]:
 
 def _number(cell: str) -> float:
     try:
-        return float(cell.replace(",", "."))
+        value = float(cell.replace(",", "."))
     except ValueError:
         return np.nan
+    return value if abs(value) < 1e12 else np.nan
 
 
 class _ChannelReader:

@@ -20,6 +20,15 @@ _CONTROLS = bytes(set(range(32)) - set(b"\t\n\r\f\x1a"))
 _HEAD_BYTES = 4096
 
 
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    """Bytes that are not UTF-8 are taken to be Windows' Western code page."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error("western", _as_western)
+
+
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     if (size := path.stat().st_size) > limit:
         raise TankLabError(
@@ -45,11 +54,8 @@ def decode(data: bytes) -> bytes:
     if not data or data.isspace():
         raise TankLabError("The file is empty.", "Export it again.")
     if not data.isascii():
-        try:
-            data.decode()
-        except UnicodeDecodeError:
-            # Digits are the same in every code page, so a wrong guess can touch only names.
-            data = data.decode("cp1252", errors="replace").encode()
+        # Digits are the same in every code page, so a wrong guess can touch only names.
+        data = data.decode(errors="western").encode()
     if b"\r\r\n" in head:
         data = data.replace(b"\r\r\n", b"\n")
     if head[:-1].count(b"\r") > head.count(b"\r\n"):

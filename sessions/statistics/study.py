@@ -1,12 +1,15 @@
 """What is being analysed: a campaign, a table, or one of the published examples."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 
 from daq.files.sheet import Sheet, read_sheet, sheet_of
+from daq.roles import squeezed
 from processing.errors import TankLabError, require_positive
 from processing.survival.analysis import Questions, Runs, Statistics, analyse_runs
 from processing.survival.planner import Plan, plan_next
@@ -55,7 +58,12 @@ class Study:
 
     def statistics(self, questions: Questions | None = None) -> Statistics:
         found = analyse_runs(self.runs, questions)
-        return replace(found, source=self.name, simulated=self.simulated, notes=self.notes)
+        notes = self.notes + tuple(
+            f'The conditions "{one}" and "{other}" are analysed apart. Is one mistyped?'
+            for one, other in combinations(self.runs.conditions, 2)
+            if _gist(one) == _gist(other)
+        )
+        return replace(found, source=self.name, simulated=self.simulated, notes=notes)
 
     def plan(
         self,
@@ -133,6 +141,10 @@ def campaign_study(
         campaign,
         rows,
     )
+
+
+def _gist(name: str) -> str:
+    return squeezed(unicodedata.normalize("NFKC", name))
 
 
 def _simulated(sheet: Sheet) -> tuple[bool, tuple[str, ...]]:

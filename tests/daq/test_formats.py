@@ -152,3 +152,17 @@ def test_a_doubtful_sheet_is_refused(saved, content, message):
     with pytest.raises(TankLabError, match=message):
         sheet = read_sheet(saved(content))
         sheet.numbers(sheet.require("mass"), "mass")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        SECTIONS.replace("0.02110\t0.00422", "0.02110\t1e999").replace("0.01000", "1e999"),
+        SECTIONS.replace('"CHANNEL"\t"2"', '"CHANNEL"\t').replace("0.01000", "0"),
+        "sep=é\nTime,Roll\n0,1\n",
+        "a\tb\n1\t2\t3\t4\nx\t1\nx\t2\n3\tx\n",
+    ],
+)
+def test_what_fuzzing_found_is_refused_in_words(saved, content):
+    with pytest.raises(TankLabError):
+        read_recording(saved(content), ReadOptions())

@@ -6,9 +6,11 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from daq.files import reader
 from daq.mapping import ReadOptions, parse_map
 from processing.errors import TankLabError
 from sessions import campaign as campaign_module
+from sessions import importing
 from sessions.amending import amend, undo
 from sessions.campaign import Campaign
 from sessions.importing import ImportOptions, import_files
@@ -250,3 +252,14 @@ def test_a_doubtful_hs_is_not_guessed(path):
 )
 def test_a_run_id_is_a_safe_file_name(name, run_id):
     assert unused_id(name, []) == run_id
+
+
+def test_a_fault_of_ours_costs_one_file_and_not_the_batch(campaign, tmp_path, monkeypatch):
+    def parse(path, *rest):
+        return 1 / 0 if path.stem == "Hs1" else reader.parse(path, *rest)
+
+    monkeypatch.setattr(importing, "parse", parse)
+    report = import_files(
+        campaign, [write_capsize(tmp_path / f"Hs{n}.txt", 20 + n) for n in (1, 2)]
+    )
+    assert (report.added, report.refused[0].source) == (["Hs2"], str(tmp_path / "Hs1.txt"))

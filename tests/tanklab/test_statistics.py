@@ -63,6 +63,8 @@ def test_tables_as_people_make_them(stats, table, expected):
         ("hs_m,time_s\n2,30\n2,30\n2,30\n2,12\n", "--exposure 30"),
         ("Hs 1.5,Hz 1.7\n1800,900\n1800,700\n", '"Hz 1.7" does not name an Hs'),
         ("Run,Hs 1.5\n1,900\n2,700\n3,800\nMean,800\n", "line 5: This row is not a run"),
+        ("hs_m,time_s\n#DIV/0!,900\n2,800\n2,700\n", 'line 2: "hs_m" holds "#DIV/0!"'),
+        ("case,hs_m,time_s\na,ca. 2,900\na,2,800\na,2,700\n", 'line 2: "hs_m" holds "ca. 2"'),
         ("a,b\n1,2\n", "not a table of runs"),
     ],
 )
@@ -102,3 +104,9 @@ def test_the_planner_works_before_the_first_run(cli, tmp_path):
     plan = cli("plan", tmp_path, "--range", 1, 3, "--plot", tmp_path / "plots", "--json").json()
     assert (plan["next_hs_m"], plan["runs_done"]) == (2, 0)
     assert "no runs yet" in cli("stats", tmp_path).out
+
+
+def test_conditions_that_look_alike_are_pointed_out(stats):
+    finished = stats("case,hs,time\n#2 hold,2,900\n#2 Hold.,2,800\n")
+    assert len(finished.json()["capsize_bands"]) == 2
+    assert "Is one mistyped?" in finished.err
