@@ -4,13 +4,14 @@ It is read from the swings between successive peaks, so a steady list drops out.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 import scipy  # Its parts load on first use, so reading a stored result stays quick.
 
-from processing.arrays import FloatArray, IntArray, envelope_indices, true_runs
+from processing.arrays import BoolArray, FloatArray, IntArray, envelope_indices, true_runs
 from processing.errors import TankLabError, require_positive
 from processing.scaling import GRAVITY_M_S2
 from processing.signals.sampling import even_stretches
@@ -62,11 +63,23 @@ def analyse_decay(
     parts = [part for part in even_stretches(time_s, roll_deg, rate_hz, 0.1) if len(part[0]) > 40]
     if not parts:
         raise _no_decay("The record is too short")
-    times, roll = max(parts, key=lambda part: float(part[1].std() * len(part[1]) ** 0.5))
+    # After a gap the decay is on one side of it: the side with the most motion comes first.
+    *others, best = sorted(parts, key=lambda part: float(np.ptp(part[1]) * len(part[1]) ** 0.5))
+    try:
+        return _decay_in(*best, gm_m)
+    except TankLabError:
+        for part in reversed(others):
+            with suppress(TankLabError):
+                return _decay_in(*part, gm_m)
+        raise
+
+
+def _decay_in(times: FloatArray, roll: FloatArray, gm_m: float | None) -> Decay:
     smooth, half_period = _smoothed(roll)
     noise_deg = float(np.median(np.abs(roll - smooth))) * 1.5
     peaks = _peaks(smooth, max(0.01 * np.ptp(smooth), 1.5 * noise_deg))
-    chain, release = _free_decay(peaks, smooth, half_period, noise_deg)
+    flat = _flat_tops(roll, peaks, half_period)
+    chain, release = _free_decay(peaks[~flat], smooth, half_period, noise_deg)
 
     swings = np.abs(np.diff(smooth[chain]))
     # Weights keep the small, noisy swings from counting as much as the large ones.
@@ -79,7 +92,9 @@ def analyse_decay(
     amplitude_deg, ratios = _cycles(swings)
     slope, linear = np.polyfit(np.radians(amplitude_deg), ratios, 1, w=amplitude_deg)
     levels = smooth[chain]
-    warnings = []
+    warnings = ["Peaks with a flat top, as from a clamped output, were left out."] * int(
+        flat.sum() > 1
+    )
     if len(swings) < 8:
         warnings.append("Under four cycles were usable, so the damping is rough.")
     if min(linear, slope) < 0 and abs(slope) * np.radians(amplitude_deg[0]) > 0.2 * ratio:
@@ -116,6 +131,15 @@ def _peaks(roll: FloatArray, prominence: float) -> IntArray:
     peaks = np.sort(np.concatenate(found)).astype(np.int64)
     # Two crests of one height, as on a quantised flat top, are one.
     return peaks[np.abs(np.diff(roll[peaks], prepend=np.inf)) >= prominence / 2]
+
+
+def _flat_tops(roll: FloatArray, peaks: IntArray, half_period: float) -> BoolArray:
+    """The peaks that lie on a long hold of the record's highest or lowest value."""
+    held = np.zeros(len(roll), dtype=bool)
+    for extreme in (roll.min(), roll.max()):
+        for first, end in true_runs(roll == extreme):
+            held[first:end] = end - first > max(0.1 * half_period, 2)
+    return held[peaks]
 
 
 def _smoothed(roll: FloatArray) -> tuple[FloatArray, float]:

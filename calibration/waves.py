@@ -36,6 +36,7 @@ class ProbeSea:
     tolerances: tuple[Tolerance, ...]
     trace_hz: tuple[float, ...]
     trace_m2_hz: tuple[float, ...]
+    faulty_samples: int = 0
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,7 @@ def measure_probe(
         band_hz=sea.band_hz,
         verdict=sea_verdict(checks) if target_hs_m else None,
         tolerances=checks,
+        faulty_samples=sea.faulty_samples,
         trace_hz=tuple(sea.frequency_hz.tolist()),
         trace_m2_hz=tuple(sea.density_m2_hz.tolist()),
     )

@@ -79,9 +79,17 @@ class Assignments:
 
     roles: Mapping[str, Assignment]
     questions: Mapping[str, TankLabError]
+    by_place: tuple[
+        str, ...
+    ] = ()  # Roles that a remembered position gave, in a file with no names.
 
     def warnings(self) -> tuple[str, ...]:
         warnings = [str(question) for question in self.questions.values()]
+        if self.by_place:
+            places = ", ".join(self.by_place)
+            warnings.append(
+                f"There is no header: took {places}, as in an earlier file. Check that."
+            )
         assumed = {ROLES[role].quantity: a.unit for role, a in self.roles.items() if a.assumed}
         if assumed:
             taken = ", ".join(f"{quantity}s as {unit}" for quantity, unit in assumed.items())
@@ -176,7 +184,12 @@ def assign_roles(columns: Sequence[Column], options: ReadOptions) -> Assignments
                 if role in options.choices:
                     raise
                 questions[role] = question
-    return Assignments(roles, questions)
+    by_place = (
+        f"{columns[index].name} as {role}"
+        for role, (index, _) in picked.items()
+        if role not in options.choices and columns[index].name.startswith("column ")
+    )
+    return Assignments(roles, questions, tuple(by_place))
 
 
 def _picked(columns: Sequence[Column], options: ReadOptions) -> dict[str, tuple[int, str | None]]:

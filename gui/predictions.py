@@ -33,7 +33,7 @@ def _compare(source: Source, condition: str | None = None, **given: float) -> An
     return compare(source, condition=condition, particulars=given)
 
 
-def _risk(source: Source | None, persons: float, **given: Any) -> Answer:
+def _risk(source: "Source | None", persons: float, **given: Any) -> Answer:
     predicted = "cases" in given or "hs_crit_m" in given
     return measured.risk(round(persons), None if predicted else source, **given)
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QScrollArea, QWidget
 from gui.forms import Field, Form, FormDialog
 from gui.widgets import STRETCH, Page, button, column, combo, holder, label, refill, row
 from gui.workspace import Workspace
+from processing.errors import TankLabError
 from sessions.labels import checked_condition
 from sessions.particulars import DamageCase
 from sessions.settings import Key, Settings
@@ -47,12 +48,17 @@ class SettingsPage(Page):
         scroll.setWidget(holder(row(*((column(*stack, STRETCH), 1) for stack in stacks))))
         note = label("Applying a change analyses every run again. Amendments are kept.", "faint")
         buttons = row(
-            note, STRETCH, button("Revert", self.refresh), button("Apply", self._apply, main=True)
+            note, STRETCH, button("Revert", self._revert), button("Apply", self._apply, main=True)
         )
         self.setLayout(column(scroll, buttons))
+        workspace.opened.connect(self._revert)
 
     def refresh(self) -> None:
         refill(self.condition, self.workspace.conditions)
+        for name in self.forms:
+            self._fill(name, keep_typed=True)
+
+    def _revert(self) -> None:
         for name in self.forms:
             self._fill(name)
 
@@ -61,14 +67,19 @@ class SettingsPage(Page):
         self.forms[name] = Form(fields_of(section))
         return holder(column(label(title, "heading"), self.forms[name]), card=True)
 
-    def _fill(self, name: str) -> None:
+    def _fill(self, name: str, *, keep_typed: bool = False) -> None:
         if not (campaign := self.workspace.campaign):
             return
         case = campaign.settings.conditions.get(self.condition.currentText(), DamageCase())
-        form = self.forms[name]
+        form, before = self.forms[name], self._shown.get(name, {})
+        typed = {
+            key: form.text(key) for key in before if keep_typed and form.text(key) != before[key]
+        }
         for key, value in case if name == "case" else getattr(campaign.settings, name):
             form.set(key, " ".join(map(str, value)) if isinstance(value, tuple) else value)
         self._shown[name] = {key: form.text(key) for key in form.inputs}
+        for key, text in typed.items():
+            form.set(key, text)
 
     def _apply(self) -> None:
         changes: dict[Key, object] = {}
@@ -89,9 +100,11 @@ class SettingsPage(Page):
         FormDialog(self, "Add a condition", "A loading or damage case.", fields, add)
 
     def _configure(self, changes: dict[Key, object]) -> None:
-        # Only on success are the fields filled again, so a refusal leaves what was typed.
-        if campaign := self.workspace.campaign:
-            reload = self.workspace.reload
-            self.workspace.tasks.run(
-                "write", lambda: campaign.configure(changes), lambda _: reload()
-            )
+        def applied(_result: None) -> None:
+            self._revert()
+            self.workspace.reload()
+
+        if self.workspace.recording:
+            self.workspace.fail(TankLabError("A run is being recorded.", "Apply this after it."))
+        elif campaign := self.workspace.campaign:
+            self.workspace.tasks.run("write", lambda: campaign.configure(changes), applied)

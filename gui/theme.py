@@ -68,6 +68,8 @@ def style_sheet(theme: Theme) -> str:
         QLineEdit {{ border: 1px solid {theme.line}; border-radius: 3px; padding: 3px 4px;
             background: {theme.panel}; }}
         QLineEdit:focus {{ border-color: {theme.accent}; }}
+        QCheckBox::indicator:unchecked {{ border: 1px solid {theme.faint}; border-radius: 2px;
+            width: 12px; height: 12px; }}
         QPushButton {{ padding: 5px 12px; border: 1px solid {theme.line}; border-radius: 4px;
             background: {theme.panel}; }}
         QPushButton:hover, QPushButton:focus {{ border-color: {theme.accent}; }}

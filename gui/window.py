@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 
 from gui import theme
 from gui.calibrate.page import CalibrationPage
+from gui.calibrate.tab import Tab
 from gui.forms import confirm, message
 from gui.importing import ImportPage
 from gui.live.page import LivePage
@@ -89,6 +90,11 @@ class Window(QMainWindow):
             event.ignore()
             question = "A run is being recorded. It cannot be recorded again."
             confirm(self, question, "Stop, save and close", "Keep recording", self._close_anyway)
+            return
+        if not self._may_close and any(tab.keep.isEnabled() for tab in self.findChildren(Tab)):
+            event.ignore()
+            question = "A calibration has not been kept in the campaign."
+            confirm(self, question, "Close without it", "Go back", self._close_anyway)
             return
         self.live.stop_drawing()
         self.workspace.close()

@@ -52,7 +52,7 @@ class Workspace(QObject):
         return bool(self.recorder and self.recorder.recording)
 
     @property
-    def source(self) -> Source | None:
+    def source(self) -> "Source | None":
         """What the statistics, the predictions and the report are of."""
         return self.table or self.campaign
 
@@ -110,10 +110,11 @@ class Workspace(QObject):
         name: str,
         work: Callable[[Campaign, Callable[[int, int], None]], Any],
         then: Callable[[Any], object] | None = None,
+        failed: Callable[[BaseException], object] | None = None,
     ) -> None:
         """Do something to the campaign, and then show its runs, whatever came of it."""
         if campaign := self.campaign:
-            self.tasks.run_long(name, lambda progress: work(campaign, progress), then)
+            self.tasks.run_long(name, lambda progress: work(campaign, progress), then, failed)
             self.reload()
 
     def reload(self) -> None:

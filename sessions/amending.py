@@ -81,7 +81,9 @@ def _checked(change: Decisions, run: Run) -> Decisions:
         first_over = verdict.criteria.get("first-20", verdict.fate)
         capsize_s = verdict.fate.capsize_s or first_over.capsize_s
         if capsize_s is None:
-            raise TankLabError("The roll shows no capsize.", "Give its time with --capsize S.")
+            raise TankLabError(
+                "The roll shows no capsize, so its time is needed.", "Give --capsize S."
+            )
         return change.model_copy(update={"capsize_s": capsize_s})
     return change
 

@@ -10,6 +10,7 @@ from daq.roles import WAVE_ROLES
 from processing.errors import TankLabError
 from processing.signals.detector import RunDetector
 from processing.signals.jonswap import peak_period_s
+from processing.signals.sampling import has_lull
 from processing.signals.sea import Sea, Tolerance, measure_sea, sea_verdict, tolerances
 from processing.signals.verdict import FLAGS, Fate, Outcome, Verdict
 from processing.signals.wave_train import signature
@@ -20,6 +21,7 @@ from sessions.settings import Settings
 _MISMATCH_RATIO = 5  # No wave maker is this far out; a wrong unit, scale or Hs is.
 _SMALL_ROLL_DEG = 1.6  # A model on its side, in radians.
 _DEAD_SHARE = 0.1
+_LULL_MODEL_S, _LULL_SHARE = 15.0, 0.05
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,10 @@ def analyse(
     whole = verdict.fate.time_s == settings.capsize.exposure_s
     roll = recording.origins.get("roll")
     raised = {
+        "probe_fault": bool(sea and sea.faulty_samples),
+        "roll_died": "frozen_roll" not in verdict.flags
+        and _lulls(recording, verdict, "roll", settings),
+        "waves_stopped": _lulls(recording, verdict, verdict.probe, settings),
         "off_rate": info.off_rate,
         "amended": bool(in_force(log)),
         "excluded": bool(decisions.excluded),
@@ -119,6 +125,17 @@ def _decided(verdict: Verdict, decisions: Decisions, settings: Settings) -> Fate
     if outcome is Outcome.CAPSIZED and time_s > exposure_s:
         return Fate(Outcome.SURVIVED, exposure_s, None, "The operator's capsize comes too late.")
     return Fate(outcome, min(time_s, exposure_s), capsize_s, reason)
+
+
+def _lulls(recording: Recording, verdict: Verdict, role: str | None, settings: Settings) -> bool:
+    """Whether a survival's channel all but stops at some time, which no sea does by itself."""
+    survived = verdict.fate.outcome is Outcome.SURVIVED
+    if not survived or role is None or verdict.start_s is None or verdict.waves_s is None:
+        return False
+    until_s = verdict.start_s + settings.capsize.exposure_s / settings.model.froude.time
+    window = slice(*np.searchsorted(recording.time_s, [verdict.waves_s, until_s]))
+    samples = round(_LULL_MODEL_S * recording.rate_hz)
+    return has_lull(recording.channels[role][window], samples, _LULL_SHARE)
 
 
 def _measured_sea(

@@ -1,5 +1,6 @@
 """The run table, or one run's samples, as a file for other programs."""
 
+import hashlib
 from pathlib import Path
 
 from daq.files.writers import recording_csv, spike2_text, table_csv
@@ -22,8 +23,16 @@ def export(campaign: Campaign, to: str | Path, run_id: str | None = None) -> Non
     if folder.name in _OWN_FOLDERS and (folder.parent / SETTINGS_FILE).exists():
         remedy = "Export to another folder."
         raise TankLabError("This folder is for the campaign's own files.", remedy, source=str(path))
+    if path.is_file() and _sha256(path) in {row["source_sha256"] for row in campaign.runs()}:
+        remedy = "Export under another name."
+        raise TankLabError("This file is the source of a run.", remedy, source=str(path))
     content = _table(campaign, suffix) if run_id is None else _samples(campaign, run_id, suffix)
     write_atomically(path, content)
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _table(campaign: Campaign, suffix: str) -> bytes:

@@ -20,7 +20,7 @@ from sessions.calibrations.records import probe_calibrations
 from sessions.campaign import Campaign, is_campaign
 from sessions.index import Entry, natural_key
 from sessions.labels import checked_condition, checked_hs, hs_in_path, run_name, unused_id
-from sessions.run_file import RunInfo, encode_run
+from sessions.run_file import RunInfo, encode_run, read_run
 from sessions.settings import Key
 from sessions.storage import Clock, local_now
 from sessions.tables import Row
@@ -186,7 +186,7 @@ class _Import:
             recording = assemble(capture, self._reading, RUN_NEEDS)
             del capture
             recording, calibrations = calibrated(recording, self._probes)
-            labels = stored or {}
+            labels = self._labels_as_imported(stored) if stored else {}
             info = RunInfo(
                 # A name in another code page cannot be stored as it is.
                 source=str(path).encode(errors="replace").decode(),
@@ -200,6 +200,12 @@ class _Import:
             result = analyse(recording, info, self._campaign.settings, log)
         content = encode_run(info, recording)
         return _Read(sha256, content, result, recording.origins, recording.warnings)
+
+    def _labels_as_imported(self, stored: Row) -> Row:
+        """The row's own may be amended, and an amendment must stay one that can be undone."""
+        with suppress(TankLabError):
+            return read_run(self._campaign.run_path(stored["run_id"]))[0].model_dump()
+        return stored
 
     def _store(self, path: Path, read: _Read) -> None:
         stored = self._added.get(read.sha256) or self._stored.get(read.sha256)

@@ -14,7 +14,7 @@ from processing.signals.wave_train import repeats
 from sessions.tables import Row
 
 # Raise this with any change to the rules' code or the columns: stored rows are then made again.
-ANALYSIS_REVISION = 3
+ANALYSIS_REVISION = 4
 
 
 class Entry(BaseModel):

@@ -9,7 +9,8 @@ from sessions.settings import DEFAULT_CONDITION, MAX_HS_M
 
 _HS = re.compile(
     r"(?:(?<![A-Za-z])[Hh]|H)[Ss][ _=-]*(?P<whole>\d+)"
-    r"(?:[.,pP](?P<part>\d+)|(?P<doubt>[_m-]\d+))?(?P<unit> ?[cm]m(?![a-z]))?"
+    r"(?:[.,pP](?P<part>\d+)|(?P<doubt>[ _mv-]\d+))?"
+    r"(?P<more> ?[cm]m(?![a-z])|m? ?(?:-|to) ?\d+[.,p]\d+)?"
 )
 _FOLDERS_SEARCHED = 3
 _REMEDY = "Give the full-scale height with --hs M, or put it in the name, as in Hs2.1."
@@ -59,6 +60,6 @@ def _folders(path: Path) -> list[str]:
 
 
 def _height(match: re.Match[str]) -> float:
-    if match["doubt"] or match["unit"]:
+    if match["doubt"] or match["more"]:
         raise TankLabError(f'"{match[0]}" does not give the Hs beyond doubt.', _REMEDY)
     return float(f"{match['whole']}.{match['part'] or 0}")

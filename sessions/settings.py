@@ -143,7 +143,7 @@ def _typed(path: tuple[str, ...], value: object) -> object:
     if not isinstance(value, str) or path[-1] == "name" or path[0] == "channels":
         return value
     if path == ("plan", "hs_m"):
-        return [_typed(("",), part) for part in re.split(_list_marks(value), value.strip("[] "))]
+        return [part.replace(",", ".") for part in re.split(_list_marks(value), value.strip("[] "))]
     return (
         value.replace(",", ".") if re.fullmatch(r"-?(0,\d+|\d+,(\d\d?|\d{4,}))", value) else value
     )

@@ -1,7 +1,7 @@
 """Small tables that people type: readings, times, counts. A doubtful cell is always refused."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +18,7 @@ from processing.arrays import BoolArray, FloatArray
 from processing.errors import TankLabError, naming
 
 MAX_SHEET_BYTES = 50_000_000
+_LABELS = ("run", "runid", "no", "number", "id", "name", "case", "date", "notes", "remarks")
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Sheet:
     preamble: tuple[str, ...]
     _columns: Sequence[pa.Array]
     _marks: str
+    _found: set[Heading] = field(default_factory=set)
 
     def find(self, *names: str) -> Heading | None:
         """The column with the first of these names that is there, whatever its case and unit."""
@@ -43,8 +45,23 @@ class Sheet:
                 clash = " and ".join(f'"{heading.name}"' for heading in found)
                 raise self.refusal(f"{clash} could each be {name}.", "Rename or remove one.")
             if found:
+                self._found.add(found[0])
                 return found[0]
         return None
+
+    def unused(self) -> list[str]:
+        """The names of the columns that nothing has looked for, but for those that only label."""
+        return [
+            heading.name
+            for heading in self.headings
+            if heading.named
+            and heading not in self._found
+            and squeezed(heading.name) not in _LABELS
+        ]
+
+    def unused_warning(self) -> tuple[str, ...]:
+        names = ", ".join(f'"{name}"' for name in self.unused())
+        return (f"These columns were not used: {names}. Rename any that matters.",) * bool(names)
 
     def require(self, *names: str) -> Heading:
         if heading := self.find(*names):

@@ -21,6 +21,7 @@ class Status(StrEnum):
     FROZEN = "frozen"
     CLIPPED = "clipped"
     SLOW = "slow"
+    FAST = "fast"
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,8 @@ def status_of(
         return Status.FROZEN if ever_changed else Status.DEAD
     if _is_clipped(time_s, values):
         return Status.CLIPPED
+    if rate_share and rate_share > 1 + 3 * _RATE_SLACK:
+        return Status.FAST
     return Status.SLOW if rate_share and rate_share < 1 - _RATE_SLACK else Status.OK
 
 

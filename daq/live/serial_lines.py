@@ -94,10 +94,12 @@ class Stream:
             self._rate_hz = _rate_of(rows[:, self._tick[0]] * self._tick[1], self._rate_hz)
         elif counter:
             self._tick = counter.position - 1, 1 / self._rate_hz
+        self._counts = counter is not None and timer is None
         self._count, self._last_s = 0, np.nan
+        self._last_count, self._wrapped = np.nan, 0.0
         self._held: FloatArray = np.empty((0, self.width))
         self.description: Description = self._columns.describe(
-            self._rate_hz, simulated=mark is not None, timed=self._tick is not None
+            self._rate_hz, simulated=mark is not None, timed=timer is not None
         )
 
     def fits(self, header: list[str]) -> bool:
@@ -123,7 +125,19 @@ class Stream:
         else:
             device_s, rows, strays = self._timed(rows, *self._tick)
             skipped += strays
+            device_s = self._unwrapped(device_s) if self._counts else device_s
         return Block(device_s, self._columns.channels(rows[:, self._signals]), skipped)
+
+    def _unwrapped(self, device_s: FloatArray) -> FloatArray:
+        """A counter of 8, 16 or 32 bits goes on from where it rolled over."""
+        if len(device_s) == 0:
+            return device_s
+        counts = np.rint(device_s * self._rate_hz)
+        before = np.append(self._last_count, counts[:-1])
+        spans = np.select([before < 2**8, before < 2**16], [2**8, 2**16], 2**32)
+        wrapped = self._wrapped + np.cumsum(spans * (before - counts > spans / 2))
+        self._last_count, self._wrapped = counts[-1], wrapped[-1]
+        return np.asarray(device_s + wrapped / self._rate_hz)
 
     def _table(self, rows: list[list[float]]) -> FloatArray:
         width = self.width
@@ -149,7 +163,7 @@ class Stream:
 
 def _usual_names(rows: FloatArray) -> list[str]:
     """With no header: the nine roles in order, after a counter if the first column is one."""
-    counted = rows.shape[1] > len(ROLES) and np.median(np.diff(rows[:, 0])) == 1
+    counted = np.median(np.diff(rows[:, 0])) == 1 and (rows[:, 0] % 1 == 0).all()
     names = ["n"] * bool(counted) + list(ROLES)
     return names if rows.shape[1] <= len(names) else []
 

@@ -57,7 +57,8 @@ class SerialSource:
         # A device that is joined again midway may not send its header again.
         self._lines = Lines(header=self._header)
         opened_s, first_s = time.monotonic(), None
-        while not ((self._lines.header or self._stream) and len(self._lines.rows) >= _ENOUGH_ROWS):
+        # Joined again, it is read for the whole wait, so that a backlog is not taken for a gap.
+        while self._stream or not (self._lines.header and len(self._lines.rows) >= _ENOUGH_ROWS):
             self._receive()
             now_s = time.monotonic()
             first_s = first_s or (now_s if len(self._lines.rows) > 1 else None)

@@ -19,7 +19,7 @@ MAX_CHANNELS = 64
 class Description:
     """A connected source's channels, named and scaled as in a `Recording`.
 
-    `timed` is whether the device counts or times its samples. `speed` is over real time.
+    Unless it is `timed`, its rate is taken on trust. `speed` is over real time.
     """
 
     rate_hz: float

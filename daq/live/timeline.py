@@ -8,7 +8,8 @@ import numpy as np
 from daq.live.source import Block
 from processing.arrays import FloatArray, IntArray
 
-_LONGEST_JUMP_S = 60.0  # Beyond what the host saw pass, a jump is a fault of the device's clock.
+_LONGEST_JUMP_S = 5.0  # Beyond what the host saw pass, a jump is a fault of the device's clock.
+_LONGEST_AWAY_S = 60.0
 _AGREEMENT_S = 0.5
 _LEAST_STEP = 0.9  # Of an interval. It spreads out time stamps that have too few decimals.
 
@@ -47,10 +48,12 @@ class Timeline:
         waited_s = (host_s - last_host_s) * self._speed
 
         steps_s = np.diff(device_s, prepend=last_device_s)
-        broken = (steps_s < 0) | (steps_s > waited_s + _LONGEST_JUMP_S)
+        jumped = steps_s > waited_s + (_LONGEST_AWAY_S if rejoined else _LONGEST_JUMP_S)
+        broken = jumped | (steps_s < 0)
         unseen_s = waited_s - (len(device_s) - 1) * interval_s
         broken[0] |= rejoined and steps_s[0] < unseen_s - _AGREEMENT_S
-        mends_s = np.where(broken, interval_s - steps_s, 0)
+        # A jump that is not believed still leaves a gap of one sample, so that it is flagged.
+        mends_s = np.where(broken, interval_s * (1 + jumped) - steps_s, 0)
         if broken[0] and (rejoined or unseen_s > _AGREEMENT_S):
             mends_s[0] += max(unseen_s - interval_s, 0)
         offsets_s, links = self._offset_s + np.cumsum(mends_s), self._link + np.cumsum(broken)

@@ -48,7 +48,7 @@ class _StepsTab(Tab):
         self._keys = [field.key for field in entry]
         self.table = grid("Use", *(field.title.replace(" to starboard", "") for field in entry))
         self.table.verticalHeader().setDefaultSectionSize(21)
-        self.table.horizontalHeader().setDefaultSectionSize(108)
+        self.table.horizontalHeader().setDefaultSectionSize(324 // len(entry) - 4)
         self.table.setColumnWidth(0, 50)
         self.table.horizontalHeader().resizeSection(len(entry), 60)
         taking = row(

@@ -61,7 +61,7 @@ class RollChart(QWidget):
         super().__init__()
         self.view = pg.GraphicsLayoutWidget()
         self._chart = _Chart(new_plot(self.view, 0), "roll")
-        self._limits = [self._chart.plot.addLine(y=0, pen=dashed(ALARM, 2)) for _ in range(2)]
+        self._limits = [self._chart.plot.addLine(y=0) for _ in range(2)]
         self._chart.plot.setLabel("left", "Roll (°)")
         self._chart.plot.setLabel("bottom", "Model time before now (s)")
         self._chart.plot.getAxis("left").setWidth(60)
@@ -78,7 +78,9 @@ class RollChart(QWidget):
     def set_theme(self, theme: Theme) -> None:
         self.view.setBackground(theme.panel)
         dress(self._chart.plot, theme)
-        self._chart.curve.setPen(pg.mkPen(theme.accent, width=2))
+        self._chart.curve.setPen(pg.mkPen(theme.accent, width=2 * self.devicePixelRatioF()))
+        for line in self._limits:  # These pens count the screen's own pixels.
+            line.setPen(dashed(ALARM, 2 * self.devicePixelRatioF()))
 
     def draw(self, traces: Mapping[str, Trace], now_s: float) -> None:
         self._chart.draw(traces.get("roll"), now_s)

@@ -1,11 +1,13 @@
 """The live page. It only reads the recorder, on a timer, so it can never hold a recording up."""
 
+import re
 import time
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QKeySequence, QShortcut, QValidator
 from PySide6.QtWidgets import QApplication, QDoubleSpinBox
 
+from daq.live.health import Status
 from daq.live.history import HISTORY_S
 from gui.forms import confirm
 from gui.live.charts import OtherCharts, RollChart
@@ -20,12 +22,23 @@ from sessions.demo import NAME as DEMO_NAME
 from sessions.live.monitor import State
 from sessions.live.recorder import Recorder, Saved, Snapshot
 from sessions.settings import MAX_HS_M
+from sessions.tables import hs_label
 from sessions.wording import minutes
 
 _FRAME_MS = 50
 _BEEP_S = 1.0
 _COLOURS = {State.WARNING: CAUTION, State.OVER: ALARM, State.CAPSIZED: ALARM, State.SURVIVED: GOOD}
 _OUTCOME_COLOURS = {"capsized": ALARM, "survived": GOOD}
+
+
+class _HsBox(QDoubleSpinBox):
+    """Takes a decimal point or a comma, whatever the computer's locale."""
+
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        return super().validate(re.sub("[.,]", self.locale().decimalPoint(), text), position)
+
+    def textFromValue(self, value: float) -> str:
+        return hs_label(round(value, 3)).replace(".", self.locale().decimalPoint())
 
 
 class LivePage(Page):
@@ -44,9 +57,7 @@ class LivePage(Page):
             label(wrap=True),
             label(kind="faint"),
         )
-        self.hs = QDoubleSpinBox(
-            minimum=0.05, maximum=MAX_HS_M, singleStep=0.05, value=2, suffix=" m"
-        )
+        self.hs = _HsBox(minimum=0.05, maximum=MAX_HS_M, singleStep=0.05, decimals=3, value=2)
         self.condition = combo(action=self._show_matrix)
         self.sources = button("Sources…", lambda: choose_sources(self, workspace))
         self.record = button("Record (F5)", self._ask_to_record, main=True)
@@ -55,6 +66,7 @@ class LivePage(Page):
         for control, key in ((self.record, "F5"), (self.rope, "Space"), (self.stop, "F8")):
             control.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             QShortcut(QKeySequence(key), self, control.click, autoRepeat=False)
+        QShortcut(QKeySequence("Backspace"), self, self._withdraw_rope)
         self._lay_out()
 
         self.matrix.chosen.connect(self.hs.setValue)
@@ -97,7 +109,7 @@ class LivePage(Page):
         bar = row(
             self.sources,
             (self.link, 1),
-            *(label("Condition"), self.condition, label("Hs, full scale"), self.hs),
+            *(label("Condition"), self.condition, label("Full-scale Hs (m)"), self.hs),
             *(self.record, self.rope, self.stop),
         )
         side = holder(column((self.hull, 3), (self.matrix, 2)))
@@ -144,6 +156,10 @@ class LivePage(Page):
         if recorder := self.workspace.recorder:
             recorder.mark_rope()
 
+    def _withdraw_rope(self) -> None:
+        if recorder := self.workspace.recorder:
+            recorder.withdraw_rope()
+
     def _stop(self) -> None:
         if recorder := self.workspace.recorder:
             recorder.stop()
@@ -151,7 +167,8 @@ class LivePage(Page):
     def _follow(self, recorder: Recorder | None, snapshot: Snapshot) -> None:
         """What must happen whichever page is in front: the sound, and a saved run's row."""
         state = snapshot.reading.state if snapshot.reading else None
-        self.alerted.emit(" ".join([f"RECORDING: {state}.", *snapshot.alarms]) if state else "")
+        alarm = " ALARM: see the Live page." * bool(snapshot.alarms)
+        self.alerted.emit(f"RECORDING: {state}.{alarm}" if state else "")
         urgent = state in (State.OVER, State.CAPSIZED) or (state and snapshot.alarms)
         pause_s = _BEEP_S / 2 if urgent else 2 * _BEEP_S
         if (urgent or state is State.WARNING) and time.monotonic() - self._beeped_s > pause_s:
@@ -188,6 +205,10 @@ class LivePage(Page):
                 reading.clock_s,
             )
             word = f"over {self.hull.angle_deg:g}°" if reading.state is State.OVER else word
+            if "rope" in reading.verdict.flags:
+                word = "capsized, by rope"
+            elif _is_blind(snapshot) and reading.state not in (State.CAPSIZED, State.SURVIVED):
+                word, colour = "no roll signal", ALARM
         elif recorder.recording:
             word = "recording"
         elif self._saved and (saved := self._saved.row):
@@ -209,8 +230,10 @@ class LivePage(Page):
         )
 
     def _show_words(self, recorder: Recorder | None, snapshot: Snapshot) -> None:
-        self.alarm.setText(" ".join(snapshot.alarms))
-        self.alarm.setVisible(bool(snapshot.alarms))
+        roped = bool(snapshot.reading and "rope" in snapshot.reading.verdict.flags)
+        alarms = ["The rope is marked. Backspace takes that back."] * roped + list(snapshot.alarms)
+        self.alarm.setText(" ".join(alarms))
+        self.alarm.setVisible(bool(alarms))
         if recorder is None:
             self.link.setText("")
             self.notice.setText("Choose Sources to watch the channels, and then to record.")
@@ -227,3 +250,10 @@ class LivePage(Page):
             counts = f"Samples lost: {lost}. Lines skipped: {snapshot.skipped}."
             words.insert(0, f"Roll {roll.status}{rate}. {counts}")
         self.notice.setText("   ".join(words))
+
+
+def _is_blind(snapshot: Snapshot) -> bool:
+    roll = snapshot.health.get("roll")
+    return snapshot.now_s > 1 and bool(
+        roll and roll.status in (Status.NO_DATA, Status.LOST_TRACKING)
+    )

@@ -25,6 +25,7 @@ from gui.widgets import (
     row,
 )
 from gui.workspace import Workspace, sentence
+from processing.errors import TankLabError
 from processing.signals.verdict import FLAGS, Outcome
 from sessions import amending
 from sessions.amendments import in_force
@@ -168,7 +169,19 @@ class RunsPage(Page):
         run_id = self.run.run_id if self.run else ""
 
         def accept(given: dict[str, Any]) -> None:
-            self.workspace.change("Amending", lambda campaign, _: act(campaign, run_id, **given))
+            def again(error: BaseException) -> None:
+                # Ask again with what was typed, so that a refusal costs no retyping.
+                asked = self._ask(title, fields, act)
+                asked.rejected.connect(self._draw)
+                asked.refusal.setText(
+                    error.cause if isinstance(error, TankLabError) else sentence(error)
+                )
+                for key, value in given.items():
+                    asked.form.set(key, value)
+
+            self.workspace.change(
+                "Amending", lambda campaign, _: act(campaign, run_id, **given), failed=again
+            )
 
         dialog = FormDialog(self, title, f"{title}: {run_id}. {_KEPT}", [*fields, _REASON], accept)
         dialog.form.inputs["reason"].setFocus()
@@ -181,7 +194,12 @@ class RunsPage(Page):
 
     def _set_outcome(self) -> None:
         fields = [
-            Field("outcome", "Outcome", choices=list(Outcome)),
+            Field(
+                "outcome",
+                "Outcome",
+                default=self.run and self.run.result.verdict.fate.outcome,
+                choices=list(Outcome),
+            ),
             Field(
                 "capsize_s", "The capsize, in model seconds", hint="if the roll does not show it"
             ),

@@ -36,9 +36,10 @@ class _Cell(QTableWidgetItem):
 
 def new_table() -> QTableWidget:
     table = grid(*_COLUMNS.values())
+    table.setTextElideMode(Qt.TextElideMode.ElideLeft)  # Ids differ at their end.
     table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
     table.horizontalHeader().setSortIndicator(0, Qt.SortOrder.AscendingOrder)
-    for place, width in enumerate((68, 176, 84, 74, 60)):
+    for place, width in enumerate((64, 190, 84, 74, 60)):
         table.setColumnWidth(place, width)
     return table
 

@@ -18,6 +18,7 @@ from processing.signals.verdict import FLAGS, Fate, Outcome, Verdict
 
 # The probes that can give the start, the preferred one first.
 PROBES = ("wave_travel", "wave_fixed")
+_INSTANT_MODEL_S = 0.1  # Far too short for a model to go over and come back.
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class RunDetector:
         self._time_scale = Froude(scale).time
         self._exposure_s = rules.capsize.exposure_s / self._time_scale
         self._model_hs_m = hs_m / scale
+        self._slack_s = rules.start.early_periods * peak_period_s(self._model_hs_m)
         self._roll = RollEvents(rules, self._time_scale, rate_hz)
         self._probes = {
             role: StartDetector(rules.start, self._model_hs_m if probes[role] == "m" else None)
@@ -83,6 +85,9 @@ class RunDetector:
     def mark_rope(self, time_s: float) -> None:
         self._ropes_s.append(time_s)
 
+    def withdraw_ropes(self) -> None:
+        self._ropes_s.clear()
+
     def finish(self, *, interrupted: bool = False, timed_out: bool = False) -> None:
         """End the record. One that a fault or a timer ended was not stopped for a capsize."""
         if not self._finished:
@@ -106,9 +111,7 @@ class RunDetector:
             if not probe.was_calm:
                 return _invalid(unjudged, flags, "no_calm_water")
             start_s = probe.start_s
-            early_s = self._rules.start.early_periods * peak_period_s(self._model_hs_m)
-            if probe.calibrated and (probe.sizeable_s or start_s) - start_s > early_s:
-                flags.add("early_start")
+            flags |= self._doubts_of(probe, start_s)
 
         waves_s = max(start_s, probe.sizeable_s or start_s)
         watch = self._watch(start_s, waves_s)
@@ -123,7 +126,9 @@ class RunDetector:
         )
         if watch.end_s <= start_s:
             return _invalid(unjudged, flags, "no_roll")
-        if any(e.begin_s <= start_s <= e.end_s for e in self._roll.excursions):
+        # Before a start that came late, an excursion may well have been in waves.
+        since_s = probe.calm.end_s if "late_start" in flags and probe.calm else start_s
+        if any(e.begin_s <= start_s and since_s <= e.end_s for e in self._roll.excursions):
             return _invalid(unjudged, flags, "over_at_start")
         return self._judged(unjudged, flags, watch)
 
@@ -136,7 +141,14 @@ class RunDetector:
             weak = preferred.spread < self._rules.start.dead_ratio * spare.spread
         else:
             weak = spare.was_calm and not preferred.was_calm
+        if preferred.was_blind(self._slack_s) and not spare.was_blind(self._slack_s):
+            weak |= spare.was_calm and (spare.start_s or math.inf) < (preferred.start_s or 0)
         return others[0] if (preferred.flat or weak) and not spare.flat else first
+
+    def _doubts_of(self, probe: StartDetector, start_s: float) -> set[str]:
+        early = probe.calibrated and (probe.sizeable_s or start_s) - start_s > self._slack_s
+        late = probe.was_blind(self._slack_s) or probe.passed_over(self._slack_s)
+        return {flag for flag, found in (("early_start", early), ("late_start", late)) if found}
 
     def _began_rough(self, probe: StartDetector) -> bool:
         """Waves from the first sample on set a threshold that no later wave may reach."""
@@ -163,15 +175,24 @@ class RunDetector:
         }
         missing = tuple(_merged(gaps + frozen, start_s))
 
-        blind_from_s, unseen_s = None, 0.0
-        for begin, end in missing:
-            if end < end_s:  # The rest is the signal's end, not a gap in it.
-                unseen_s += max(0, min(end, start_s + self._exposure_s) - begin)
-            if unseen_s * self._time_scale > rule.missing_limit_s:
-                blind_from_s = begin
-                break
+        inner = [gap for gap in missing if gap[1] < end_s]  # The rest is the signal's end.
         flags = frozenset(flag for flag, cases in found.items() if cases)
-        return _Watch(start_s, end_s, missing, blind_from_s, flags)
+        return _Watch(start_s, end_s, missing, self._blind_from_s(inner, start_s), flags)
+
+    def _blind_from_s(self, gaps: Sequence[Span], start_s: float) -> float | None:
+        """The first gap in which a capsize could be hiding."""
+        rule, deadline_s, unseen_s = self._rules.faults, start_s + self._exposure_s, 0.0
+        sustained_s = self._rules.capsize.sustained_s / self._time_scale
+        for begin, end in (gap for gap in gaps if gap[0] < deadline_s):
+            unseen_s += (min(end, deadline_s) - begin) * self._time_scale
+            hides_excursion = (end - begin) * self._time_scale > rule.bridged_s and any(
+                e.begin_s <= begin <= e.end_s + _INSTANT_MODEL_S
+                and max(end, e.end_s) - e.begin_s >= sustained_s
+                for e in self._roll.excursions
+            )
+            if hides_excursion or unseen_s > rule.missing_limit_s:
+                return begin
+        return None
 
     def _judged(self, verdict: Verdict, flags: set[str], watch: _Watch) -> Verdict:
         rule = self._rules.capsize
@@ -194,6 +215,13 @@ class RunDetector:
             flags.add("late_capsize")
         if fate.outcome is Outcome.INCOMPLETE and watch.blind_from_s is not None:
             flags.add("long_gap")
+        if capsize and any(
+            e.begin_s == capsize.at_s
+            and e.end_s - e.begin_s < _INSTANT_MODEL_S < watch.end_s - e.end_s
+            and e.peak_deg > rule.certain_deg
+            for e in self._roll.excursions
+        ):
+            flags.add("roll_spike")
         until_s = capsize.at_s if capsize else math.inf
         if any(watch.start_s < e.begin_s and e.end_s < until_s for e in self._roll.excursions):
             undecided = self._finished and self.in_excursion and capsize is None

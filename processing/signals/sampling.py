@@ -49,3 +49,12 @@ def even_stretches(
         on_time = len(ticks_s) == len(times) and np.abs(ticks_s - times).max() < 0.01 / rate_hz
         even.append((ticks_s, samples if on_time else np.interp(ticks_s, times, samples)))
     return even
+
+
+def has_lull(values: FloatArray, window: int, share: float) -> bool:
+    """Whether the spread in some window of samples is under a share of the signal's usual one."""
+    values = values[np.isfinite(values)]
+    if window < 2 or len(values) < 4 * window:
+        return False
+    spreads = values[: len(values) // window * window].reshape(-1, window).std(axis=1)
+    return bool(spreads.min() < share * np.quantile(spreads, 0.8))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from processing.arrays import FloatArray
+from processing.arrays import BoolArray, FloatArray, true_runs
 from processing.errors import TankLabError
 from processing.scaling import Froude
 from processing.signals.jonswap import TP_OVER_TZ, peak_period_s
@@ -18,6 +18,8 @@ WITHIN, OUTSIDE, TOO_FEW_WAVES = "within tolerance", "outside tolerance", "too f
 
 _BRIDGED_SAMPLES = 3
 _LEAST_SAMPLES = 64
+_WILD_RANGES = 3
+_FROZEN_S = 2.0
 _LEAST_PERIODS = 3
 _LEAST_PEAKEDNESS = 3  # Noise has a level spectrum.
 
@@ -37,6 +39,7 @@ class Sea:
     tz_crossing_s: float
     waves: int
     band_hz: tuple[float, float]
+    faulty_samples: int
     frequency_hz: FloatArray = field(repr=False, compare=False)
     density_m2_hz: FloatArray = field(repr=False, compare=False)
 
@@ -65,9 +68,12 @@ def measure_sea(
 ) -> Sea:
     """Hm0 = 4 sqrt(m0), Tp and Tz = sqrt(m0/m2), with H1/3 and Tz from zero up-crossings.
 
-    Each stretch between gaps is taken alone, and only the rule's band counts.
+    Each stretch between gaps is taken alone, and only the rule's band counts. Frozen and wild
+    samples are gaps.
     """
     rule = rule or SeaRule()
+    faulty = _faults(time_s, elevation_m)
+    elevation_m = np.where(faulty, np.nan, elevation_m) if faulty.any() else elevation_m
     bridged_s = (_BRIDGED_SAMPLES + 1.5) / rate_hz
     parts = [part for _, part in even_stretches(time_s, elevation_m, rate_hz, bridged_s)]
     longest = max(parts, key=len, default=np.empty(0))
@@ -110,6 +116,7 @@ def measure_sea(
         tz_crossing_s=float(periods.mean()),
         waves=len(heights),
         band_hz=band_hz,
+        faulty_samples=int(faulty.sum()),
         frequency_hz=frequency,
         density_m2_hz=density,
     )
@@ -139,6 +146,22 @@ def sea_verdict(checks: Sequence[Tolerance]) -> str:
     if not checks:
         return TOO_FEW_WAVES
     return WITHIN if all(check.met for check in checks) else OUTSIDE
+
+
+def _faults(time_s: FloatArray, values: FloatArray) -> BoolArray:
+    """Samples far beyond any wave, and stretches that hold one value. None in a flat signal."""
+    faulty = np.zeros(len(values), dtype=bool)
+    sample = values[:: max(len(values) // 5000, 1)]
+    if not np.isfinite(sample).any():
+        return faulty
+    low, high = np.nanquantile(sample, [0.005, 0.995])
+    if low < high:
+        faulty = np.abs(values - (low + high) / 2) > _WILD_RANGES * (high - low)
+        same = np.diff(values) == 0
+        for first, last in true_runs(same & np.roll(same, 1)):
+            if time_s[last] - time_s[first] >= _FROZEN_S:
+                faulty[first : last + 1] = True
+    return faulty
 
 
 def _transform(values: FloatArray, rate_hz: float) -> _Transform:

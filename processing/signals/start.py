@@ -10,6 +10,7 @@ from processing.signals.rules import StartRule
 
 # Without a unit a wave cannot be set against Hs, so it is set against the calm water's noise.
 _SIZEABLE_THRESHOLDS = 5
+_BLIND_MODEL_S = 2.0
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,10 @@ class _FirstCrest:
     def __init__(self, threshold: float) -> None:
         self.time_s: float | None = None
         self._height = threshold
-        self._passed = False
+        self.passed = False
 
     def feed(self, time_s: FloatArray, elevation: FloatArray) -> None:
-        if self._passed or len(time_s) == 0:
+        if self.passed or len(time_s) == 0:
             return
         first = 0
         if self.time_s is None:
@@ -40,8 +41,8 @@ class _FirstCrest:
             if elevation[first] <= self._height:
                 return
         down = np.flatnonzero(elevation[first:] <= 0)
-        self._passed = len(down) > 0
-        wave = elevation[first : first + down[0]] if self._passed else elevation[first:]
+        self.passed = len(down) > 0
+        wave = elevation[first : first + down[0]] if self.passed else elevation[first:]
         if len(wave) and wave.max() > self._height:
             self._height = float(wave.max())
             self.time_s = float(time_s[first + np.argmax(wave)])
@@ -60,7 +61,13 @@ class StartDetector:
         self._model_hs = model_hs or 0.0
         self._first_s: float | None = None
         self._calm_samples: list[FloatArray] = []
-        self._crest = self._sizeable = _FirstCrest(math.inf)
+        self._crest = self._sizeable = self._clear = _FirstCrest(math.inf)
+        self._lively = False
+        self._alive: tuple[float, float] = (
+            math.inf,
+            math.nan,
+        )  # The last sign of life: when, what.
+        self._woke_s: list[float] = []
         self._count, self._sum, self._squares = 0, 0.0, 0.0
 
     @property
@@ -87,6 +94,16 @@ class StartDetector:
     def was_calm(self) -> bool:
         return self.calm is not None and self.calm.spread <= self._rule.calm_ratio * self.spread
 
+    def was_blind(self, within_s: float) -> bool:
+        """Whether the probe was missing or frozen until shortly before its start."""
+        start_s = self.start_s
+        return start_s is not None and any(0 <= start_s - at_s <= within_s for at_s in self._woke_s)
+
+    def passed_over(self, longer_s: float) -> bool:
+        """Whether clear waves came long before the start, as after a spike in the calm window."""
+        start_s, clear_s = self.start_s, self._clear.time_s
+        return start_s is not None and clear_s is not None and start_s - clear_s > longer_s
+
     def feed(self, time_s: FloatArray, reading: FloatArray) -> None:
         good = np.isfinite(reading)
         time_s, reading = time_s[good], reading[good]
@@ -105,8 +122,17 @@ class StartDetector:
         self._count += len(elevation)
         self._sum += float(elevation.sum())
         self._squares += float(np.square(elevation).sum())
-        self._crest.feed(time_s, elevation)
-        self._sizeable.feed(time_s, elevation)
+        if not self._crest.passed:
+            self._note_silences(time_s, reading)
+        for crest in (self._crest, self._sizeable, self._clear):
+            crest.feed(time_s, elevation)
+
+    def _note_silences(self, time_s: FloatArray, reading: FloatArray) -> None:
+        """A held value counts as silence only in a probe whose noise showed in calm water."""
+        last_s, last = self._alive
+        alive_s = time_s[np.diff(reading, prepend=last) != 0] if self._lively else time_s
+        self._woke_s += alive_s[np.diff(alive_s, prepend=last_s) > _BLIND_MODEL_S].tolist()
+        self._alive = float(alive_s[-1]) if len(alive_s) else last_s, float(reading[-1])
 
     def _close_calm_window(self, begin_s: float) -> Calm:
         rule, samples = self._rule, np.concatenate(self._calm_samples)
@@ -117,4 +143,8 @@ class StartDetector:
         sizeable = rule.sizeable_wave * self._model_hs or _SIZEABLE_THRESHOLDS * noise
         self._crest = _FirstCrest(threshold)
         self._sizeable = _FirstCrest(max(threshold, sizeable))
+        clear = max(sizeable, _SIZEABLE_THRESHOLDS * float(samples.std()))
+        self._clear = _FirstCrest(clear if self.calibrated else math.inf)
+        self._lively = bool(np.mean(np.diff(samples) != 0) > 0.2) if len(samples) > 1 else False
+        self._alive = begin_s + rule.calm_model_s, math.nan
         return Calm(begin_s, begin_s + rule.calm_model_s, level, float(samples.std()), threshold)

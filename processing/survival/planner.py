@@ -14,6 +14,7 @@ from processing.errors import TankLabError, require_positive
 from processing.survival.bounds import check_confidence
 
 _SIGMA_SHARES = (0.02, 0.4)  # Of the range's middle. Pentalina's is 0.10 and Estonia's 0.05.
+_FINEST_M = 0.01
 _MOST_CANDIDATES = 60
 
 
@@ -48,8 +49,12 @@ def plan_next(
     check_confidence(confidence)
     if lowest_m >= highest_m:
         raise TankLabError("The range of Hs is empty.", "Give the lowest, then the highest.")
-    width_m = highest_m - lowest_m
-    critical_m = np.linspace(max(lowest_m - width_m / 2, 0), highest_m + width_m / 2, 401)[:, None]
+    if precision_m < _FINEST_M:
+        raise TankLabError(f"A precision of {precision_m:g} m is out of reach.", "Ask for less.")
+    # Well past the range and the runs, or a narrow range would pass for knowledge.
+    least_m, most_m = hs_m.min(initial=lowest_m), hs_m.max(initial=highest_m)
+    margin_m = (lowest_m + highest_m) / 4
+    critical_m = np.linspace(max(least_m - margin_m, 0), most_m + margin_m, 501)[:, None]
     sigma_m = np.geomspace(*_SIGMA_SHARES, 16) * (lowest_m + highest_m) / 2
 
     log_weights = np.zeros((len(critical_m), len(sigma_m)))

@@ -52,6 +52,13 @@ def read_readings(
     sheet = read_sheet(path)
     mass_kg = sheet.numbers(sheet.require("mass", "weight", "net mass to stbd"), "mass")
     distance_m = sheet.numbers(sheet.require("distance", "shift", "shift distance"), "length")
+    if second := [
+        name for name in sheet.unused() if re.match(r"(?i)(mass|weight) ?_?(\d|b\b)", name)
+    ]:
+        raise sheet.refusal(
+            f'"{second[0]}" looks like a second mass, and only one is read.',
+            "Give the moved masses' sum, and their mean distance weighted by mass.",
+        )
     if roll:
         recording = read_recording(roll, options or ReadOptions(), [["roll"]])
         return Readings(mass_kg, distance_m, _steady_heels(sheet, recording), recording.simulated)
@@ -98,6 +105,9 @@ def wand_from_file(path: Path, length_m: float = 0.5, tolerance_m: float = 0.001
             values = sheet.numbers(heading, "length", blanks=True)
             markers.setdefault(match["m"], {})[match["a"]] = values / (1 if heading.unit else 1000)
     whole = [np.column_stack([m[a] for a in "xyz"]) for m in markers.values() if len(m) == 3]
+    if len(sheet.headings) in (6, 8) and not any(heading.named for heading in sheet.headings):
+        columns_mm = [sheet.numbers(heading, blanks=True) for heading in sheet.headings[-6:]]
+        whole = np.split(np.column_stack(columns_mm) / 1000, 2, axis=1)
     if len(whole) != 2:
         raise sheet.refusal(
             f"The table holds {len(whole)} markers, not two.",
@@ -138,7 +148,7 @@ def waves_from_files(
     """Every probe of every file is one location. `target_hs_m` is at model scale."""
     seas, refusals, simulated = [], [], False
     warnings: list[str] = []
-    for path in paths:
+    for path in {path.resolve(): path for path in paths}.values():
         for name, role, recording in _probes_in(path, options, columns):
             simulated |= recording.simulated
             warnings += recording.warnings
@@ -163,6 +173,11 @@ def waves_from_files(
                 refusals.append(refusal)
     if not seas:
         raise refusals[0]
+    warnings += [
+        f"{sea.name}: {sea.faulty_samples} frozen or wild samples were left out."
+        for sea in seas
+        if sea.faulty_samples
+    ]
     if min(sea.hm0_m for sea in seas) < _NO_WAVES_M:
         warnings.append("Hm0 is under a millimetre. Check the probe, and its unit, as in COLUMN:m.")
     notes = tuple(dict.fromkeys([*warnings, *map(str, refusals)]))

@@ -128,30 +128,18 @@ def _wand(wand: WandCheck) -> Table:
 
 
 def _waves(check: WaveCheck) -> list[Table]:
-    seas = Table(
-        (
-            "Probe (model scale)",
-            ">From (s)",
-            ">Until (s)",
-            ">Waves",
-            ">Hm0 (m)",
-            ">H1/3 (m)",
-            ">Mean H (m)",
-            ">Tp (s)",
-            ">Tz (s)",
-            ">Tz, crossings",
-        ),
-        tuple(
-            (
-                sea.name,
-                *(f"{at_s:.1f}" for at_s in (sea.from_s, sea.until_s)),
-                str(sea.waves),
-                *(f"{height_m:#.3g}" for height_m in (sea.hm0_m, sea.h13_m, sea.h_mean_m)),
-                *(f"{period_s:.3f}" for period_s in (sea.tp_s, sea.tz_s, sea.tz_crossing_s)),
-            )
+    def table(form: str, columns: dict[str, str]) -> Table:
+        rows = (
+            (sea.name, *(format(getattr(sea, field), form) for field in columns.values()))
             for sea in check.probes
-        ),
-    )
+        )
+        return Table(("Probe, model scale", *columns), tuple(rows))
+
+    seas = [
+        table("#.3g", {">Hm0 (m)": "hm0_m", ">H1/3 (m)": "h13_m", ">Mean H (m)": "h_mean_m"}),
+        table(".3f", {">Tp (s)": "tp_s", ">Tz (s)": "tz_s", ">Crossing Tz (s)": "tz_crossing_s"}),
+        table(".0f", {">From (s)": "from_s", ">Until (s)": "until_s", ">Waves": "waves"}),
+    ]
     verdicts = [
         (sea.name, sea.verdict, ", ".join(f"{t.name} {t.deviation:+.1%}" for t in sea.tolerances))
         for sea in check.probes
@@ -163,4 +151,4 @@ def _waves(check: WaveCheck) -> list[Table]:
         verdicts.append((name, "within tolerance" if spread.met else "outside tolerance", found))
     else:
         verdicts.append((name, "not measured", "It needs three probes or files."))
-    return [seas, Table(("Check", "Verdict", "Off by"), tuple(verdicts))]
+    return [*seas, Table(("Check", "Verdict", "Off by"), tuple(verdicts))]

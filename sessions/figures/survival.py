@@ -47,7 +47,7 @@ def all_figures(statistics: Statistics) -> Iterator[tuple[str, Figure]]:
 
 def heights_m(statistics: Statistics) -> FloatArray:
     """A little beyond the heights that were tested."""
-    tested = [state.hs_m for state in statistics.sea_states] or [2.0]
+    tested = [state.hs_m for state in statistics.sea_states if state.runs] or [2.0]
     margin_m = max(0.15 * (max(tested) - min(tested)), 0.1)
     return np.linspace(max(min(tested) - margin_m, 0), max(tested) + margin_m, 120)
 

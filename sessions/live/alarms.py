@@ -20,7 +20,8 @@ _SAYS = {
     Status.DEAD: "has not changed at all",
     Status.FROZEN: "is frozen",
     Status.CLIPPED: "is clipped",
-    Status.SLOW: "arrives slower than its rate: check the baud rate",
+    Status.SLOW: "arrives slower than its rate",
+    Status.FAST: "arrives faster than its rate, so the clock is wrong: give the true rate",
 }
 
 

@@ -102,8 +102,9 @@ class Journal:
         check = np.full(count, float(zlib.crc32(columns.tobytes())))
         _write_all(self._streams[stream], pa.record_batch([*columns, check], schema).serialize())
 
-    def note_rope(self, time_s: float) -> None:
-        _write_all(self._events, f"rope {time_s!r}\n".encode())
+    def note_rope(self, time_s: float | None) -> None:
+        """None withdraws the marks so far."""
+        _write_all(self._events, b"no rope\n" if time_s is None else f"rope {time_s!r}\n".encode())
 
     def note_ending(self, ending: Ending) -> None:
         _write_all(self._events, f"ending {ending.name}\n".encode())
@@ -132,6 +133,8 @@ def read_journal(folder: Path) -> Contents:
             match line.split():
                 case ["rope", time_s]:
                     ropes_s.append(float(time_s))
+                case ["no", "rope"]:
+                    ropes_s.clear()
                 case ["ending", name]:
                     ending = Ending[name]
     return Contents(header, streams, tuple(ropes_s), Ending.FAULT if damaged else ending, damaged)

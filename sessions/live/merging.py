@@ -82,7 +82,7 @@ def merge(headers: Sequence[StreamHeader], streams: Sequence[pa.Table]) -> Merge
         f"second, not {descriptions[index].rate_hz:g}. Check --rate and the baud rate."
         for index in alive
         for times, fit in links[index]
-        if not descriptions[index].timed
+        if not (descriptions[index].timed or descriptions[index].simulated)
         and np.ptp(times) > _LEAST_PACE_SPAN_S
         and abs(fit.pace - 1) > _PACE_SLACK
     ]

@@ -14,6 +14,7 @@ from sessions.live.journal import Ending
 from sessions.settings import Settings
 
 _AFTER_CAPSIZE_MODEL_S = 5.0
+_TO_WITHDRAW_MODEL_S = 30.0  # A rope mark with no excursion may be a slip of the hand.
 _LEAST_OVERRUN_MODEL_S = 2.0  # So that aligning the streams afterwards cannot shorten the run.
 _ALARM_HOLD_MODEL_S = 1.0  # About a roll period, so that the warning does not flicker.
 
@@ -76,7 +77,13 @@ class Monitor:
         if fate.outcome is Outcome.CAPSIZED:
             if self._capsize_seen_s is None:
                 self._capsize_seen_s = now_s
-            done = now_s - self._capsize_seen_s >= _AFTER_CAPSIZE_MODEL_S
+            seen = any(e.begin_s == fate.capsize_s for e in self.detector.excursions)
+            grace_s = (
+                _AFTER_CAPSIZE_MODEL_S
+                if seen or "rope" not in verdict.flags
+                else _TO_WITHDRAW_MODEL_S
+            )
+            done = now_s - self._capsize_seen_s >= grace_s
             return State.CAPSIZED, fate.time_s, Ending.CAPSIZE if done else None
         self._capsize_seen_s = None
 

@@ -196,10 +196,17 @@ class Recorder:
                 run.take.note_rope(now_s)
                 run.monitor.detector.mark_rope(now_s)
 
-    def stop(self) -> None:
-        """Ask the run to stop. `wait` gives the result."""
+    def withdraw_rope(self) -> None:
+        """Take back the run's rope marks, as after a slip of the hand."""
+        with self._lock:
+            if run := self._run:
+                run.take.note_rope(None)
+                run.monitor.detector.withdraw_ropes()
+
+    def stop(self, *, interrupted: bool = False) -> None:
+        """Ask the run to stop, and `wait` for the result. A shutdown has `interrupted` it."""
         if run := self._run:
-            run.take.end(Ending.OPERATOR)
+            run.take.end(Ending.FAULT if interrupted else Ending.OPERATOR)
 
     def wait(self, timeout_s: float | None = None) -> Saved | None:
         """The last run once it is saved, or None if the time ran out first."""
@@ -302,9 +309,14 @@ class Recorder:
     def _with_health(self, snapshot: Snapshot, host_s: float) -> Snapshot:
         settings, reading = self._campaign.settings, snapshot.reading
         health = self._watch.health(host_s, settings.faults.frozen_model_s)
-        found = [feed.fault for feed in self._feeds if feed.fault]
-        if not found and snapshot.now_s > 1:
-            found += alarms.signal_alarms(health, in_waves=bool(reading and reading.in_waves))
+        faults = [feed.fault for feed in self._feeds if feed.fault]
+        # A source's fault says all there is to say of its own silent channels.
+        others = {
+            r: h for r, h in health.items() if not self._feeds[self._watch.stream_of(r)].fault
+        }
+        in_waves = bool(reading and reading.in_waves)
+        found = list(alarms.signal_alarms(others, in_waves=in_waves)) if snapshot.now_s > 1 else []
+        found += faults
         notices = []
         if reading:
             found += alarms.start_alarms(reading)
@@ -321,7 +333,7 @@ class Recorder:
         health = self._watch.health(self._clock(), self._campaign.settings.faults.frozen_model_s)
         # A run that ends with its roll in trouble was stopped for the fault, not for a capsize.
         blind = health["roll"].status in (Status.NO_DATA, Status.LOST_TRACKING, Status.FROZEN)
-        troubled = blind or any(feed.fault for feed in self._feeds)
+        troubled = blind or self._feeds[self._watch.stream_of("roll")].fault
         if troubled and take.ending in (Ending.OPERATOR, Ending.DURATION):
             take.ending = Ending.FAULT
         try:

@@ -45,7 +45,7 @@ class Take:
             except OSError as error:
                 self._fail(error)
 
-    def note_rope(self, time_s: float) -> None:
+    def note_rope(self, time_s: float | None) -> None:
         try:
             self._journal.note_rope(time_s)
         except OSError as error:

@@ -97,6 +97,9 @@ class Watch:
                 return stream.time_s + (silent_s if silent_s > 1 else 0)
         return 0.0
 
+    def stream_of(self, role: str) -> int:
+        return next(index for index, stream in enumerate(self._streams) if role in stream.roles)
+
     def roll_deg(self, host_s: float) -> float | None:
         """The last sample of roll, unless it is missing or stale."""
         for stream in self._streams:
@@ -127,13 +130,17 @@ class Watch:
             time_s, arrivals_s, channels = stream.history.recent(still_s + 1)
         age_s = host_s - arrivals_s[-1] if len(time_s) else None
         rate_hz = measured_rate_hz(arrivals_s)
+        share = rate_hz and rate_hz / (description.rate_hz * description.speed)
+        if share and (description.timed or description.simulated):
+            share = min(share, 1)  # Its times are right however fast they come.
+        overdue = round(age_s * description.rate_hz) if age_s and age_s > 1 else 0
         for role in stream.roles:
             values = channels[role]
             status = status_of(
                 time_s,
                 values,
                 age_s=age_s,
-                rate_share=rate_hz and rate_hz / (description.rate_hz * description.speed),
+                rate_share=share,
                 ever_changed=stream.ranges[role][0] < stream.ranges[role][1],
                 still_s=still_s,
             )
@@ -142,4 +149,6 @@ class Watch:
                 status = Status.OK
             good = values[np.isfinite(values)]
             value = float(good[-1]) if len(good) else None
-            yield Health(role, self.units[role], status, value, rate_hz, stream.lost[role], age_s)
+            yield Health(
+                role, self.units[role], status, value, rate_hz, stream.lost[role] + overdue, age_s
+            )

@@ -12,6 +12,7 @@ from processing.prediction.constants import LOADING_WEIGHTS, SModel
 from processing.prediction.risk import FatalityCurve, evacuation_fatalities
 from processing.prediction.s_factor import s_factor
 
+_HEEL_NAMES = ("heel", "heel angle", "equilibrium heel")
 _ROUNDING = 1e-3
 _LOADINGS = {
     **{name: name for name in LOADING_WEIGHTS},
@@ -70,11 +71,16 @@ def read_damage_cases(path: Path, model: SModel, ship: str = "passenger") -> Dam
     loading, w = _loadings(sheet)
     for name in dict.fromkeys(loading):
         _check_sum(sheet, p[loading == name].sum(), f"The probabilities p of loading {name}")
-    weight = sum(dict(zip(loading, w, strict=True)).values())
-    _check_sum(sheet, weight, "The loadings' weights")
+    weights = dict(zip(loading, w, strict=True))
+    mixed = w != np.array([weights[name] for name in loading])
+    sheet.refuse_where(mixed, "This loading has more than one weight.", "Give each loading one w.")
+    _check_sum(sheet, sum(weights.values()), "The loadings' weights")
     covered = float(w @ p)
     warning = f"The cases cover {covered:.1%} of all collisions; the rest count for nothing."
-    return DamageCases(loading, w, p, _s_factors(sheet, model, ship), (warning,) * (covered < 0.99))
+    s = _s_factors(sheet, model, ship)
+    upright = not (sheet.find("s") or sheet.find(*_HEEL_NAMES))
+    warnings = (warning,) * (covered < 0.99) + ("There is no heel column: took 0°.",) * upright
+    return DamageCases(loading, w, p, s, warnings + sheet.unused_warning())
 
 
 def read_evacuation(path: Path, persons: int) -> FatalityCurve:
@@ -95,7 +101,10 @@ def _check_sum(sheet: Sheet, total: float, what: str) -> None:
 
 
 def _loadings(sheet: Sheet) -> tuple[np.ndarray, FloatArray]:
-    named, weighted = sheet.find("loading", "draught"), sheet.find("w", "weight")
+    named, weighted = (
+        sheet.find("loading", "loading condition", "draught"),
+        sheet.find("w", "weight"),
+    )
     names = [_LOADINGS.get(word.lower(), word) for word in sheet.words(named)] if named else []
     if weighted:
         w = sheet.numbers(weighted)
@@ -121,7 +130,9 @@ def _s_factors(sheet: Sheet, model: SModel, ship: str) -> FloatArray:
         return s
     gz_m = sheet.numbers(sheet.require("gz_max"), "length")
     range_deg = sheet.numbers(sheet.require("range"), "angle")
-    heel_deg = sheet.numbers(heading, "angle") if (heading := sheet.find("heel")) else 0 * gz_m
+    heel_deg = (
+        sheet.numbers(heading, "angle") if (heading := sheet.find(*_HEEL_NAMES)) else 0 * gz_m
+    )
     found = []
     for row, case in enumerate(
         zip(gz_m.tolist(), range_deg.tolist(), heel_deg.tolist(), strict=True)

@@ -34,7 +34,7 @@ AREAS = {"SOLAS collisions": COLLISION_SEA} | {
 
 
 def implied(
-    source: Source | None = None,
+    source: "Source | None" = None,
     *,
     condition: str | None = None,
     hs_crit_m: float | None = None,
@@ -69,7 +69,7 @@ def implied_by(
 
 def risk(
     persons: int,
-    source: Source | None = None,
+    source: "Source | None" = None,
     *,
     condition: str | None = None,
     hs_m: float | None = None,

@@ -3,6 +3,7 @@
 A requirement is met only where it was measured and found so.
 """
 
+import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
@@ -25,6 +26,7 @@ def checklist(
     rows: Sequence[Row],
     compared: Collection[str],
     wave_checks: Sequence[WaveCheck],
+    scale: float,
 ) -> Table:
     """`compared` holds the runs that were long enough for their waves to be told from others'."""
     states = statistics.of(condition)
@@ -35,10 +37,10 @@ def checklist(
     ]
     lines = [
         _runs(states),
-        _duration(states, statistics.exposure_s),
+        _duration(states, statistics.exposure_s, counted),
         *_seas(states, counted),
         _trains(counted, compared),
-        _locations(wave_checks),
+        _locations(wave_checks, [state.hs_m / scale for state in states]),
     ]
     return Table(("Requirement", "Result", "Evidence"), tuple(lines))
 
@@ -49,12 +51,14 @@ def _runs(states: Sequence[SeaState]) -> Line:
     return "Ten runs at each Hs", NOT_MET if short else MET, evidence
 
 
-def _duration(states: Sequence[SeaState], exposure_s: float) -> Line:
+def _duration(states: Sequence[SeaState], exposure_s: float, rows: Sequence[Row]) -> Line:
     name, incomplete = "30 minutes, or a capsize", sum(state.incomplete for state in states)
     if exposure_s < LEAST_EXPOSURE_S:
         return name, NOT_MET, f"The exposure time is {exposure_s / 60:g} minutes."
     if incomplete:
         return name, NOT_MET, f"Runs that ended early: {incomplete}."
+    if told := [r["run_id"] for r in rows if r["outcome"] == "survived" != r["computed_outcome"]]:
+        return name, PARTLY, f"Survivals on the operator's word alone: {', '.join(told)}."
     if not any(state.kaplan_meier for state in states):
         return name, NOT_MEASURED, "There are no times."
     return name, MET, f"Each run capsized or lasted {exposure_s / 60:g} minutes."
@@ -90,12 +94,18 @@ def _trains(rows: Sequence[Row], compared: Collection[str]) -> Line:
     return name, MET, f"All {count} runs differ."
 
 
-def _locations(checks: Sequence[WaveCheck]) -> Line:
+def _locations(checks: Sequence[WaveCheck], model_heights_m: Sequence[float]) -> Line:
     name = "Waves alike at three locations"
-    # Of several checks of one sea, the last stands.
-    found = {check.target_hs_m: check.locations for check in checks if check.locations}
+    # Only a check of a sea that was run counts, and of several the last.
+    found = {
+        hs_m: check.locations
+        for check in checks
+        for hs_m in model_heights_m
+        if check.locations and math.isclose(check.target_hs_m or 0, hs_m, rel_tol=1e-3)
+    }
     if not found:
-        return name, NOT_MEASURED, "No wave check over three locations is on record."
+        return name, NOT_MEASURED, "No check over three locations is on record for these seas."
     worst = max(max(spread.hs_spread, spread.tp_spread) for spread in found.values())
-    result = MET if all(spread.met for spread in found.values()) else NOT_MET
-    return name, result, f"Seas checked: {len(found)}. The worst is {worst:.1%} off its mean."
+    result = MET if len(found) == len(model_heights_m) else PARTLY
+    evidence = f"{len(found)} of {len(model_heights_m)} seas checked; the worst is {worst:.1%} off."
+    return name, result if all(spread.met for spread in found.values()) else NOT_MET, evidence

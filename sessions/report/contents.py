@@ -61,8 +61,9 @@ class _Report:
         self._traces = _trace(campaign, study.rows, progress) if campaign else _Traces()
         results = (record.calibration.result for record in self._records)
         checks = [result for result in results if isinstance(result, WaveCheck)]
+        scale = campaign.settings.model.scale if campaign else 1
         self._checklists = {
-            name: checklist(statistics, name, study.rows, self._traces.compared, checks)
+            name: checklist(statistics, name, study.rows, self._traces.compared, checks, scale)
             for name in study.runs.conditions
         }
         self._comparisons = {name: comparison(study, statistics, name) for name in self._checklists}

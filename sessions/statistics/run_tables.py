@@ -37,7 +37,7 @@ def runs_in(sheet: Sheet, exposure_s: float | None, predictors: Sequence[str] = 
         return _from_columns(sheet, exposure_s)
     hs_m = sheet.numbers(sheet.require(*_HS_NAMES), "length").round(6)
     sheet.refuse_where((hs_m <= 0) | (hs_m > MAX_HS_M), "This Hs is not possible.", "Give metres.")
-    named = sheet.find("condition", "case")
+    named = sheet.find("condition", "damage case", "case")
     conditions = np.array(
         [checked_condition(c) for c in sheet.words(named)]
         if named
@@ -48,11 +48,8 @@ def runs_in(sheet: Sheet, exposure_s: float | None, predictors: Sequence[str] = 
     columns = {
         name: v for name, v in columns.items() if sheet.require(name) != sheet.require(*_HS_NAMES)
     }
-    if (
-        sheet.find("runs", "trials", "n")
-        and sheet.find("capsizes", "capsized")
-        and not _time(sheet)
-    ):
+    counts = sheet.find("capsizes") or (sheet.find("capsized") and not _time(sheet))
+    if counts and sheet.find("runs", "trials", "n"):
         runs, rows = _from_counts(sheet, conditions, hs_m, exposure_s or USUAL_EXPOSURE_S)
     else:
         runs, rows = _from_rows(sheet, conditions, hs_m, exposure_s), np.arange(len(hs_m))
@@ -91,15 +88,16 @@ def _from_rows(
 ) -> Runs:
     time_s = sheet.numbers(_time(sheet) or sheet.require("time_s"), "time", blanks=True)
     counted, capsized = np.ones(len(hs_m), dtype=bool), None
-    if excluded := sheet.find("excluded"):
+    if excluded := sheet.find("excluded", "exclude"):
         counted &= ~_meanings(sheet, excluded, _TRUTHS | {"": False}).astype(bool)
-    if heading := sheet.find("outcome"):
+    if heading := sheet.find("outcome", "result", "status"):
         outcomes = _meanings(sheet, heading, {outcome.value: outcome for outcome in Outcome})
         counted &= outcomes != Outcome.INVALID
         capsized, survived = outcomes == Outcome.CAPSIZED, outcomes == Outcome.SURVIVED
-        if exposure_s is None and np.isfinite(time_s[survived]).any():
-            exposure_s = float(np.nanmin(time_s[survived]))
-        short = survived & (time_s < (exposure_s or 0))
+        lasted_s = np.unique(time_s[survived & np.isfinite(time_s)])
+        if exposure_s is None and len(lasted_s) == 1 and not (time_s[counted] > lasted_s[0]).any():
+            exposure_s = float(lasted_s[0])
+        short = survived & (time_s < (exposure_s or USUAL_EXPOSURE_S))
         sheet.refuse_where(
             short, "This survival is shorter than the exposure.", "Check --exposure."
         )

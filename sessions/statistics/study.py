@@ -1,10 +1,12 @@
 """What is being analysed: a campaign, a table, or one of the published examples."""
 
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
@@ -16,10 +18,10 @@ from processing.survival.planner import Plan, plan_next
 from sessions.campaign import Campaign
 from sessions.labels import checked_condition
 from sessions.particulars import PREDICTION_INPUTS, DamageCase, check_particulars
-from sessions.statistics.run_tables import runs_in
+from sessions.statistics.run_tables import USUAL_EXPOSURE_S, runs_in
 from sessions.tables import Row, arrow_table
 
-Source = str | Path | Campaign
+Source: TypeAlias = "str | Path | Campaign | Study"
 
 _EXAMPLES_FOLDER = Path(__file__).parent.parent / "examples"
 # Each example's credit, and what its source gives of the damage case.
@@ -102,6 +104,8 @@ class Study:
 def open_study(
     source: Source, exposure_s: float | None = None, predictors: Sequence[str] = ()
 ) -> Study:
+    if isinstance(source, Study):
+        return source
     if exposure_s is not None:
         require_positive(exposure_time=exposure_s)
     if isinstance(source, Campaign) or Path(source).is_dir():
@@ -118,7 +122,19 @@ def open_study(
         name, cases[checked_condition(None)] = EXAMPLES[example]
     sheet = read_sheet(path)
     simulated, notes = _simulated(sheet)
-    return Study(name, runs_in(sheet, exposure_s, predictors), simulated, cases, notes, path=path)
+    runs = runs_in(sheet, exposure_s, predictors)
+    notes += tuple(_table_notes(sheet, runs, exposure_given=exposure_s is not None))
+    return Study(name, runs, simulated, cases, notes, path=path)
+
+
+def _table_notes(sheet: Sheet, runs: Runs, *, exposure_given: bool) -> Iterator[str]:
+    """What was taken on trust in reading a table that someone made."""
+    if not exposure_given and runs.exposure_s != USUAL_EXPOSURE_S:
+        yield f"The exposure time was taken to be {runs.exposure_s:g} s, as the survivals last."
+    if runs.time_s is not None and runs.counted.sum() >= 5 and not runs.survived.any():
+        yield "No run survived. Check that the times are full-scale seconds."
+    if sheet.find("hs_m", "hs") and not sheet.find("source_sha256"):
+        yield from sheet.unused_warning()
 
 
 def campaign_study(
@@ -128,6 +144,16 @@ def campaign_study(
     sheet = sheet_of(arrow_table(rows), str(campaign.folder))
     simulated, notes = _simulated(sheet)
     notes += tuple(map(str, campaign.problems))
+    flags = Counter(
+        flag
+        for row in rows
+        if not row["excluded"] and row["outcome"] != "invalid"
+        for flag in row["flags"].split(",")
+        if flag not in ("", "amended", "rope")
+    )
+    if flags:
+        listed = ", ".join(f"{flag} ({count})" for flag, count in flags.most_common())
+        notes += (f"Runs that count here carry flags: {listed}. Look at them before you sign.",)
     if repeated := [row["run_id"] for row in rows if row["same_waves_as"]]:
         notes += (
             f"These runs repeat another's waves, so are not independent: {', '.join(repeated)}.",

@@ -58,6 +58,7 @@ def compare(
     source: options.Source,
     condition: options.Condition = None,
     particular: options.Particulars = None,
+    exposure: options.Exposure = None,
     confidence: options.Confidence = 0.99,
     plot: options.Plot = None,
     json: options.Json = False,
@@ -66,7 +67,8 @@ def compare(
     from tanklab import predict
 
     known = options.particulars(particular)
-    answer = predict.compare(source, condition=condition, particulars=known, confidence=confidence)
+    study = options.open_study(source, exposure)
+    answer = predict.compare(study, condition=condition, particulars=known, confidence=confidence)
     _tell(answer, json, plot)
 
 
@@ -107,6 +109,7 @@ def sea(file: options.TableFile, plot: options.Plot = None, json: options.Json =
 
 def implied(
     source: AnySource = None,
+    exposure: options.Exposure = None,
     condition: options.Condition = None,
     hs_crit: Critical = None,
     sigma: Sigma = None,
@@ -118,7 +121,7 @@ def implied(
     from tanklab import predict
 
     answer = predict.implied(
-        source,
+        options.open_study(source, exposure) if source else None,
         condition=condition,
         hs_crit_m=hs_crit,
         sigma_m=sigma,
@@ -208,6 +211,7 @@ def water_on_deck(
 def risk(
     persons: Annotated[int, _option("--persons", "N", "On board.")],
     source: AnySource = None,
+    exposure: options.Exposure = None,
     condition: options.Condition = None,
     hs: Annotated[float | None, _option("--hs", "M", "One sea state, not a sea area.")] = None,
     hs_crit: Critical = None,
@@ -228,7 +232,7 @@ def risk(
 
     answer = predict.risk(
         persons,
-        source,
+        options.open_study(source, exposure) if source else None,
         condition=condition,
         hs_m=hs,
         hs_crit_m=hs_crit,

@@ -65,8 +65,11 @@ def record(
 
 @contextmanager
 def _stopped_by_signals(recorder: "Recorder") -> Iterator[None]:
+    def stop(kind: int, _frame: object) -> None:
+        recorder.stop(interrupted=kind != signal.SIGINT)
+
     kinds = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
-    before = [signal.signal(kind, lambda *_: recorder.stop()) for kind in kinds]
+    before = [signal.signal(kind, stop) for kind in kinds]
     try:
         yield
     finally:
@@ -76,8 +79,12 @@ def _stopped_by_signals(recorder: "Recorder") -> Iterator[None]:
 
 def _mark_ropes(recorder: "Recorder") -> None:
     # Unbuffered, or this thread would hold a lock that Python needs to exit.
-    while os.read(sys.stdin.fileno(), 1024):
-        recorder.mark_rope()
+    while typed := os.read(sys.stdin.fileno(), 1024):
+        if typed.strip().lower() == b"u":
+            recorder.withdraw_rope()
+        else:
+            recorder.mark_rope()
+            terminal.note("Rope marked. To take that back, type u and Enter.")
 
 
 def _follow(recorder: "Recorder") -> "Saved":

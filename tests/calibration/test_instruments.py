@@ -95,3 +95,14 @@ def test_the_wand(stretch, passed):
     found = check_wand(first, second)
     assert (found.mean_m, found.sd_m) == pytest.approx((0.5 * stretch, 2e-4), abs=1e-5)
     assert (found.passed, found.lost_frames) == (passed, 2)
+
+
+def test_clamped_peaks_are_left_out():
+    found = analyse_decay(T, np.clip(decay(0.015, quadratic=0.6), -5, 8), RATE_HZ)
+    assert (found.linear_damping_ratio, found.quadratic_per_rad) == pytest.approx((0.015, 0.6), 0.1)
+    assert "flat top" in found.warnings[0]
+
+
+def test_a_dropout_just_after_the_release():
+    roll = np.where((T > 11) & (T < 11.3), np.nan, decay(0.06))
+    assert analyse_decay(T, roll, RATE_HZ).damping_ratio == pytest.approx(0.06, rel=0.03)

@@ -150,7 +150,7 @@ def test_the_timeline_bridges_a_wrapped_counter_and_marks_a_restart_as_a_gap():
     assert place(timeline, [500, 500.1, 500.4], 7.4) == pytest.approx([0, 0.1, 0.4])
     assert place(timeline, [0, 0.1], 7.6) == pytest.approx([0.5, 0.6])
     assert place(timeline, [0.2, 0.3], 12.6, rejoined=True) == pytest.approx([5.5, 5.6])
-    assert place(timeline, [9e6], 12.7) == pytest.approx([5.7])
+    assert place(timeline, [13], 12.7) == pytest.approx([5.8])
 
 
 def test_the_timeline_spreads_coarse_stamps_without_drifting():
@@ -189,6 +189,7 @@ WAVE = np.sin(5 * T)
         (WAVE.round(2), {}, "ok"),
         (WAVE, {"age_s": 1.5}, "no data"),
         (WAVE, {"rate_share": 0.9}, "slow"),
+        (WAVE, {"rate_share": 2.1}, "fast"),
         (np.where(T > 5.5, np.nan, WAVE), {}, "lost tracking"),
         (np.where(T > 0.5, 0.3, WAVE), {}, "frozen"),
         (0 * T, {"ever_changed": False}, "dead"),
@@ -198,3 +199,10 @@ WAVE = np.sin(5 * T)
 def test_health(values, facts, status):
     usual = {"age_s": 0.1, "rate_share": 1.0, "ever_changed": True, "still_s": 5}
     assert status_of(T, values, **usual | facts) == status
+
+
+def test_a_counter_with_no_name_that_rolls_over():
+    lines = "".join(f"{n % 256},0.5,1\n" for n in range(240, 600) if not 250 < n < 262)
+    description, device_s, channels, _ = parse(b"\n" + lines.encode())
+    assert (list(channels), description.timed) == (["roll", "pitch"], False)
+    assert device_s[[10, 11, -1]] * 237 == pytest.approx([250, 262, 599])

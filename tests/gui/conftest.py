@@ -89,8 +89,8 @@ def user(qtbot, tmp_path, monkeypatch):
     user = User(window, qtbot, monkeypatch)
     yield user
     unread = [box.text() for box in user.shown(QMessageBox)]
+    window.live.stop_drawing()
     window.workspace.close()
-    window.close()
     window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.DeferredDelete)
     gc.enable()

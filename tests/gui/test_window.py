@@ -141,8 +141,10 @@ def test_the_alarm_by_word_colour_and_sound_and_the_keys(user, campaign, monkeyp
     source.send(run, 19, 21)
     user.until(lambda: live.banner.state == "OVER 20°" and beeps)
     assert pixels_in(live.banner, "#D55E00").mean() > 0.6
+    for key, state in [(Qt.Key_Space, "CAPSIZED, BY ROPE"), (Qt.Key_Backspace, "OVER 20°")] * 2:
+        user.press(key)
+        user.until(lambda state=state: live.banner.state == state)
     user.press(Qt.Key_Space)
-    user.until(lambda: live.banner.state == "CAPSIZED")
     user.press(Qt.Key_F8)
     user.until(lambda: len(user.workspace.rows) == 3)
     assert "rope" in user.workspace.recorder.saved.row["flags"]
@@ -289,6 +291,8 @@ def test_calibrations_from_the_live_signal(user, campaign):
     send(18, 70)
     page.setCurrentIndex(3)
     user.click("Analyse")
+    assert not user.window.close()
+    user.click("Go back")
     assert page.widget(3).calibration.result.period_s == pytest.approx(1.8, rel=0.01)
 
 
@@ -351,3 +355,33 @@ def test_with_no_display_the_demo_prints_and_says_why(tmp_path):
     finished = subprocess.run(command, env=bare, capture_output=True, text=True, check=True)
     assert "Capsized" in finished.stdout
     assert "No window opened: there is no display" in finished.stderr
+
+
+def test_hs_takes_a_decimal_comma_and_lost_roll_is_spelt_out(user, campaign, qtbot):
+    user.open(campaign)
+    source = Scripted()
+    live = connect(user, source)
+    live.hs.selectAll()
+    qtbot.keyClicks(live.hs, "2,125")
+    user.click("Record (F5)")
+    source.send(support.recording((15, 20, np.nan)), 0, 20)
+    user.until(lambda: live.banner.state == "NO ROLL SIGNAL")
+    page = user.go("Settings")
+    user.fill(page.forms["capsize"], exposure_s=60)
+    user.click("Apply")
+    assert "Apply this after it" in user.dismiss()
+    user.workspace.recorder.stop()
+    user.until(lambda: len(user.workspace.rows) == 3)
+    assert user.workspace.rows[-1]["hs_m"] == 2.125
+    assert page.forms["capsize"].text("exposure_s") == "60"
+
+
+def test_a_refused_amendment_is_asked_again_with_what_was_typed(user, campaign):
+    user.open(campaign)
+    user.go("Runs").table.selectRow(1)
+    user.settle()
+    user.click("Outcome…")
+    user.answer(outcome="capsized", reason="Seen on video")
+    assert "its time is needed" in user.shown(FormDialog)[0].refusal.text()
+    user.answer(capsize_s=100)
+    assert campaign.runs()[1]["amendments"].endswith("100.000 s: Seen on video")

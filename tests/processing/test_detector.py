@@ -92,6 +92,20 @@ class TestStart:
         assert (verdict.probe, verdict.flags) == ("wave_fixed", ("dead_probe",))
         assert verdict.start_s == pytest.approx(START_S + 0.6)
 
+    @pytest.mark.parametrize("held", [np.nan, 0.0])
+    def test_a_probe_that_missed_the_first_waves_is_passed_over_or_flagged(self, held):
+        wave = waves(T)
+        wave[between(8, 60)] = held
+        assert judge(wave=wave, fixed=waves(T)).start_s == pytest.approx(START_S)
+        assert judge(wave=wave).flags == ("late_start",)
+        assert judge(wave=wave, cuts=range(390, 3100, 7)) == judge(wave=wave)
+        assert judge(rolling(T, (40, 45, 35)), wave).fate.outcome == "invalid"
+
+    def test_a_spike_in_the_calm_window_that_delays_the_start_is_flagged(self):
+        wave = waves(T) * np.where(T < 30, 1, 2)
+        wave[100] = 0.025
+        assert judge(wave=wave).flags == ("late_start",)
+
     def test_the_travelling_probe_is_preferred(self):
         assert judge(fixed=-waves(T)).start_s == pytest.approx(START_S)
 
@@ -216,7 +230,7 @@ class TestFaults:
     def test_four_samples_are_no_glitch(self, side):
         roll = rolling(T)
         roll[3000:3004] = side * 90
-        assert_capsized(judge(roll), 60)
+        assert_capsized(judge(roll), 60, "roll_spike")
 
     def test_a_glitch_on_the_last_sample(self, side):
         roll = rolling(clock(100))
@@ -236,9 +250,17 @@ class TestFaults:
         assert_survived(verdict, "roll_gap")
         assert verdict.missing == (pytest.approx((99.98, 103)),)
 
-    def test_a_gap_does_not_stretch_an_excursion(self, side):
-        roll = side * rolling(T, (50, 55, 22))
-        roll[between(51, 54)] = np.nan
+    @pytest.mark.parametrize("until_s", [51.5, 55])
+    def test_a_gap_that_could_hide_a_capsize_gives_neither_that_nor_a_survival(self, side, until_s):
+        roll = side * rolling(T, (50, until_s, 22))
+        roll[between(51, 54.5)] = np.nan
+        verdict = judge(roll)
+        assert (verdict.fate.outcome, verdict.flags[-1]) == ("incomplete", "long_gap")
+        assert verdict.fate.time_s == pytest.approx(full_scale_s(50.98))
+
+    def test_a_short_gap_leaves_a_brief_excursion_brief(self, side):
+        roll = side * rolling(T, (50, 53, 22))
+        roll[between(51, 52)] = np.nan
         assert_survived(judge(roll), "brief_exceedance", "roll_gap")
 
     def test_a_flicker_does_not_break_an_excursion(self, side):

@@ -180,6 +180,7 @@ def test_the_attained_index_and_its_risk(table):
             "line 3: The GZmax cannot be -0.1",
         ),
         (predict.index, "loading,w,p,s\na,0.6,1,1\nb,0.6,1,1\n", "weights sum to 1.2"),
+        (predict.index, "loading,w,p,s\na,0.9,0.5,1\na,0.2,0.5,1\n", "more than one weight"),
         (predict.sea, "hs,probability\n1,0.6\n2,0.3\n3,0.3\n", "sum to 1.2"),
         (predict.sea, "hs,cdf\n1,0.6\n2,0.5\n3,1\n", "line 3: This is no CDF"),
         (
@@ -197,3 +198,9 @@ def test_the_attained_index_and_its_risk(table):
 def test_impossible_tables_are_refused_by_name(table, ask, text, message):
     with pytest.raises(TankLabError, match=message):
         ask(table(text))
+
+
+def test_a_heel_under_an_unknown_name_is_not_dropped_in_silence(table):
+    warnings = predict.index(table("p,gz_max,range,theta_e\n1,0.2,20,14\n")).warnings
+    assert "took 0°" in warnings[0]
+    assert '"theta_e"' in warnings[1]

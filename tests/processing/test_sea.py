@@ -95,3 +95,12 @@ def test_welch_agrees_with_scipy(segment):
     frequency, density = welch([irregular(0)], segment, 237)
     theirs = signal.welch(irregular(0), 237, nperseg=segment, nfft=round(237 / frequency[1]))
     np.testing.assert_allclose(density[1:-1], theirs[1][1:-1], rtol=1e-6, atol=1e-18)
+
+
+def test_frozen_and_wild_samples_are_left_out():
+    clean = irregular(3)
+    faulty = np.where(T > 250, 0.01, clean)
+    faulty[[1000, 30_000]] = -9.999
+    sea, part = measure_sea(T, faulty, 237), measure_sea(T[T <= 250], clean[T <= 250], 237)
+    assert (sea.hm0_m, sea.tp_s) == pytest.approx((part.hm0_m, part.tp_s), rel=0.002)
+    assert sea.faulty_samples == pytest.approx(np.sum(T > 250), abs=3)

@@ -240,7 +240,17 @@ def test_hs_from_a_name(path):
 
 
 @pytest.mark.parametrize(
-    "path", ["months2.txt", "Hs2_1.txt", "Hs210.txt", "Hs8cm.txt", "Hs0.txt", "Hs1.5 Hs2.5.txt"]
+    "path",
+    [
+        "months2.txt",
+        "Hs2_1.txt",
+        "Hs210.txt",
+        "Hs8cm.txt",
+        "Hs0.txt",
+        "Hs1.5-2.5/a.txt",
+        "Hs2v1.txt",
+        "Hs1.5 Hs2.5.txt",
+    ],
 )
 def test_a_doubtful_hs_is_not_guessed(path):
     with pytest.raises(TankLabError, match="--hs M"):
@@ -263,3 +273,28 @@ def test_a_fault_of_ours_costs_one_file_and_not_the_batch(campaign, tmp_path, mo
         campaign, [write_capsize(tmp_path / f"Hs{n}.txt", 20 + n) for n in (1, 2)]
     )
     assert (report.added, report.refused[0].source) == (["Hs2"], str(tmp_path / "Hs1.txt"))
+
+
+def test_reading_a_file_anew_leaves_its_amendments_undoable(campaign, tmp_path):
+    amend(campaign, "over", hs_m=2.5, condition="B", reason="Mislabelled")
+    import_files(campaign, [tmp_path / "exports"], ImportOptions(reread=True))
+    row = undo(campaign, "over", reason="It was right")
+    assert (row["hs_m"], row["condition"]) == (2, "default")
+
+
+@pytest.mark.parametrize(("column", "flag"), [(1, "roll_died"), (2, "waves_stopped")])
+def test_a_survival_whose_signal_fades_to_noise_is_flagged(campaign, tmp_path, column, flag):
+    table = pd.read_csv(tmp_path / "exports" / "upright.txt", sep="\t")
+    table.iloc[6000:, column] *= 0.01
+    table.to_csv(tmp_path / "Hs2.csv", index=False)
+    import_files(campaign, [tmp_path / "Hs2.csv"])
+    assert tables(campaign)["flags"]["Hs2"] == flag
+
+
+def test_a_remembered_position_is_said_aloud(campaign, tmp_path):
+    paths = [write_capsize(tmp_path / f"Hs{n}.txt", 20 + n) for n in (1, 2)]
+    for path in paths:
+        path.write_bytes(path.read_bytes().partition(b"\n")[2])
+    reading = ReadOptions(parse_map(["roll=2:deg", "wave_travel=3:mm"]))
+    assert import_files(campaign, paths[:1], ImportOptions(reading=reading)).warnings == {}
+    assert "took column 2 as roll" in import_files(campaign, paths[1:]).warning_lines()[0]

@@ -102,6 +102,44 @@ def test_the_rope_mark(live):
     assert recorder.saved.row["capsize_s"] == 30
 
 
+def test_a_stray_rope_mark_can_be_withdrawn_and_costs_no_run(live):
+    recorder, source = live
+    source.send(recording(), 0, 30)
+    reach(recorder, 30)
+    recorder.mark_rope()
+    until(lambda: recorder.snapshot.reading.state == "capsized")
+    source.send(recording(), 30, 50)
+    assert reach(recorder, 50).ending is None
+    recorder.withdraw_rope()
+    source.send(recording(), 50)
+    assert outcome(recorder.wait()) == ("survived", "")
+
+
+def test_a_shutdown_is_no_capsize(live):
+    recorder, source = live
+    source.send(recording((30, 31, 22)), 0, 32)
+    reach(recorder, 32)
+    recorder.stop(interrupted=True)
+    assert outcome(recorder.wait()) == ("incomplete", "brief_exceedance,interrupted")
+
+
+def test_a_fault_of_the_probes_neither_hides_the_rolls_nor_cancels_a_capsize(empty):
+    motions, probes = Scripted({"roll": "deg"}), Scripted({"wave_travel": "m"})
+    run = recording((20, 21, np.nan), (30, 31, 22))
+    with Recorder(empty, [motions, probes]) as recorder:
+        recorder.record(HS_M)
+        for source in (motions, probes):
+            source.send(run, 0, 21)
+        until(lambda: recorder.snapshot.reading and recorder.snapshot.reading.clock_s)
+        probes.unplugged = True
+        until(lambda: len(recorder.snapshot.alarms) == 2)
+        until(lambda: recorder.snapshot.health["wave_travel"].lost)
+        motions.send(run, 21, 31)
+        reach(recorder, 31)
+        recorder.stop()
+        assert recorder.wait().row["outcome"] == "capsized"
+
+
 def test_the_timer_is_no_capsize(empty):
     source = Scripted()
     with Recorder(empty, [source]) as recorder:

@@ -146,3 +146,10 @@ def test_the_published_waves(cli, real_data):
     sea = first("ntnu_waves_only_1042_1.csv", "--probe", "WP_4", "--from", 27, "--until", 35)
     assert [sea["h13_m"], sea["hm0_m"] / 2**0.5] == pytest.approx([0.0404] * 2, rel=0.02)
     assert [sea["tp_s"], sea["tz_s"]] == pytest.approx([1.21] * 2, rel=0.01)
+
+
+def test_a_second_mass_is_not_ignored(cli, tmp_path):
+    path = table(
+        tmp_path / "a.csv", "mass,distance,angle,mass 2", [1] * 9, MOMENT, heels(), [1] * 9
+    )
+    assert "second mass" in cli("incline", path, *MODEL).err

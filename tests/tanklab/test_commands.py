@@ -99,6 +99,8 @@ def test_exported_text_never_becomes_a_formula(cli, campaign, tmp_path):
 
 def test_an_export_cannot_overwrite_a_stored_run(cli, campaign):
     assert cli("export", campaign.folder, "--to", campaign.run_path("over")).status == 1
+    source = campaign.runs()[0]["source"]
+    assert "the source of a run" in cli("export", campaign.folder, "--to", source).err
 
 
 def test_the_same_job_from_python(tmp_path):

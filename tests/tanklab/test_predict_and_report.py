@@ -5,6 +5,7 @@ import pytest
 from pypdf import PdfReader
 
 import tanklab
+from tests import support
 from tests.processing.test_survival import PUBLISHED
 
 
@@ -122,3 +123,13 @@ def test_the_demos_report_says_on_every_page_that_it_is_simulated(cli, tmp_path)
     pages = [page.extract_text() for page in PdfReader(tmp_path / "a.pdf").pages]
     assert all("SIMULATED DATA" in page for page in pages)
     assert "Inclining test (SIMULATED)" in " ".join(pages)
+
+
+def test_the_checklist_passes_nothing_that_was_not_measured(cli, campaign, tmp_path):
+    waves = [support.write_export(tmp_path / f"{n}.txt", duration_s=60 + n) for n in range(3)]
+    tanklab.amend(campaign, "over", outcome="survived", reason="Seen")
+    for hs_m, result in [(4, "not measured"), (2, "met")]:
+        cli("waves", *waves, "--hs", hs_m, "--campaign", campaign.folder)
+        tanklab.report(campaign, tmp_path / "a.html")
+        assert f"three locations | {result}" in Page(tmp_path / "a.html").text
+    assert "or a capsize | partly measured" in Page(tmp_path / "a.html").text

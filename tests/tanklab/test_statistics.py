@@ -45,6 +45,7 @@ def test_excluded_runs_are_left_out_and_counted(campaign):
         ("Hs [m];Time [min]\n2,1;30\n2,1;10,5\n", [(2.1, 2, 1, 0)]),
         ("hs,time,capsized\n2,500,No\n2,1900,yes\n2,700,YES\n", [(2, 2, 1, 1)]),
         ("Run,1.5 m,Hs=2\n1,1800,200\n2,1800,\n", [(1.5, 2, 0, 0), (2, 1, 1, 0)]),
+        ("hs_m,runs,capsizes,duration\n2,5,1,1800\n", [(2, 5, 1, 0)]),
         ("hs_m,runs,capsizes\n2,5,1\n2,5,2\n", [(2, 10, 3, 0)]),
     ],
 )
@@ -65,6 +66,7 @@ def test_tables_as_people_make_them(stats, table, expected):
         ("Run,Hs 1.5\n1,900\n2,700\n3,800\nMean,800\n", "line 5: This row is not a run"),
         ("hs_m,time_s\n#DIV/0!,900\n2,800\n2,700\n", 'line 2: "hs_m" holds "#DIV/0!"'),
         ("case,hs_m,time_s\na,ca. 2,900\na,2,800\na,2,700\n", 'line 2: "hs_m" holds "ca. 2"'),
+        ("hs,time,outcome\n2,600,survived\n2,1800,survived\n", "line 2: This survival is shorter"),
         ("a,b\n1,2\n", "not a table of runs"),
     ],
 )
@@ -110,3 +112,19 @@ def test_conditions_that_look_alike_are_pointed_out(stats):
     finished = stats("case,hs,time\n#2 hold,2,900\n#2 Hold.,2,800\n")
     assert len(finished.json()["capsize_bands"]) == 2
     assert "Is one mistyped?" in finished.err
+
+
+def test_what_was_taken_on_trust_is_said(stats, campaign):
+    assert '"censored"' in stats("run,hs,time,censored\n1,2,400,1\n2,2,1800,1\n").err
+    assert (
+        "full-scale seconds" in stats("hs,time\n" + "".join(f"2,{t}\n" for t in range(9, 15))).err
+    )
+    campaign.configure({"capsize.exposure_s": 100})
+    assert "flags: late_capsize (1)" in tanklab.stats(campaign).notes[0]
+
+
+def test_a_narrow_range_does_not_pass_for_knowledge(cli, tmp_path):
+    (tmp_path / "four.csv").write_text("hs_m,runs,capsizes\n2.0,2,1\n2.1,2,1\n")
+    plan = cli("plan", tmp_path / "four.csv", "--json").json()
+    assert plan["hs_crit_high_m"] - plan["hs_crit_low_m"] > 1
+    assert plan["runs_needed"] > 50
