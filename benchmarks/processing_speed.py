@@ -31,7 +31,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pyarrow import csv
 source, out = map(pathlib.Path, sys.argv[1:]); out.mkdir()
 def convert(path):
-    table = csv.read_csv(path, csv.ReadOptions(use_threads=False), csv.ParseOptions("\\t"))
+    tabs = csv.ParseOptions(delimiter="\\t")
+    table = csv.read_csv(path, csv.ReadOptions(use_threads=False), tabs)
     pq.write_table(table, out / f"{path.stem}.parquet", compression="zstd", compression_level=1,
                    use_dictionary=False, use_byte_stream_split=True)
 list(ThreadPoolExecutor(os.cpu_count()).map(convert, sorted(source.glob("*.txt"))))

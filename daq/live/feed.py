@@ -36,7 +36,6 @@ class Feed:
     def __init__(self, source: Source, clock: Callable[[], float] = time.monotonic) -> None:
         self.name = source.name
         self.fault: str | None = None
-        self.reconnections = 0
         self._source, self._clock = source, clock
         self._description: Description | None = None
         self._refusal = TankLabError("The source was closed.", "Connect it again.")
@@ -98,7 +97,6 @@ class Feed:
         self._description = first or description
         self._opened.set()
         rejoined, heard_s = first is not None, self._clock()
-        self.reconnections += rejoined
         while not self._closing.is_set():
             self._take_cue()
             try:

@@ -10,7 +10,7 @@ from processing.arrays import FloatArray, true_runs
 _STALE_S = 1.0
 _CLIPPED_S = 0.05
 _RATE_SLACK = 0.03
-_LEAST_RATE_SPAN_S = 3.0
+_LEAST_RATE_SPAN_S = 1.5
 
 
 class Status(StrEnum):

@@ -34,7 +34,10 @@ def list_ports() -> list[tuple[str, str]]:
 def open_port(port: str, baud: int) -> serial.Serial:
     try:
         # Exclusive, since two readers would each get half of the bytes.
-        return serial.Serial(port, baud, timeout=_READ_WAIT_S, write_timeout=0, exclusive=True)
+        link = serial.Serial(port, baud, timeout=_READ_WAIT_S, write_timeout=0, exclusive=True)
+        if sys.platform == "win32":
+            link.set_buffer_size(rx_size=1 << 20)  # The default holds a fifth of a second.
+        return link
     except PORT_ERRORS as error:
         ports = ", ".join(name for name, _ in list_ports()) or "none"
         raise TankLabError(

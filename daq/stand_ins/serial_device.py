@@ -15,12 +15,13 @@ from processing.errors import TankLabError, naming
 
 TANK_SIDE_ROLES = ("carriage_speed", "wave_fixed", "wave_travel")
 _TICK_S = 0.01
+_HELD_TICKS = 25  # A pseudo-terminal buffers far less than a serial driver does.
 
 
 class SerialDevice:
     """Writes until it is closed, with its header once a second. `port` is where to read it.
 
-    Like a real device it never waits: what nobody reads is lost.
+    Like a real device it never waits: what nobody reads within a quarter second is lost.
     """
 
     def __init__(
@@ -75,9 +76,13 @@ class SerialDevice:
         return os.ttyname(theirs), ours
 
     def _run(self) -> None:
-        sent = self._tank.due()
+        sent, unsent, patience = self._tank.due(), b"", _HELD_TICKS
         while not self._closing.wait(_TICK_S):
             due = self._tank.due()
+            unsent, sent = unsent + self.lines(sent, self._tank.samples(sent, due)), due
             with suppress(*PORT_ERRORS):
-                self._write(self.lines(sent, self._tank.samples(sent, due)))
-            sent = due
+                while unsent and (written := self._write(unsent)):
+                    unsent = unsent[written:]
+            patience = patience - 1 if unsent else _HELD_TICKS
+            if patience <= 0:
+                unsent = b""

@@ -39,7 +39,7 @@ def new_table() -> QTableWidget:
     table.setTextElideMode(Qt.TextElideMode.ElideLeft)  # Ids differ at their end.
     table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
     table.horizontalHeader().setSortIndicator(0, Qt.SortOrder.AscendingOrder)
-    for place, width in enumerate((64, 190, 84, 74, 60)):
+    for place, width in enumerate((70, 188, 84, 74, 60)):
         table.setColumnWidth(place, width)
     return table
 
@@ -52,7 +52,7 @@ def fill(table: QTableWidget, rows: Sequence[Row], theme: Theme) -> None:
         texts = row | {
             "hs_m": f"{row['hs_m']:g}",
             "time_s": figure(row["time_s"], ".1f"),
-            "flags": " ".join(sorted(row["flags"].split(","), key="amended".__eq__)),
+            "flags": row["flags"].replace("amended,excluded", "excluded").replace(",", " "),
         }
         for place, key in enumerate(_COLUMNS):
             item = _Cell(texts[key], row[key], line)

@@ -126,6 +126,8 @@ def sea_state_figure(statistics: Statistics, state: SeaState) -> Figure:
         curves.plot(time_s, high, ":", color=VERMILION)
     bars.set_title(f"Hs {state.hs_m:g} m: {state.capsizes} of {state.runs} capsized", loc="left")
     bars.set(xlabel=_TIME_AXIS, ylabel="Share of runs a minute", xlim=time_s[[0, -1]])
+    if not state.capsizes:
+        bars.text(0.5, 0.5, "No capsize", ha="center", color=GREY, transform=bars.transAxes)
     bars.set_ylim(0, None if state.capsizes else 0.01)
     curves.set(xlabel=_TIME_AXIS, ylabel="Share capsized", xlim=time_s[[0, -1]], ylim=(-0.02, 1.02))
     _legend(figure, curves)

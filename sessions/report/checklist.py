@@ -90,7 +90,7 @@ def _trains(rows: Sequence[Row], compared: Collection[str]) -> Line:
     if count == 0:
         return name, NOT_MEASURED, "There are no wave records long enough to compare."
     if count < len(rows):
-        return name, PARTLY, f"{count} runs differ; {len(rows) - count} are too short to compare."
+        return name, PARTLY, f"{count} of {len(rows)} differ; the rest are too short to compare."
     return name, MET, f"All {count} runs differ."
 
 
