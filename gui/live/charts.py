@@ -25,6 +25,8 @@ class _Chart:
     def __init__(self, plot: Any, role: str) -> None:
         self.plot, self.role = plot, role
         self.curve = pg.PlotCurveItem(connect="finite")
+        # As one path, Qt drops segments under a pixel long, and a calm trace seems to have gaps.
+        self.curve.setSegmentedLineMode("on")
         self._limits = (0.0, 0.0)
         self._title = ""
         plot.addItem(self.curve)

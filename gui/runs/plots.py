@@ -75,6 +75,7 @@ class RunPlots(QWidget):
         curve = plot.plot(pen=theme.accent, connect="finite")
         curve.setDownsampling(auto=True, method="peak")
         curve.setClipToView(True)
+        curve.curve.setSegmentedLineMode("on")  # Or a calm stretch would seem to have gaps.
         curve.setData(run.recording.time_s * self._factors.time, values)
 
     def _shade(self, plot: Any, span_s: tuple[float, float], colour: str) -> None:
