@@ -12,7 +12,7 @@ from processing.signals.detector import RunDetector
 from processing.signals.jonswap import peak_period_s
 from processing.signals.sampling import has_lull
 from processing.signals.sea import Sea, Tolerance, measure_sea, sea_verdict, tolerances
-from processing.signals.verdict import FLAGS, Fate, Outcome, Verdict
+from processing.signals.verdict import Fate, Outcome, Verdict, ordered_flags
 from processing.signals.wave_train import signature
 from sessions.amendments import Amendment, Decisions, decisions_of, in_force
 from sessions.run_file import RunInfo
@@ -92,7 +92,7 @@ def analyse(
         "small_roll": bool(roll and roll.assumed)
         and (verdict.max_roll_deg or np.inf) < _SMALL_ROLL_DEG,
     }
-    flags = tuple(flag for flag in FLAGS if flag in verdict.flags or raised.get(flag))
+    flags = ordered_flags([*verdict.flags, *(flag for flag, found in raised.items() if found)])
     return RunResult(
         info=info,
         hs_m=hs_m,
@@ -132,7 +132,7 @@ def _lulls(recording: Recording, verdict: Verdict, role: str | None, settings: S
     survived = verdict.fate.outcome is Outcome.SURVIVED
     if not survived or role is None or verdict.start_s is None or verdict.waves_s is None:
         return False
-    until_s = verdict.start_s + settings.capsize.exposure_s / settings.model.froude.time
+    until_s = verdict.start_s + settings.exposure_model_s
     window = slice(*np.searchsorted(recording.time_s, [verdict.waves_s, until_s]))
     samples = round(_LULL_MODEL_S * recording.rate_hz)
     return has_lull(recording.channels[role][window], samples, _LULL_SHARE)
@@ -144,8 +144,7 @@ def _measured_sea(
     """From the start to the capsize or the exposure's end, at the fixed probe unless it is dead."""
     if verdict.start_s is None:
         return None, None
-    exposure_s = settings.capsize.exposure_s / settings.model.froude.time
-    until_s = verdict.fate.capsize_s or verdict.start_s + exposure_s
+    until_s = verdict.fate.capsize_s or verdict.start_s + settings.exposure_model_s
     window = slice(*np.searchsorted(recording.time_s, [verdict.start_s, until_s]))
     readings = {
         role: recording.channels[role][window]

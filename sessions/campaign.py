@@ -33,7 +33,7 @@ from sessions.settings import (
     parse_settings,
 )
 from sessions.storage import CampaignBusyError, WriterLock, write_atomically
-from sessions.tables import Row, arrow_table, row_of, table_files
+from sessions.tables import Row, arrow_table, flags_of, row_of, table_files
 from sessions.workers import Progress, in_order
 
 if TYPE_CHECKING:
@@ -242,5 +242,5 @@ def is_campaign(folder: Path) -> bool:
 
 def _as_damaged(entry: Entry) -> Entry:
     """The last row is all that is left of the run. Its empty key has the file tried again."""
-    flags = dict.fromkeys([*filter(None, entry.row["flags"].split(",")), "damaged_file"])
+    flags = dict.fromkeys([*flags_of(entry.row), "damaged_file"])
     return entry.model_copy(update={"key": "", "row": entry.row | {"flags": ",".join(flags)}})

@@ -66,6 +66,10 @@ class Settings(Rules):
     channels: Channels = Channels()
     units: Units = Units()
 
+    @property
+    def exposure_model_s(self) -> float:
+        return self.capsize.exposure_s / self.model.froude.time
+
     def read_options(self, given: ReadOptions) -> ReadOptions:
         """The given options, with what the campaign remembers behind them."""
         units: dict[Quantity, str] = self.units.model_dump(exclude_none=True)  # type: ignore[assignment]

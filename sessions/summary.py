@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from sessions.tables import Row
+from sessions.tables import Row, is_counted
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,9 @@ def tally(rows: Iterable[Row]) -> list[Tally]:
 
 
 def _tally(condition: str, hs_m: float, rows: list[Row]) -> Tally:
-    counts = Counter("invalid" if row["excluded"] else row["outcome"] for row in rows)
-    times_s = [row["time_s"] for row in rows if row["capsized"] and not row["excluded"]]
+    counted = list(filter(is_counted, rows))
+    counts = Counter(row["outcome"] for row in counted)
+    times_s = [row["time_s"] for row in counted if row["capsized"]]
     decided = counts["capsized"] + counts["survived"]
     return Tally(
         condition=condition,
@@ -42,7 +43,7 @@ def _tally(condition: str, hs_m: float, rows: list[Row]) -> Tally:
         capsized=counts["capsized"],
         survived=counts["survived"],
         incomplete=counts["incomplete"],
-        left_out=counts["invalid"],
+        left_out=len(rows) - len(counted),
         flagged=sum(bool(row["flags"]) for row in rows),
         pf=counts["capsized"] / decided if decided else None,
         shortest_s=min(times_s, default=None),

@@ -1,7 +1,7 @@
 """The run tables: a row for each run, and a Parquet file for each Hs."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pyarrow as pa
@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 
 from processing.scaling import Froude
 from processing.signals.rules import CRITERIA
-from processing.signals.verdict import Outcome
+from processing.signals.verdict import FLAGS, Outcome
 from sessions.analysis import RunResult
 
 Row = dict[str, Any]
@@ -102,6 +102,21 @@ def row_of(run_id: str, result: RunResult, froude: Froude) -> Row:
         row[outcome] = (under.outcome if under else Outcome.INVALID).value
         row[time_s] = under.time_s if under else None
     return row
+
+
+def flags_of(row: Row) -> list[str]:
+    return list(filter(None, row["flags"].split(",")))
+
+
+def is_counted(row: Row) -> bool:
+    """Whether the run enters the statistics."""
+    return not row["excluded"] and row["outcome"] != Outcome.INVALID
+
+
+def runs_by_flag(rows: Sequence[Row]) -> dict[str, list[str]]:
+    """The ids of the runs that carry each flag that occurs, in the flags' own order."""
+    found = {flag: [row["run_id"] for row in rows if flag in flags_of(row)] for flag in FLAGS}
+    return {flag: run_ids for flag, run_ids in found.items() if run_ids}
 
 
 def hs_label(hs_m: float) -> str:

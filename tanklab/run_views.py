@@ -72,11 +72,11 @@ def print_summary(rows: Rows) -> None:
 
 def print_flags(rows: Rows) -> None:
     from processing.signals.verdict import FLAGS
+    from sessions.tables import runs_by_flag
 
-    for flag, meaning in FLAGS.items():
-        if flagged := [row["run_id"] for row in rows if flag in row["flags"].split(",")]:
-            more = f" and {len(flagged) - 3} more" if flagged[3:] else ""
-            terminal.say(f"{flag} ({', '.join(flagged[:3])}{more}): {meaning}")
+    for flag, run_ids in runs_by_flag(rows).items():
+        more = f" and {len(run_ids) - 3} more" if run_ids[3:] else ""
+        terminal.say(f"{flag} ({', '.join(run_ids[:3])}{more}): {FLAGS[flag]}")
 
 
 def print_import(report: "ImportReport", *, as_json: bool) -> None:

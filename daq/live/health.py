@@ -7,7 +7,8 @@ import numpy as np
 
 from processing.arrays import FloatArray, true_runs
 
-_STALE_S = 1.0
+STALE_S = 1.0  # A stream that has sent nothing for this long is silent.
+
 _CLIPPED_S = 0.05
 _RATE_SLACK = 0.03
 _LEAST_RATE_SPAN_S = 1.5
@@ -54,7 +55,7 @@ def status_of(
     still_s: float,
 ) -> Status:
     """`rate_share` is measured over nominal. A value held for `still_s` is dead or frozen."""
-    if age_s is None or age_s > _STALE_S:
+    if age_s is None or age_s > STALE_S:
         return Status.NO_DATA
     if not np.isfinite(values[time_s > time_s[-1] - 0.1]).any():
         return Status.LOST_TRACKING

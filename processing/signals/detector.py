@@ -14,7 +14,7 @@ from processing.signals.roll_events import Excursion, RollEvents
 from processing.signals.roll_faults import Span
 from processing.signals.rules import Rules
 from processing.signals.start import StartDetector
-from processing.signals.verdict import FLAGS, Fate, Outcome, Verdict
+from processing.signals.verdict import FLAGS, Fate, Outcome, Verdict, ordered_flags
 
 # The probes that can give the start, the preferred one first.
 PROBES = ("wave_travel", "wave_fixed")
@@ -226,7 +226,7 @@ class RunDetector:
         if any(watch.start_s < e.begin_s and e.end_s < until_s for e in self._roll.excursions):
             undecided = self._finished and self.in_excursion and capsize is None
             flags.add("ended_after_exceedance" if undecided else "brief_exceedance")
-        return replace(verdict, fate=fate, flags=_in_order(flags), criteria=criteria)
+        return replace(verdict, fate=fate, flags=ordered_flags(flags), criteria=criteria)
 
     def _fate(self, capsize: Capsize | None, watch: _Watch) -> Fate:
         exposure_s = self._rules.capsize.exposure_s
@@ -249,11 +249,7 @@ class RunDetector:
 
 def _invalid(verdict: Verdict, flags: set[str], cause: str) -> Verdict:
     fate = Fate(Outcome.INVALID, reason=FLAGS[cause])
-    return replace(verdict, fate=fate, flags=_in_order(flags | {cause}))
-
-
-def _in_order(flags: set[str]) -> tuple[str, ...]:
-    return tuple(flag for flag in FLAGS if flag in flags)
+    return replace(verdict, fate=fate, flags=ordered_flags(flags | {cause}))
 
 
 def _merged(spans: list[Span], from_s: float) -> Iterator[Span]:

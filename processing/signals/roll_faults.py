@@ -13,6 +13,11 @@ Samples = tuple[FloatArray, FloatArray]
 _NOTHING = np.empty(0)
 
 
+def signed_deg(roll_deg: FloatArray | float) -> FloatArray:
+    """Any angle as one from -180° to 180°, for display and alarms."""
+    return np.asarray((roll_deg + 180) % 360 - 180)
+
+
 class _GlitchFilter:
     """Drops a few samples that stand far outside the range of their two neighbours."""
 

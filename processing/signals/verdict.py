@@ -1,6 +1,6 @@
 """What the analysis says of a run."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -76,3 +76,7 @@ FLAGS = {
     "excluded": "The operator has left this run out of the statistics.",
     "damaged_file": "The stored samples cannot be read. The row shows their last analysis.",
 }
+
+
+def ordered_flags(flags: Collection[str]) -> tuple[str, ...]:
+    return tuple(flag for flag in FLAGS if flag in flags)

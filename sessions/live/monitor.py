@@ -9,6 +9,7 @@ import numpy as np
 
 from processing.arrays import FloatArray
 from processing.signals.detector import RunDetector
+from processing.signals.roll_faults import signed_deg
 from processing.signals.verdict import Outcome, Verdict
 from sessions.live.journal import Ending
 from sessions.settings import Settings
@@ -56,7 +57,7 @@ class Monitor:
         self.detector.feed(time_s, channels)
         if "roll" in channels and len(time_s):
             # The alarm takes the raw roll: a false alarm costs less than a late one.
-            size = np.abs((channels["roll"] + 180) % 360 - 180)
+            size = np.abs(signed_deg(channels["roll"]))
             self._roll_s = float(time_s[-1])
             self._warned_s = np.max(time_s[size > self._rule.solas_deg], initial=self._warned_s)
             self._over_s = np.max(time_s[size > self._rule.angle_deg], initial=self._over_s)

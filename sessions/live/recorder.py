@@ -311,9 +311,7 @@ class Recorder:
         health = self._watch.health(host_s, settings.faults.frozen_model_s)
         faults = [feed.fault for feed in self._feeds if feed.fault]
         # A source's fault says all there is to say of its own silent channels.
-        others = {
-            r: h for r, h in health.items() if not self._feeds[self._watch.stream_of(r)].fault
-        }
+        others = {role: found for role, found in health.items() if not self._fault_of(role)}
         in_waves = bool(reading and reading.in_waves)
         found = list(alarms.signal_alarms(others, in_waves=in_waves)) if snapshot.now_s > 1 else []
         found += faults
@@ -325,6 +323,9 @@ class Recorder:
             notices = list(alarms.readiness(health, traces, settings, self._options.hs_m))
         return replace(snapshot, health=health, alarms=tuple(found), notices=tuple(notices))
 
+    def _fault_of(self, role: str) -> str | None:
+        return self._feeds[self._watch.stream_of(role)].fault
+
     def _finish(self, run: _Run) -> None:
         take, row, error = run.take, None, None
         with self._lock:
@@ -333,7 +334,7 @@ class Recorder:
         health = self._watch.health(self._clock(), self._campaign.settings.faults.frozen_model_s)
         # A run that ends with its roll in trouble was stopped for the fault, not for a capsize.
         blind = health["roll"].status in (Status.NO_DATA, Status.LOST_TRACKING, Status.FROZEN)
-        troubled = blind or self._feeds[self._watch.stream_of("roll")].fault
+        troubled = blind or self._fault_of("roll")
         if troubled and take.ending in (Ending.OPERATOR, Ending.DURATION):
             take.ending = Ending.FAULT
         try:
@@ -344,9 +345,7 @@ class Recorder:
                 error = TankLabError(
                     "No samples arrived, so there is no run.", "Check the sources."
                 )
-        except (
-            Exception
-        ) as failure:  # Whatever it was, the samples are safe and must be said to be.
+        except Exception as failure:  # Whatever it was, say that the samples are safe.
             _log.exception("%s could not be saved", take.run_id)
             error = TankLabError(
                 f"The run could not be finished: {failure}",

@@ -7,12 +7,13 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from daq.live.feed import Arrival
-from daq.live.health import Health, Status, measured_rate_hz, status_of
+from daq.live.health import STALE_S, Health, Status, measured_rate_hz, status_of
 from daq.live.history import History
 from daq.live.source import Block, Description
 from daq.live.timeline import Placed, Timeline
 from daq.roles import ROLES
 from processing.arrays import FloatArray
+from processing.signals.roll_faults import signed_deg
 from processing.signals.sampling import GAP_INTERVALS
 from sessions.calibrations.probes import Probes
 from sessions.live.merging import channel_names
@@ -94,7 +95,7 @@ class Watch:
         for stream in sorted(self._streams, key=lambda stream: "roll" not in stream.roles):
             if stream.time_s is not None and stream.host_s is not None:
                 silent_s = host_s - stream.host_s
-                return stream.time_s + (silent_s if silent_s > 1 else 0)
+                return stream.time_s + (silent_s if silent_s > STALE_S else 0)
         return 0.0
 
     def stream_of(self, role: str) -> int:
@@ -103,10 +104,10 @@ class Watch:
     def roll_deg(self, host_s: float) -> float | None:
         """The last sample of roll, unless it is missing or stale."""
         for stream in self._streams:
-            if "roll" in stream.roles and host_s - (stream.host_s or -math.inf) < 1:
+            if "roll" in stream.roles and host_s - (stream.host_s or -math.inf) < STALE_S:
                 with self._lock:
                     roll_deg = float(stream.history.recent(0)[2]["roll"][-1])
-                return (roll_deg + 180) % 360 - 180 if math.isfinite(roll_deg) else None
+                return float(signed_deg(roll_deg)) if math.isfinite(roll_deg) else None
         return None
 
     def traces(self, seconds: float) -> dict[str, Trace]:
@@ -133,7 +134,7 @@ class Watch:
         share = rate_hz and rate_hz / (description.rate_hz * description.speed)
         if share and (description.timed or description.simulated):
             share = min(share, 1)  # Its times are right however fast they come.
-        overdue = round(age_s * description.rate_hz) if age_s and age_s > 1 else 0
+        overdue = round(age_s * description.rate_hz) if age_s and age_s > STALE_S else 0
         for role in stream.roles:
             values = channels[role]
             status = status_of(

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator, Sequence
 from calibration.waves import WaveCheck
 from processing.signals.sea import OUTSIDE, TOO_FEW_WAVES, WITHIN
 from processing.survival.analysis import SeaState, Statistics
-from sessions.tables import Row
+from sessions.tables import Row, is_counted
 from sessions.wording import Table
 
 MET, NOT_MET, PARTLY, NOT_MEASURED = "met", "NOT MET", "partly measured", "not measured"
@@ -30,11 +30,7 @@ def checklist(
 ) -> Table:
     """`compared` holds the runs that were long enough for their waves to be told from others'."""
     states = statistics.of(condition)
-    counted = [
-        row
-        for row in rows
-        if row["condition"] == condition and not row["excluded"] and row["outcome"] != "invalid"
-    ]
+    counted = [row for row in rows if row["condition"] == condition and is_counted(row)]
     lines = [
         _runs(states),
         _duration(states, statistics.exposure_s, counted),

@@ -27,7 +27,7 @@ from sessions.report.document import Block, Document, Heading, Paragraph, Pictur
 from sessions.settings import DEFAULT_CONDITION
 from sessions.statistics import wording
 from sessions.statistics.study import Study
-from sessions.tables import Row
+from sessions.tables import Row, runs_by_flag
 from sessions.wording import Table, figure, percent
 from sessions.workers import Progress, in_order
 
@@ -195,9 +195,7 @@ class _Report:
     def _decisions(self) -> Iterator[Block]:
         yield Heading("Flags, amendments and exclusions")
         flags = [
-            (flag, meaning, ", ".join(runs))
-            for flag, meaning in FLAGS.items()
-            if (runs := [row["run_id"] for row in self._rows if flag in row["flags"].split(",")])
+            (flag, FLAGS[flag], ", ".join(ids)) for flag, ids in runs_by_flag(self._rows).items()
         ]
         amended = [
             (row["run_id"], _fate(row, "computed_"), _fate(row, ""), row["amendments"])

@@ -19,7 +19,7 @@ from sessions.campaign import Campaign
 from sessions.labels import checked_condition
 from sessions.particulars import PREDICTION_INPUTS, DamageCase, check_particulars
 from sessions.statistics.run_tables import USUAL_EXPOSURE_S, runs_in
-from sessions.tables import Row, arrow_table
+from sessions.tables import Row, arrow_table, flags_of, is_counted
 
 Source: TypeAlias = "str | Path | Campaign | Study"
 
@@ -146,10 +146,9 @@ def campaign_study(
     notes += tuple(map(str, campaign.problems))
     flags = Counter(
         flag
-        for row in rows
-        if not row["excluded"] and row["outcome"] != "invalid"
-        for flag in row["flags"].split(",")
-        if flag not in ("", "amended", "rope")
+        for row in filter(is_counted, rows)
+        for flag in flags_of(row)
+        if flag not in ("amended", "rope")
     )
     if flags:
         listed = ", ".join(f"{flag} ({count})" for flag, count in flags.most_common())

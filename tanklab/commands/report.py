@@ -25,12 +25,11 @@ def report(
 
     with terminal.progress("Drawing") as progress:
         writing.report(
-            options.open_campaign(source) if source.is_dir() else source,
+            options.open_study(source, exposure),
             to,
             particulars=options.particulars(particular),
             confidence=confidence,
             method=method.value,
-            exposure_s=exposure,
             progress=progress,
         )
     terminal.note(f"Wrote {to}.")
