@@ -9,6 +9,7 @@ from tanklab import options, terminal
 
 if TYPE_CHECKING:
     from sessions.predictions.answer import Answer
+    from sessions.statistics.study import Study
 
 
 def _option(name: str, metavar: str, help: str) -> Any:
@@ -34,6 +35,12 @@ def register(app: typer.Typer) -> None:
     for further in (reliability, water_on_deck, risk):
         group.command()(further)
     app.add_typer(group, name="predict", no_args_is_help=True)
+
+
+def _study(source: Path, exposure: float | None) -> "Study":
+    study = options.open_study(source, exposure)
+    terminal.warn_all(study.notes)
+    return study
 
 
 def _tell(answer: "Answer", json: bool, plot: Path | None = None) -> None:
@@ -67,7 +74,7 @@ def compare(
     from tanklab import predict
 
     known = options.particulars(particular)
-    study = options.open_study(source, exposure)
+    study = _study(source, exposure)
     answer = predict.compare(study, condition=condition, particulars=known, confidence=confidence)
     _tell(answer, json, plot)
 
@@ -121,7 +128,7 @@ def implied(
     from tanklab import predict
 
     answer = predict.implied(
-        options.open_study(source, exposure) if source else None,
+        _study(source, exposure) if source else None,
         condition=condition,
         hs_crit_m=hs_crit,
         sigma_m=sigma,
@@ -232,7 +239,7 @@ def risk(
 
     answer = predict.risk(
         persons,
-        options.open_study(source, exposure) if source else None,
+        _study(source, exposure) if source else None,
         condition=condition,
         hs_m=hs,
         hs_crit_m=hs_crit,

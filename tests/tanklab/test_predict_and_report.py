@@ -133,3 +133,9 @@ def test_the_checklist_passes_nothing_that_was_not_measured(cli, campaign, tmp_p
         tanklab.report(campaign, tmp_path / "a.html")
         assert f"three locations | {result}" in Page(tmp_path / "a.html").text
     assert "or a capsize | partly measured" in Page(tmp_path / "a.html").text
+
+
+@pytest.mark.parametrize("command", ["compare", "implied", "risk --persons 9"])
+def test_a_prediction_from_runs_says_what_was_taken_on_trust(cli, tmp_path, command):
+    (tmp_path / "a.csv").write_text("hs_m,runs,capsizes,aborted\n2,20,2,1\n3,20,18,0\n")
+    assert '"aborted"' in cli("predict", *command.split(), tmp_path / "a.csv").err
