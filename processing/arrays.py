@@ -8,6 +8,11 @@ BoolArray = NDArray[np.bool_]
 IntArray = NDArray[np.int64]
 
 
+def kept(mask: BoolArray, values: FloatArray) -> FloatArray:
+    """`values[mask]`, with no copy where nothing is left out."""
+    return values if mask.all() else values[mask]
+
+
 def true_runs(mask: BoolArray) -> list[tuple[int, int]]:
     """The (first, past-the-last) indices of each unbroken stretch of True."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()

@@ -7,6 +7,7 @@ import numpy as np
 
 from daq.recording import Recording
 from daq.roles import WAVE_ROLES
+from processing.arrays import kept
 from processing.errors import TankLabError
 from processing.signals.detector import RunDetector
 from processing.signals.jonswap import peak_period_s
@@ -151,7 +152,7 @@ def _measured_sea(
         for role in WAVE_ROLES
         if recording.units.get(role) == "m"
     }
-    good = {role: values[np.isfinite(values)] for role, values in readings.items()}
+    good = {role: kept(np.isfinite(values), values) for role, values in readings.items()}
     spreads = {role: values.std() if len(values) else 0 for role, values in good.items()}
     for role, values in readings.items():
         if spreads[role] > _DEAD_SHARE * max(spreads.values()):

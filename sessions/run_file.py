@@ -1,6 +1,5 @@
 """A stored run: one Parquet file that holds its samples and says where they came from."""
 
-import io
 from datetime import datetime
 from pathlib import Path
 
@@ -8,10 +7,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pydantic import BaseModel, ConfigDict
 
+from daq.files.arrow import float_column, floats_of
 from daq.recording import Origin, Recording
 from processing.errors import TankLabError
 
 _KEY = b"tanklab"
+_PAGE_ROWS = 2**17
 
 
 class RunInfo(BaseModel):
@@ -47,7 +48,7 @@ def run_path(campaign_folder: Path, run_id: str) -> Path:
 
 def parquet_bytes(table: pa.Table) -> bytes:
     """Tuned for noisy samples, and with checksums so that damage cannot pass as data."""
-    sink = io.BytesIO()
+    sink = pa.BufferOutputStream()
     pq.write_table(
         table,
         sink,
@@ -57,8 +58,9 @@ def parquet_bytes(table: pa.Table) -> bytes:
         use_byte_stream_split=True,
         write_statistics=False,
         write_page_checksum=True,
+        max_rows_per_page=_PAGE_ROWS,
     )
-    return sink.getvalue()
+    return bytes(sink.getvalue().to_pybytes())
 
 
 def encode_run(info: RunInfo, recording: Recording) -> bytes:
@@ -71,7 +73,9 @@ def encode_run(info: RunInfo, recording: Recording) -> bytes:
         warnings=recording.warnings,
     )
     columns = {"time_s": recording.time_s, **recording.channels}
-    return parquet_bytes(pa.table(columns, metadata={_KEY: metadata.model_dump_json()}))
+    fields = [pa.field(name, pa.float64(), nullable=False) for name in columns]
+    schema = pa.schema(fields, {_KEY: metadata.model_dump_json()})
+    return parquet_bytes(pa.table(list(map(float_column, columns.values())), schema=schema))
 
 
 def read_run(path: Path) -> tuple[RunInfo, Recording]:
@@ -79,8 +83,8 @@ def read_run(path: Path) -> tuple[RunInfo, Recording]:
         with pq.ParquetFile(path, page_checksum_verification=True) as file:
             table = file.read(use_threads=False)
         metadata = _Metadata.model_validate_json(table.schema.metadata[_KEY])
-        time_s = table["time_s"].to_numpy()
-        channels = {name: table[name].to_numpy() for name in metadata.units}
+        time_s = floats_of(table["time_s"])
+        channels = {name: floats_of(table[name]) for name in metadata.units}
     except (OSError, ValueError, KeyError, TypeError, pa.ArrowException) as error:
         raise TankLabError(
             "The stored run is damaged.",

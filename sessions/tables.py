@@ -1,10 +1,12 @@
 """The run tables: a row for each run, and a Parquet file for each Hs."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.json
 import pyarrow.parquet as pq
 
 from processing.scaling import Froude
@@ -125,7 +127,15 @@ def hs_label(hs_m: float) -> str:
 
 
 def arrow_table(rows: Iterable[Row]) -> pa.Table:
-    return pa.Table.from_pylist(list(rows), schema=SCHEMA)
+    # By way of JSON, since from_pylist would load pandas into every command.
+    lines = "".join(f"{json.dumps(row)}\n" for row in rows).encode()
+    if not lines:
+        return pa.Table.from_batches([], SCHEMA)
+    return pyarrow.json.read_json(
+        pa.BufferReader(lines),
+        pyarrow.json.ReadOptions(use_threads=False, block_size=len(lines)),
+        pyarrow.json.ParseOptions(SCHEMA, unexpected_field_behavior="ignore"),
+    )
 
 
 def table_bytes(rows: Iterable[Row]) -> bytes:

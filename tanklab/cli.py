@@ -1,6 +1,9 @@
 """The `tanklab` program: gathers the commands and turns refusals into sentences."""
 
+import atexit
+import gc
 import io
+import os
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -40,7 +43,18 @@ def build_app() -> typer.Typer:
     return app
 
 
+def _tune_process() -> None:
+    # Our matrices are small. Idle BLAS threads would spin, and take a core from the workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Once a large block has been freed, glibc keeps a run's worth of memory for the next run.
+    bytes(30_000_000)
+    # Spares the exit a last search for garbage among all of the libraries' objects.
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
+    if arguments is None:  # Otherwise the process is a caller's.
+        _tune_process()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # A Windows code page lacks some characters.

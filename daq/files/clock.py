@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from processing.arrays import FloatArray
+from processing.arrays import FloatArray, kept
 from processing.errors import TankLabError
 from processing.signals.sampling import GAP_INTERVALS
 
@@ -34,8 +34,8 @@ def clock_from(stamps_s: FloatArray, line_of: Callable[[int], int]) -> tuple[Flo
         stamps_s = _spread_repeats(stamps_s, steps_s)
         steps_s = np.diff(stamps_s)
     # The mean of the typical steps, since rounded stamps make the median alone a little wrong.
-    typical_s = steps_s[steps_s < 2.5 * np.median(steps_s)].mean()
-    return stamps_s, float(1 / steps_s[steps_s < GAP_INTERVALS * typical_s].mean())
+    typical_s = kept(steps_s < 2.5 * np.median(steps_s), steps_s).mean()
+    return stamps_s, float(1 / kept(steps_s < GAP_INTERVALS * typical_s, steps_s).mean())
 
 
 def _spread_repeats(stamps_s: FloatArray, steps_s: FloatArray) -> FloatArray:

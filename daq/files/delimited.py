@@ -12,7 +12,7 @@ from daq.mapping import ReadOptions, find_column, matching
 from daq.recording import Capture, Channel
 from daq.roles import names_time
 from daq.units import size_of, spellings
-from processing.arrays import FloatArray
+from processing.arrays import BoolArray, FloatArray
 from processing.errors import TankLabError
 
 Signal = tuple[Heading, FloatArray]
@@ -54,7 +54,7 @@ def capture_of(
             "The file holds no column of numbers.", "Check that it is the right one."
         )
     warnings = list(grid.warnings)
-    filled = np.any([np.isfinite(values) for _, values in signals], axis=0)
+    filled = _filled_rows(signals)
     if filled.sum() < 2:
         raise TankLabError("The file holds fewer than two samples.", "Export the whole run.")
     if found := _time_column(signals, options):
@@ -64,7 +64,9 @@ def capture_of(
         if (untimed := filled & ~timed).any():
             line = grid.line_of(int(np.argmax(untimed)))
             warnings.append(f"Rows with no time were left out: {untimed.sum()}, from line {line}.")
-        time_s, rate_hz = clock_from(stamps_s[rows], lambda row: grid.line_of(int(rows[row])))
+        time_s, rate_hz = clock_from(
+            _rows_of(stamps_s, rows), lambda row: grid.line_of(int(rows[row]))
+        )
         if options.rate_hz and abs(options.rate_hz / rate_hz - 1) > 0.01:
             warnings.append(f"The time column gives {rate_hz:.6g} Hz, so --rate was not used.")
         signals = [*signals[:index], *signals[index + 1 :]]
@@ -78,6 +80,14 @@ def capture_of(
         for h, values in signals
     )
     return Capture(format_name, tuple(channels), tuple(warnings))
+
+
+def _filled_rows(signals: Sequence[Signal]) -> BoolArray:
+    filled = np.isfinite(signals[0][1])
+    for _, values in signals[1:]:
+        if not filled.all():
+            filled |= np.isfinite(values)
+    return filled
 
 
 def _rows_of(values: FloatArray, rows: np.ndarray) -> FloatArray:

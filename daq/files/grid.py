@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
+from daq.files.arrow import floats_of, text_column
 from daq.files.cells import split_cells
 from daq.files.layout import Layout, head_lines, split_line
 from daq.files.numbers import decimal_marks, is_missing, is_number, parse_numbers
@@ -67,7 +68,7 @@ def _read_clean(text: bytes, layout: Layout) -> list[FloatArray | None]:
     width = len(layout.headings)
     if layout.separator is None or not rows or len(rows[0]) < width:
         raise pa.ArrowInvalid("not a regular table")
-    sample = pa.array([cell for row in rows for cell in row], pa.string())
+    sample = text_column([cell for row in rows for cell in row])
     marks = decimal_marks([sample], layout.separator)
     names = [str(index) for index in range(len(rows[0]))]
     # Columns past the last one in use must be empty, as after a trailing separator.
@@ -79,7 +80,7 @@ def _read_clean(text: bytes, layout: Layout) -> list[FloatArray | None]:
         csv.ParseOptions(delimiter=layout.separator),
         csv.ConvertOptions(column_types=types, decimal_point=marks[0]),
     )
-    columns = [column.to_numpy() for column in table.columns[:width]]
+    columns = [floats_of(column) for column in table.columns[:width]]
     return [np.where(np.isinf(v), np.nan, v) if np.isinf(v).any() else v for v in columns]
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from processing.arrays import BoolArray, FloatArray
+from processing.arrays import BoolArray, FloatArray, kept
 from processing.signals.rules import FaultRule
 from processing.signals.sampling import GAP_INTERVALS
 
@@ -37,7 +37,7 @@ class _GlitchFilter:
         decided = slice(self._reach, -self._reach)
         glitch = self._glitches(roll)[decided]
         self.times_s += time_s[decided][glitch].tolist()
-        return time_s[decided][~glitch], roll[decided][~glitch]
+        return kept(~glitch, time_s[decided]), kept(~glitch, roll[decided])
 
     def _glitches(self, roll: FloatArray) -> BoolArray:
         glitch = np.zeros(len(roll), dtype=bool)
@@ -67,8 +67,13 @@ class _HoldFilter:
         roll = np.concatenate([self._undecided[1], roll])
         if len(roll) == 0:
             return time_s, roll
-        firsts = np.flatnonzero(np.diff(roll, prepend=np.nan) != 0)
-        ends = np.append(firsts[1:], len(roll))
+        # Only a value that repeats can be held, or one at an end that the next block may repeat.
+        repeats = np.append(False, roll[1:] == roll[:-1])
+        held = repeats | np.roll(repeats, -1)
+        held[[0, -1]] = True
+        places = np.flatnonzero(held)
+        begins = np.flatnonzero(~repeats[places])
+        firsts, ends = places[begins], np.append(places[begins[1:] - 1] + 1, len(roll))
         since_s = time_s[firsts]
         if roll[0] == self._value:
             since_s[0] = self._since_s
@@ -86,8 +91,7 @@ class _HoldFilter:
 
         cut = len(roll) if last or long[-1] or clamped[-1] else firsts[-1]
         self._undecided = time_s[cut:], roll[cut:]
-        passed[cut:] = False
-        return time_s[passed], roll[passed]
+        return kept(passed[:cut], time_s[:cut]), kept(passed[:cut], roll[:cut])
 
 
 class RollCleaner:
@@ -109,8 +113,9 @@ class RollCleaner:
 
     def feed(self, time_s: FloatArray, roll_deg: FloatArray, *, last: bool = False) -> Samples:
         good = np.abs(roll_deg) <= 360  # Anything else is NaN, or a logger's stand-in for it.
-        time_s, roll_deg = time_s[good], roll_deg[good]
-        roll_deg = np.where(np.abs(roll_deg) > 180, roll_deg - np.copysign(360, roll_deg), roll_deg)
+        time_s, roll_deg = kept(good, time_s), kept(good, roll_deg)
+        if (wrapped := np.abs(roll_deg) > 180).any():
+            roll_deg = np.where(wrapped, roll_deg - np.copysign(360, roll_deg), roll_deg)
         if len(time_s):
             self._note_gaps(time_s)
         return self._holds.feed(*self._glitches.feed(time_s, roll_deg, last=last), last=last)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from processing.arrays import FloatArray
+from processing.arrays import FloatArray, kept
 
 # A step longer than this many sample intervals has lost a sample; a shorter one is jitter.
 GAP_INTERVALS = 1.75
@@ -15,7 +15,7 @@ def stretches(
     good = np.isfinite(values)
     if not good.any():
         return []
-    time_s, values = time_s[good], values[good]
+    time_s, values = kept(good, time_s), kept(good, values)
     cuts = np.flatnonzero(np.diff(time_s) > longest_step_s) + 1
     return list(zip(np.split(time_s, cuts), np.split(values, cuts), strict=True))
 
@@ -53,7 +53,7 @@ def even_stretches(
 
 def has_lull(values: FloatArray, window: int, share: float) -> bool:
     """Whether the spread in some window of samples is under a share of the signal's usual one."""
-    values = values[np.isfinite(values)]
+    values = kept(np.isfinite(values), values)
     if window < 2 or len(values) < 4 * window:
         return False
     spreads = values[: len(values) // window * window].reshape(-1, window).std(axis=1)

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
 from processing.arrays import BoolArray, FloatArray, true_runs
 from processing.errors import TankLabError
@@ -13,6 +11,7 @@ from processing.scaling import Froude
 from processing.signals.jonswap import TP_OVER_TZ, peak_period_s
 from processing.signals.rules import SeaRule
 from processing.signals.sampling import even_stretches
+from processing.signals.spectra import fast_length, frequencies_hz, welch
 
 WITHIN, OUTSIDE, TOO_FEW_WAVES = "within tolerance", "outside tolerance", "too few waves"
 
@@ -101,7 +100,7 @@ def measure_sea(
         for part in parts
     ]
     # Welch's windows slight the record's ends, so the area is set to the record's own variance.
-    m0 = float(np.mean(np.concatenate(filtered) ** 2))
+    m0 = sum(float(part @ part) for part in filtered) / sum(map(len, filtered))
     density = density * m0 / (density.sum() * step_hz)
     heights, periods = np.hstack([_zero_crossing_waves(part, rate_hz) for part in filtered])
     if len(heights) == 0:
@@ -168,36 +167,23 @@ def _transform(values: FloatArray, rate_hz: float) -> _Transform:
     """Of the signal less its trend."""
     ramp = np.linspace(-1, 1, len(values))
     weights = (1 - ramp**2) ** 2  # Tapered, or the part-waves at the ends would pass for a trend.
-    level = values - np.average(values, weights=weights)
-    level -= ramp * np.sum(weights * ramp * level) / np.sum(weights * ramp**2)
-    length = fft.next_fast_len(len(values), real=True) or len(values)
-    return fft.rfftfreq(length, 1 / rate_hz), fft.rfft(level, length), length
+    level = values - weights @ values / weights.sum()
+    weights *= ramp
+    level -= ramp * (weights @ level / (weights @ ramp))
+    length = fast_length(len(values))
+    return frequencies_hz(length, rate_hz), np.fft.rfft(level, length), length
 
 
 def _median_frequency_hz(transform: _Transform) -> float:
     frequency, coefficients, _ = transform
-    energy = np.cumsum(np.abs(coefficients) ** 2)
+    energy = np.cumsum(coefficients.real**2 + coefficients.imag**2)
     return float(frequency[np.searchsorted(energy, energy[-1] / 2)])
 
 
 def _band_pass(transform: _Transform, band_hz: tuple[float, float]) -> FloatArray:
     frequency, coefficients, length = transform
-    kept = coefficients * ((frequency >= band_hz[0]) & (frequency <= band_hz[1]))
-    return np.asarray(fft.irfft(kept, length), dtype=np.float64)
-
-
-def welch(parts: list[FloatArray], segment: int, rate_hz: float) -> tuple[FloatArray, FloatArray]:
-    """Hann windows that overlap by half, over several stretches.
-
-    It is scipy.signal's method; importing that takes as long as analysing a dozen runs.
-    """
-    # Padding gives the peak a finer grid than one part in thirty, the size of its tolerance.
-    length = fft.next_fast_len(2 * segment, real=True) or segment
-    window = np.hanning(segment + 1)[:-1]
-    pieces = np.vstack([sliding_window_view(p, segment)[:: (segment + 1) // 2] for p in parts])
-    spectra = fft.rfft((pieces - pieces.mean(axis=1, keepdims=True)) * window, length)
-    power = np.mean(spectra.real**2 + spectra.imag**2, axis=0)
-    return fft.rfftfreq(length, 1 / rate_hz), 2 * power / (rate_hz * np.sum(window**2))
+    in_band = coefficients * ((frequency >= band_hz[0]) & (frequency <= band_hz[1]))
+    return np.fft.irfft(in_band, length)
 
 
 def _peak_frequency_hz(frequency: FloatArray, density: FloatArray, lowest_hz: float) -> float:

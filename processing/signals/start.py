@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.arrays import FloatArray
+from processing.arrays import FloatArray, kept
 from processing.signals.rules import StartRule
 
 # Without a unit a wave cannot be set against Hs, so it is set against the calm water's noise.
 _SIZEABLE_THRESHOLDS = 5
 _BLIND_MODEL_S = 2.0
+_SEARCHED_AT_ONCE = 8192  # The start comes early, so most of a long block needs no search.
 
 
 @dataclass(frozen=True)
@@ -63,10 +64,7 @@ class StartDetector:
         self._calm_samples: list[FloatArray] = []
         self._crest = self._sizeable = self._clear = _FirstCrest(math.inf)
         self._lively = False
-        self._alive: tuple[float, float] = (
-            math.inf,
-            math.nan,
-        )  # The last sign of life: when, what.
+        self._alive = math.inf, math.nan  # The last sign of life: when, and what.
         self._woke_s: list[float] = []
         self._count, self._sum, self._squares = 0, 0.0, 0.0
 
@@ -106,7 +104,7 @@ class StartDetector:
 
     def feed(self, time_s: FloatArray, reading: FloatArray) -> None:
         good = np.isfinite(reading)
-        time_s, reading = time_s[good], reading[good]
+        time_s, reading = kept(good, time_s), kept(good, reading)
         if len(time_s) == 0:
             return
         if self.calm is None:
@@ -122,10 +120,13 @@ class StartDetector:
         self._count += len(elevation)
         self._sum += float(elevation.sum())
         self._squares += float(np.square(elevation).sum())
-        if not self._crest.passed:
-            self._note_silences(time_s, reading)
-        for crest in (self._crest, self._sizeable, self._clear):
-            crest.feed(time_s, elevation)
+        crests = self._crest, self._sizeable, self._clear
+        for first in range(0, len(time_s), _SEARCHED_AT_ONCE):
+            block = slice(first, first + _SEARCHED_AT_ONCE)
+            if not self._crest.passed:
+                self._note_silences(time_s[block], reading[block])
+            for crest in crests:
+                crest.feed(time_s[block], elevation[block])
 
     def _note_silences(self, time_s: FloatArray, reading: FloatArray) -> None:
         """A held value counts as silence only in a probe whose noise showed in calm water."""

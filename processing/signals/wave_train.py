@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from processing.arrays import FloatArray
+from processing.arrays import FloatArray, kept
 
 _PERIODS = 30
 _SLACK_PERIODS = 4  # Two starts may fall on different crests of one train.
@@ -17,9 +17,10 @@ def signature(time_s: FloatArray, elevation: FloatArray, from_s: float, tp_s: fl
     """The shape of the first waves in a few hundred bytes; empty if the record is too short."""
     good = np.isfinite(elevation)
     points_s = from_s + tp_s * np.arange(_PERIODS * _POINTS_PER_PERIOD) / _POINTS_PER_PERIOD
-    if not good.any() or time_s[good][-1] < points_s[-1]:
+    time_s, elevation = kept(good, time_s), kept(good, elevation)
+    if len(time_s) == 0 or time_s[-1] < points_s[-1]:
         return b""
-    shape = np.interp(points_s, time_s[good], elevation[good])
+    shape = np.interp(points_s, time_s, elevation)
     if np.ptp(shape) == 0:
         return b""
     shape -= shape.mean()

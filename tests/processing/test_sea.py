@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy import signal
+from scipy import fft, signal
 
 from daq.simulator import simulate
 from processing.errors import TankLabError
@@ -8,6 +8,7 @@ from processing.signals.jonswap import jonswap, peak_period_s
 from processing.signals.rules import SeaRule
 from processing.signals.sampling import resample
 from processing.signals.sea import measure_sea, tolerances, welch
+from processing.signals.spectra import fast_length
 from processing.signals.wave_train import repeats, signature
 
 T = np.arange(0, 346, 1 / 237)
@@ -104,3 +105,8 @@ def test_frozen_and_wild_samples_are_left_out():
     sea, part = measure_sea(T, faulty, 237), measure_sea(T[T <= 250], clean[T <= 250], 237)
     assert (sea.hm0_m, sea.tp_s) == pytest.approx((part.hm0_m, part.tp_s), rel=0.002)
     assert sea.faulty_samples == pytest.approx(np.sum(T > 250), abs=3)
+
+
+def test_the_transforms_length_is_the_one_scipy_chooses():
+    for least in [*range(1, 700), 82_103, 821_031, 2**27 + 1]:
+        assert fast_length(least) == fft.next_fast_len(least, real=True)

@@ -14,13 +14,24 @@ def test_version(cli):
     assert cli("--version").out == f"tanklab {tanklab.__version__}\n"
 
 
-def test_help_loads_no_heavy_library():
-    command = [sys.executable, "-X", "importtime", "-m", "tanklab", "--help"]
+def modules_loaded_by(*arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "tanklab", *map(str, arguments)]
     finished = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert "process" in finished.stdout
-    loaded = {line.split("|")[-1].strip() for line in finished.stderr.splitlines()}
+    return {line.split("|")[-1].strip() for line in finished.stderr.splitlines()}
+
+
+def test_help_loads_no_heavy_library():
+    loaded = modules_loaded_by("--help")
     assert "typer" in loaded
     assert not loaded & {"numpy", "scipy", "PySide6", "pandas", "matplotlib"}
+
+
+def test_an_import_loads_only_what_it_needs(campaign, tmp_path):
+    export = write_capsize(tmp_path / "Hs2.txt", at_s=60)
+    loaded = modules_loaded_by("process", export, "--campaign", campaign.folder)
+    assert len(campaign.run_ids()) == 3
+    assert "pyarrow" in loaded
+    assert not loaded & {"scipy.fft", "scipy.special", "PySide6", "pandas", "matplotlib"}
 
 
 def test_every_name_of_the_api_loads():
