@@ -92,9 +92,9 @@ def _decay_in(times: FloatArray, roll: FloatArray, gm_m: float | None) -> Decay:
     amplitude_deg, ratios = _cycles(swings)
     slope, linear = np.polyfit(np.radians(amplitude_deg), ratios, 1, w=amplitude_deg)
     levels = smooth[chain]
-    warnings = ["Peaks with a flat top, as from a clamped output, were left out."] * int(
-        flat.sum() > 1
-    )
+    warnings = []
+    if flat.sum() > 1:
+        warnings.append("Peaks with a flat top, as from a clamped output, were left out.")
     if len(swings) < 8:
         warnings.append("Under four cycles were usable, so the damping is rough.")
     if min(linear, slope) < 0 and abs(slope) * np.radians(amplitude_deg[0]) > 0.2 * ratio:

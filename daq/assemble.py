@@ -46,12 +46,19 @@ class Inspection:
     channels: tuple[ChannelSummary, ...]
     warnings: tuple[str, ...]
 
+    @property
+    def headline(self) -> str:
+        samples = f"{self.samples:,} samples at {self.rate_hz:.6g} Hz"
+        return f"{self.format}: {samples}, {self.duration_s:.1f} s"
+
 
 def assemble(capture: Capture, options: ReadOptions, needs: Needs = ()) -> Recording:
     """Refuses a capture that lacks a needed role, or leaves one in doubt."""
     channels, simulated = _signals(capture)
     assigned = assign_roles(channels, options)
     _check_needs(channels, assigned, needs)
+    if capture.doubt and needs == RUN_NEEDS:
+        raise capture.doubt
     lead = _lead(channels, assigned)
     shared = all(channel.time_s is lead.time_s for channel in channels)
     time_s = lead.time_s if shared else common_clock(lead, channels)

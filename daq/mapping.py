@@ -75,13 +75,14 @@ class Assignment:
 
 @dataclass(frozen=True)
 class Assignments:
-    """The roles that were settled, and for each that was not, the question to put to the user."""
+    """The roles that were settled, and for each that was not, the question to put to the user.
+
+    `by_place` names the roles that a remembered position gave, in a file with no names.
+    """
 
     roles: Mapping[str, Assignment]
     questions: Mapping[str, TankLabError]
-    by_place: tuple[
-        str, ...
-    ] = ()  # Roles that a remembered position gave, in a file with no names.
+    by_place: tuple[str, ...] = ()
 
     def warnings(self) -> tuple[str, ...]:
         warnings = [str(question) for question in self.questions.values()]

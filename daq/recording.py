@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from processing.arrays import FloatArray
+from processing.errors import TankLabError
 
 # A column of this name marks a file or a stream as simulated, whatever tool it passes through.
 SIMULATED_COLUMN = "simulated"
@@ -23,11 +24,15 @@ class Channel:
 
 @dataclass(frozen=True)
 class Capture:
-    """All that a reader found in a file, before any channel has a role."""
+    """All that a reader found in a file, before any channel has a role.
+
+    `doubt` is the one among its warnings that must be settled before it can be a run.
+    """
 
     format: str
     channels: tuple[Channel, ...]
     warnings: tuple[str, ...] = ()
+    doubt: TankLabError | None = None
 
 
 @dataclass(frozen=True)

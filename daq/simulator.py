@@ -15,6 +15,7 @@ from daq.recording import Recording
 from daq.roles import NOMINAL_RATE_HZ, ROLES
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
+from processing.method import EXPOSURE_S
 from processing.scaling import GRAVITY_M_S2, Froude
 from processing.signals.jonswap import jonswap, peak_period_s
 
@@ -68,7 +69,7 @@ def simulate(
     seed: int,
     *,
     scale: float = 27.0,
-    exposure_s: float = 1800.0,
+    exposure_s: float = EXPOSURE_S,
     ship: DamagedShip | None = None,
 ) -> Recording:
     """One run in a full-scale `hs_m`: the same for the same seed."""

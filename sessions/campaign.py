@@ -33,7 +33,7 @@ from sessions.settings import (
     parse_settings,
 )
 from sessions.storage import CampaignBusyError, WriterLock, write_atomically
-from sessions.tables import Row, arrow_table, flags_of, row_of, table_files
+from sessions.tables import Row, data_frame, flags_of, row_of, table_files
 from sessions.workers import Progress, in_order
 
 if TYPE_CHECKING:
@@ -124,12 +124,11 @@ class Campaign:
             with suppress(CampaignBusyError, OSError):
                 stack.enter_context(self.writing(patience_s=0))
                 saving = True
-            return self.refresh(progress=progress, save=saving)
+            return self.refresh(touched=True, progress=progress, save=saving)
 
     def table(self) -> "pd.DataFrame":
         """The same as `runs`, for pandas."""
-        frame: pd.DataFrame = arrow_table(self.runs()).to_pandas()
-        return frame
+        return data_frame(self.runs())
 
     def run(self, run_id: str) -> Run:
         """One run's samples and analysis."""
@@ -162,19 +161,26 @@ class Campaign:
     def entry(self, run_id: str, result: RunResult) -> Entry:
         """The index's entry for a run that is stored, and was analysed under today's settings."""
         row = row_of(run_id, result, self.settings.model.froude)
-        return Entry(key=self._key(run_id), row=row, wave_signature=result.wave_signature)
+        return Entry(
+            key=self._key(run_id),
+            row=row,
+            wave_signature=result.wave_signature,
+            modified_ns=self._modified_ns(run_id),
+        )
 
     def refresh(
         self,
         fresh: Mapping[str, Entry] | None = None,
         *,
         everything: bool = False,
+        touched: bool = False,
         progress: Progress | None = None,
         save: bool = True,
     ) -> list[Row]:
         """Analyse the runs whose inputs changed, and make the tables match.
 
         To save, the caller must be `writing`. `fresh` holds entries that it has just made.
+        `touched` also reads each file that was written to or copied, which could have harmed it.
         """
         self.settings = self._read_settings()
         stored = read_index(self.folder / ".index.json")
@@ -184,7 +190,10 @@ class Campaign:
         stale = [
             run_id
             for run_id in run_ids
-            if everything or run_id not in index or index[run_id].key != self._key(run_id)
+            if everything
+            or run_id not in index
+            or index[run_id].key != self._key(run_id)
+            or (touched and index[run_id].modified_ns != self._modified_ns(run_id))
         ]
         problems = list(self._unrecovered)
         for run_id, found in in_order(lambda name: self._load(name).result, stale, progress):
@@ -212,6 +221,9 @@ class Campaign:
         info, recording = read_run(self.run_path(run_id))
         log = read_log(self.log_path(run_id))
         return Run(run_id, recording, analyse(recording, info, self.settings, log))
+
+    def _modified_ns(self, run_id: str) -> int:
+        return self.run_path(run_id).stat().st_mtime_ns
 
     def _key(self, run_id: str) -> str:
         log = self.log_path(run_id)

@@ -18,9 +18,16 @@ from sessions.analysis import RunResult, analyse
 from sessions.calibrations.probes import calibrated
 from sessions.calibrations.records import probe_calibrations
 from sessions.campaign import Campaign, is_campaign
-from sessions.index import Entry, natural_key
-from sessions.labels import checked_condition, checked_hs, hs_in_path, run_name, unused_id
-from sessions.run_file import RunInfo, encode_run, read_run
+from sessions.index import Entry
+from sessions.labels import (
+    checked_condition,
+    checked_hs,
+    hs_in_path,
+    natural_key,
+    run_name,
+    unused_id,
+)
+from sessions.run_file import RunInfo, encode_run, read_info
 from sessions.settings import Key
 from sessions.storage import Clock, local_now
 from sessions.tables import Row
@@ -204,7 +211,7 @@ class _Import:
     def _labels_as_imported(self, stored: Row) -> Row:
         """The row's own may be amended, and an amendment must stay one that can be undone."""
         with suppress(TankLabError):
-            return read_run(self._campaign.run_path(stored["run_id"]))[0].model_dump()
+            return read_info(self._campaign.run_path(stored["run_id"])).model_dump()
         return stored
 
     def _store(self, path: Path, read: _Read) -> None:

@@ -3,7 +3,6 @@
 It is a cache: without it, the runs are analysed again.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -11,6 +10,7 @@ from pathlib import Path
 from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 
 from processing.signals.wave_train import repeats
+from sessions.labels import natural_key
 from sessions.tables import Row
 
 # Raise this with any change to the rules' code or the columns: stored rows are then made again.
@@ -18,13 +18,14 @@ ANALYSIS_REVISION = 4
 
 
 class Entry(BaseModel):
-    """`key` is a digest of all that the row was made from."""
+    """`key` is a digest of all that the row was made from. `modified_ns` is its file's time."""
 
     model_config = ConfigDict(frozen=True, ser_json_bytes="base64", val_json_bytes="base64")
 
     key: str
     row: Row
     wave_signature: bytes
+    modified_ns: int = 0
 
 
 Index = dict[str, Entry]
@@ -40,11 +41,6 @@ def read_index(path: Path) -> Index:
 
 def encode_index(index: Index) -> bytes:
     return _INDEX.dump_json(index)
-
-
-def natural_key(name: str) -> list[tuple[int, str]]:
-    """Sorts run2 before run10."""
-    return [(int(n or 0), text.casefold()) for n, text in re.findall(r"(\d{0,30})(\D*)", name)]
 
 
 def rows_of(index: Mapping[str, Entry]) -> list[Row]:

@@ -55,6 +55,11 @@ def unused_id(name: str, taken: Iterable[str]) -> str:
     return next(name for name in names if name.casefold() not in used)
 
 
+def natural_key(name: str) -> list[tuple[int, str]]:
+    """Sorts run2 before run10."""
+    return [(int(n or 0), text.casefold()) for n, text in re.findall(r"(\d{0,30})(\D*)", name)]
+
+
 def _folders(path: Path) -> list[str]:
     return [folder.name for folder in path.absolute().parents][:_FOLDERS_SEARCHED]
 

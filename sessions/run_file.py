@@ -1,5 +1,7 @@
 """A stored run: one Parquet file that holds its samples and says where they came from."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 
@@ -78,19 +80,19 @@ def encode_run(info: RunInfo, recording: Recording) -> bytes:
     return parquet_bytes(pa.table(list(map(float_column, columns.values())), schema=schema))
 
 
+def read_info(path: Path) -> RunInfo:
+    """Without the samples, which may then be damaged."""
+    with _refusing_damage(path):
+        return _Metadata.model_validate_json(pq.read_schema(path).metadata[_KEY]).info
+
+
 def read_run(path: Path) -> tuple[RunInfo, Recording]:
-    try:
+    with _refusing_damage(path):
         with pq.ParquetFile(path, page_checksum_verification=True) as file:
             table = file.read(use_threads=False)
         metadata = _Metadata.model_validate_json(table.schema.metadata[_KEY])
         time_s = floats_of(table["time_s"])
         channels = {name: floats_of(table[name]) for name in metadata.units}
-    except (OSError, ValueError, KeyError, TypeError, pa.ArrowException) as error:
-        raise TankLabError(
-            "The stored run is damaged.",
-            "Restore it from a backup, or process its source again with --reread.",
-            source=str(path),
-        ) from error
     return metadata.info, Recording(
         time_s,
         metadata.rate_hz,
@@ -100,3 +102,15 @@ def read_run(path: Path) -> tuple[RunInfo, Recording]:
         metadata.simulated,
         metadata.warnings,
     )
+
+
+@contextmanager
+def _refusing_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError, KeyError, TypeError, pa.ArrowException) as error:
+        raise TankLabError(
+            "The stored run is damaged.",
+            "Restore it from a backup, or process its source again with --reread.",
+            source=str(path),
+        ) from error

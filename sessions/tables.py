@@ -3,7 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 import pyarrow.json
@@ -13,6 +13,9 @@ from processing.scaling import Froude
 from processing.signals.rules import CRITERIA
 from processing.signals.verdict import FLAGS, Outcome
 from sessions.analysis import RunResult
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Row = dict[str, Any]
 
@@ -136,6 +139,11 @@ def arrow_table(rows: Iterable[Row]) -> pa.Table:
         pyarrow.json.ReadOptions(use_threads=False, block_size=len(lines)),
         pyarrow.json.ParseOptions(SCHEMA, unexpected_field_behavior="ignore"),
     )
+
+
+def data_frame(rows: Iterable[Row]) -> "pd.DataFrame":
+    frame: pd.DataFrame = arrow_table(rows).to_pandas()
+    return frame
 
 
 def table_bytes(rows: Iterable[Row]) -> bytes:

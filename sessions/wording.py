@@ -35,3 +35,7 @@ def minutes(time_s: float | None) -> str:
 
 def percent(share: float) -> str:
     return f"{100 * share:g}%"
+
+
+def marked(title: str, simulated: bool) -> str:
+    return f"{title} (SIMULATED)" if simulated else title

@@ -15,7 +15,7 @@ from processing.survival.planner import Plan
 from sessions.campaign import Campaign
 from sessions.importing import ImportOptions, import_files
 from sessions.statistics.study import Source, open_study
-from sessions.tables import arrow_table
+from sessions.tables import data_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,8 +60,7 @@ def process(
     if report.refused:
         refusals = "\n".join(str(error) for error in report.refused)
         raise TankLabError(f"{refusals}\nThe other files were stored.")
-    frame: pd.DataFrame = arrow_table(report.runs).to_pandas()
-    return frame
+    return data_frame(report.runs)
 
 
 def stats(
@@ -91,4 +90,6 @@ def plan(
 ) -> Plan:
     """The Hs to run next, and the runs that a wanted precision needs."""
     study = open_study(source, exposure_s)
+    for note in study.notes:
+        warnings.warn(note, stacklevel=2)
     return study.plan(condition, range_m, precision_m=precision_m, confidence=confidence)

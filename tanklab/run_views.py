@@ -13,13 +13,19 @@ Rows = Sequence[dict[str, Any]]
 
 
 def print_runs(rows: Rows) -> None:
-    several = len({row["condition"] for row in rows}) > 1
+    labels = ["run_id", "condition"] if len({row["condition"] for row in rows}) > 1 else ["run_id"]
     terminal.print_table(
-        ["Run", *["Condition"] * several, ">Hs (m)", "Outcome", ">Time (s)", ">Roll (°)", "Flags"],
+        [
+            *("Run", "Condition")[: len(labels)],
+            ">Hs (m)",
+            "Outcome",
+            ">Time (s)",
+            ">Roll (°)",
+            "Flags",
+        ],
         (
             [
-                row["run_id"],
-                *[row["condition"]] * several,
+                *(row[label] for label in labels),
                 f"{row['hs_m']:g}",
                 row["outcome"],
                 figure(row["time_s"], ".1f"),

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from daq.files.clock import clock_from, even_clock
-from daq.files.grid import Grid, read_grid
+from daq.files.clock_times import clock_seconds
+from daq.files.grid import Grid, read_grid, words_warning
 from daq.files.layout import Heading, find_layout
 from daq.mapping import ReadOptions, find_column, matching
 from daq.recording import Capture, Channel
@@ -16,6 +18,8 @@ from processing.arrays import BoolArray, FloatArray
 from processing.errors import TankLabError
 
 Signal = tuple[Heading, FloatArray]
+
+_SLOWEST_HZ = 1.05  # Milliseconds, read as seconds, give a thousandth of the true rate.
 
 
 def recognises(_text: bytes) -> bool:
@@ -32,13 +36,10 @@ def read(text: bytes, options: ReadOptions) -> Capture:
         for heading, values in zip(headings, grid.columns, strict=True)
         if values is not None and (heading.named or not _is_filler(heading, values, options))
     ]
-    worded = [h for h, values in zip(headings, grid.columns, strict=True) if values is None]
-    clocks = [heading.name for heading in worded if names_time(heading.name)]
-    if clocks and not (options.rate_hz or _time_column(signals, options)):
-        raise TankLabError(
-            f'The time column "{clocks[0]}" does not hold plain numbers.',
-            "Export time in seconds, or give the sampling rate with --rate HZ.",
-        )
+    if not options.rate_hz and (clock := _worded_clock(headings, grid, signals, options)):
+        signals.insert(0, clock)
+        left_out = words_warning(clock[0].name)
+        grid = replace(grid, warnings=tuple(w for w in grid.warnings if w != left_out))
     spike2 = len(headings) > 1 and all(
         re.match(r"(?i)(time$|\d+[a-z]? \S)", h.name) for h in headings
     )
@@ -53,12 +54,12 @@ def capture_of(
         raise TankLabError(
             "The file holds no column of numbers.", "Check that it is the right one."
         )
-    warnings = list(grid.warnings)
+    warnings, doubt = list(grid.warnings), None
     filled = _filled_rows(signals)
     if filled.sum() < 2:
         raise TankLabError("The file holds fewer than two samples.", "Export the whole run.")
     if found := _time_column(signals, options):
-        index, stamps_s = found
+        index, stamps_s, unit = found
         timed = np.isfinite(stamps_s)
         rows = np.flatnonzero(timed)
         if (untimed := filled & ~timed).any():
@@ -69,6 +70,12 @@ def capture_of(
         )
         if options.rate_hz and abs(options.rate_hz / rate_hz - 1) > 0.01:
             warnings.append(f"The time column gives {rate_hz:.6g} Hz, so --rate was not used.")
+        if unit is None and rate_hz < _SLOWEST_HZ:
+            doubt = TankLabError(
+                f"Time has no unit, and as seconds it gives only {rate_hz:.3g} samples a second.",
+                f'If it is in milliseconds, give --map "time={signals[index][0].name}:ms".',
+            )
+            warnings.append(str(doubt))
         signals = [*signals[:index], *signals[index + 1 :]]
     else:
         rows = np.arange(np.flatnonzero(filled)[-1] + 1)
@@ -79,7 +86,28 @@ def capture_of(
         Channel(h.name, h.unit, h.position, time_s, _rows_of(values, rows), rate_hz)
         for h, values in signals
     )
-    return Capture(format_name, tuple(channels), tuple(warnings))
+    return Capture(format_name, tuple(channels), tuple(warnings), doubt)
+
+
+def _worded_clock(
+    headings: Sequence[Heading], grid: Grid, signals: Sequence[Signal], options: ReadOptions
+) -> Signal | None:
+    """A column of times of day, in seconds, where no column of numbers gives the time."""
+    worded = [headings[index] for index in grid.words]
+    choice = options.choices.get("time") or options.remembered.get("time")
+    clocks = [worded[index] for index in matching(worded, choice.column)] if choice else []
+    if not clocks:
+        clocks = [heading for heading in worded if names_time(heading.name)]
+        if not clocks or _time_column(signals, options):
+            return None
+    time_s = clock_seconds(grid.words[clocks[0].position - 1])
+    if time_s is None:
+        raise TankLabError(
+            f'The time column "{clocks[0].name}" holds neither plain numbers nor times of day '
+            "such as 14:03:07.125.",
+            "Export time in seconds, or give the sampling rate with --rate HZ.",
+        )
+    return replace(clocks[0], unit="s"), time_s
 
 
 def _filled_rows(signals: Sequence[Signal]) -> BoolArray:
@@ -102,8 +130,10 @@ def _is_filler(heading: Heading, values: FloatArray, options: ReadOptions) -> bo
     return len(good) == 0 or bool(counts and not (chosen and matching([heading], chosen.column)))
 
 
-def _time_column(signals: Sequence[Signal], options: ReadOptions) -> tuple[int, FloatArray] | None:
-    """The time column's index, and its values in seconds."""
+def _time_column(
+    signals: Sequence[Signal], options: ReadOptions
+) -> tuple[int, FloatArray, str | None] | None:
+    """The time column's index, its values in seconds, and the unit that was stated for it."""
     headings = [heading for heading, _ in signals]
     choice, remembered = options.choices.get("time"), options.remembered.get("time")
     named = [index for index, heading in enumerate(headings) if names_time(heading.name)]
@@ -125,7 +155,7 @@ def _time_column(signals: Sequence[Signal], options: ReadOptions) -> tuple[int, 
             f'The time column "{headings[index].name}" is in "{unit}".',
             f"Say which of {spellings('time')} that is with --map time=COLUMN:UNIT.",
         )
-    return index, signals[index][1] * factor
+    return index, signals[index][1] * factor, unit
 
 
 def _looks_like_time(values: FloatArray) -> bool:

@@ -1,8 +1,8 @@
 """The numbers of a text table. A clean one goes straight through pyarrow's CSV reader."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
@@ -21,11 +21,16 @@ _FAULTY_SHARE = 0.05
 
 @dataclass(frozen=True)
 class Grid:
-    """The values of each column, or None for a column of words."""
+    """The values of each column, or None for a column of words. `words` holds those, by index."""
 
     columns: list[FloatArray | None]
     line_of: Callable[[int], int]
     warnings: tuple[str, ...]
+    words: Mapping[int, pa.Array] = field(default_factory=dict)
+
+
+def words_warning(name: str) -> str:
+    return f'"{name}" holds words, not samples, and was left out.'
 
 
 def read_grid(text: bytes, layout: Layout) -> Grid:
@@ -105,14 +110,15 @@ def _read_untidy(text: bytes, layout: Layout, warnings: tuple[str, ...]) -> Grid
         numbers = int(np.isfinite(values).sum())
         if unreadable.sum() > numbers:
             columns.append(None)
-            found.append(f'"{heading.name}" holds words, not samples, and was left out.')
+            found.append(words_warning(heading.name))
             continue
         if unreadable.any():
             cell = column[int(np.argmax(unreadable))].as_py()[:40]
             fault = f'in "{heading.name}" is not a number'
             found.append(_fault(fault, unreadable, cells.lines, numbers, f'"{cell}"'))
         columns.append(values)
-    return Grid(columns, lambda row: int(cells.lines[row]), tuple(found))
+    words = {index: cells.columns[index] for index, values in enumerate(columns) if values is None}
+    return Grid(columns, lambda row: int(cells.lines[row]), tuple(found), words)
 
 
 def _fault(fault: str, where: BoolArray, lines: IntArray, good: int, subject: str) -> str:

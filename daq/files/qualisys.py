@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from daq.euler import is_roll_first, mixing_warning
 from daq.files.delimited import Signal, capture_of
 from daq.files.grid import read_grid
 from daq.files.layout import Heading, Layout, head_lines, headings, split_line
@@ -17,7 +18,6 @@ from processing.errors import TankLabError
 
 _FIELDS = 16  # X, Y, Z, three angles, the residual and nine of the rotation matrix.
 _STRIDE = _FIELDS + 1
-_MIXING_YAW_DEG = 20
 
 
 def recognises(text: bytes) -> bool:
@@ -59,7 +59,10 @@ def read(text: bytes, options: ReadOptions) -> Capture:
     capture = capture_of(
         "qualisys-6d", [(Heading("Time", "s", 0), stamps_s), *signals], grid, options
     )
-    return replace(capture, warnings=capture.warnings + _angle_warnings(angles, motions[3:]))
+    if not is_roll_first(angles):
+        return capture
+    yaw_deg = motions[3 + [name.lower() for name in angles].index("yaw")]
+    return replace(capture, warnings=capture.warnings + mixing_warning(yaw_deg))
 
 
 def _header(text: bytes) -> tuple[dict[str, list[str]], list[str], Layout]:
@@ -94,18 +97,3 @@ def _stamps_s(
     if rate_hz is None:
         raise TankLabError("The file states no FREQUENCY and no times.", "Give it with --rate HZ.")
     return (columns[0] - 1 if timing else np.arange(len(columns[0]))) / rate_hz
-
-
-def _angle_warnings(names: Sequence[str], angles_deg: FloatArray) -> tuple[str, ...]:
-    """With roll first, it turns about the tank's X axis, which is the ship's only at zero yaw."""
-    order = [name.lower() for name in names]
-    if order[0] != "roll" or "yaw" not in order:
-        return ()
-    yaw_deg = np.abs(angles_deg[order.index("yaw")])
-    off_deg = np.nanmax(np.minimum(yaw_deg, 180 - yaw_deg), initial=0)
-    if off_deg <= _MIXING_YAW_DEG:
-        return ()
-    return (
-        f"The body yaws up to {off_deg:.0f}° off the X axis, where the order Roll, Pitch, Yaw "
-        "mixes the ship's roll with its pitch. In QTM, set the order Yaw, Pitch, Roll.",
-    )

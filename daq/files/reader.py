@@ -1,10 +1,11 @@
 """Reads any file of samples, choosing the format by its content."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from daq.assemble import Inspection, Needs, assemble, inspect_capture
 from daq.files import delimited, qualisys, spike2_native, spike2_sections
-from daq.files.text import decode, read_bytes
+from daq.files.text import code_page_warning, decode, read_bytes
 from daq.mapping import ReadOptions
 from daq.recording import Capture, Recording
 from processing.errors import TankLabError, naming
@@ -24,7 +25,8 @@ def parse(path: Path, data: bytes, options: ReadOptions) -> Capture:
     if data.startswith(b"PAR1"):
         raise TankLabError("The file is Parquet, not an export.", "Export the run as .csv text.")
     text = decode(data)
-    return next(read for recognises, read in TEXT_FORMATS if recognises(text))(text, options)
+    capture = next(read for recognises, read in TEXT_FORMATS if recognises(text))(text, options)
+    return replace(capture, warnings=capture.warnings + code_page_warning(data))
 
 
 def read_recording(path: Path, options: ReadOptions, needs: Needs = ()) -> Recording:

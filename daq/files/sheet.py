@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 from daq.files.cells import split_cells
 from daq.files.layout import Heading, find_layout, headings
 from daq.files.numbers import decimal_marks, parse_numbers
-from daq.files.text import decode, read_bytes
+from daq.files.text import code_page_warning, decode, read_bytes
 from daq.roles import squeezed
 from daq.units import Quantity, size_of, spellings, split_unit
 from processing.arrays import BoolArray, FloatArray
@@ -32,6 +32,7 @@ class Sheet:
     _columns: Sequence[pa.Array]
     _marks: str
     _found: set[Heading] = field(default_factory=set)
+    warnings: tuple[str, ...] = ()
 
     def find(self, *names: str) -> Heading | None:
         """The column with the first of these names that is there, whatever its case and unit."""
@@ -61,7 +62,7 @@ class Sheet:
 
     def unused_warning(self) -> tuple[str, ...]:
         names = ", ".join(f'"{name}"' for name in self.unused())
-        return (f"These columns were not used: {names}. Rename any that matters.",) * bool(names)
+        return (f"These columns were not used: {names}. Rename any that matters.",) if names else ()
 
     def require(self, *names: str) -> Heading:
         if heading := self.find(*names):
@@ -137,7 +138,10 @@ def read_sheet(path: Path) -> Sheet:
         columns = [column.filter(pa.array(filled)) for column in cells.columns]
         marks = decimal_marks(columns, layout.separator)
     lines = tuple(cells.lines[filled].tolist())
-    return Sheet(str(path), layout.headings, lines, layout.preamble, columns, marks)
+    warnings = code_page_warning(data)
+    return Sheet(
+        str(path), layout.headings, lines, layout.preamble, columns, marks, warnings=warnings
+    )
 
 
 def _forms(name: str) -> set[str]:

@@ -1,6 +1,7 @@
 """The one place where a file's bytes become text, however it was saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from processing.errors import TankLabError
@@ -18,6 +19,7 @@ _MARKS = (
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CONTROLS = bytes(set(range(32)) - set(b"\t\n\r\f\x1a"))
 _HEAD_BYTES = 4096
+_NAMED_BYTES = 200_000
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
@@ -62,6 +64,20 @@ def decode(data: bytes) -> bytes:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     _check_line_length(data)
     return data
+
+
+def code_page_warning(data: bytes) -> tuple[str, ...]:
+    """Of a file's bytes as they were saved, if `decode` will garble their names."""
+    head = data[:_NAMED_BYTES]
+    # No UTF-8 has such bytes in a row, and no Western word three accented letters.
+    word = None if head.isascii() else re.search(rb"[\xc0-\xff]{3,}", head)
+    if word is None or _wide_encoding(head[:_HEAD_BYTES]):
+        return ()
+    line, shown = head.count(b"\n", 0, word.start()) + 1, word[0][:20].decode("cp1252")
+    return (
+        f'Line {line}: "{shown}" was saved in a code page that is not Western, so names are '
+        "garbled. Numbers are not. Save the file as UTF-8.",
+    )
 
 
 def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:

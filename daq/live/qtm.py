@@ -2,12 +2,14 @@
 
 import asyncio
 import struct
+from dataclasses import replace
 from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
 import qtm_rt
 
+from daq.euler import is_roll_first
 from daq.files.layout import Heading
 from daq.live.source import Block, Columns, Description
 from daq.mapping import ReadOptions, choose_body
@@ -87,7 +89,8 @@ class QtmSource:
         while not self._frames:
             await asyncio.sleep(_READ_WAIT_S)
         simulated = SIMULATED_COLUMN in bodies[self._body].lower()
-        return self._columns.describe(rate_hz, simulated=simulated)
+        description = self._columns.describe(rate_hz, simulated=simulated)
+        return replace(description, roll_first=is_roll_first(angles))
 
     def _take(self, packet: Any) -> None:
         # An exception here would close the connection, so a frame without the body is a lost one.

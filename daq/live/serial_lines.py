@@ -49,7 +49,7 @@ class Lines:
             # The first line may lack its beginning, even if it has every comma.
             if not self._midway:
                 row = [float(cell) if _NUMBER.fullmatch(cell) else np.nan for cell in numbers]
-                self.rows.append(row + [np.inf] * text.endswith(separator))
+                self.rows.append([*row, np.inf] if text.endswith(separator) else row)
                 return
         elif not any(map(_NUMBER.fullmatch, numbers)) and _is_header(cells, options):
             self.header = cells
@@ -164,7 +164,7 @@ class Stream:
 def _usual_names(rows: FloatArray) -> list[str]:
     """With no header: the nine roles in order, after a counter if the first column is one."""
     counted = np.median(np.diff(rows[:, 0])) == 1 and (rows[:, 0] % 1 == 0).all()
-    names = ["n"] * bool(counted) + list(ROLES)
+    names = ["n", *ROLES] if counted else list(ROLES)
     return names if rows.shape[1] <= len(names) else []
 
 

@@ -19,7 +19,8 @@ MAX_CHANNELS = 64
 class Description:
     """A connected source's channels, named and scaled as in a `Recording`.
 
-    Unless it is `timed`, its rate is taken on trust. `speed` is over real time.
+    Unless it is `timed`, its rate is taken on trust. `speed` is over real time. With
+    `roll_first`, its roll is the ship's only near zero yaw.
     """
 
     rate_hz: float
@@ -30,6 +31,7 @@ class Description:
     timed: bool = True
     speed: float = 1.0
     warnings: tuple[str, ...] = ()
+    roll_first: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= self.rate_hz <= MAX_RATE_HZ or len(self.units) > MAX_CHANNELS:

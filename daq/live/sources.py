@@ -14,6 +14,7 @@ from daq.mapping import ReadOptions
 from daq.recording import Recording
 from daq.simulator import simulate
 from processing.errors import TankLabError, require_positive
+from processing.method import EXPOSURE_S
 
 _FORMS = "Give sim, replay:FILE, serial:PORT[@BAUD] or qtm:HOST[:PORT]."
 
@@ -26,7 +27,7 @@ class SourceOptions:
     speed: float = 1.0
     hs_m: float = 2.0
     scale: float = 27.0
-    exposure_s: float = 1800.0
+    exposure_s: float = EXPOSURE_S
 
 
 def make_source(spec: str, options: SourceOptions) -> Source:

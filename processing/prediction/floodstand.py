@@ -68,7 +68,7 @@ def probit_band(model: ProbitModel, inputs: Mapping[str, float]) -> tuple[Band, 
         for symbol, (value, trained) in checked.items()
         if trained and not trained[0] <= value <= trained[1]
     ]
-    return band, warnings or ["The range of its training data is not known."] * (not model.trained)
+    return band, warnings if model.trained else ["The range of its training data is not known."]
 
 
 def sensitivity(random: np.random.Generator) -> Sensitivity:

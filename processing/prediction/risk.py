@@ -7,6 +7,7 @@ import numpy as np
 
 from processing.arrays import FloatArray
 from processing.errors import TankLabError, require_positive
+from processing.method import EXPOSURE_S
 from processing.prediction import constants
 
 # The probability of a capsize by each time, in seconds, given the accident.
@@ -63,7 +64,7 @@ def evacuation_fatalities(time_s: FloatArray, evacuated: FloatArray) -> Fatality
     return FatalityCurve(np.append(0, time_s), 1 - np.append(0, evacuated))
 
 
-def bernoulli_times(pf: FloatArray, weights: FloatArray, exposure_s: float = 1800.0) -> TimeCdf:
+def bernoulli_times(pf: FloatArray, weights: FloatArray, exposure_s: float = EXPOSURE_S) -> TimeCdf:
     """A mixture of Bernoulli-trial laws, one for each sea state and damage case."""
 
     def cdf(time_s: FloatArray) -> FloatArray:

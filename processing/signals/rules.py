@@ -4,6 +4,8 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from processing.method import EXPOSURE_S
+
 Criterion = Literal["20-degree", "first-20", "stockholm", "solas-15", "threshold-40"]
 CRITERIA: tuple[Criterion, ...] = get_args(Criterion)
 
@@ -34,7 +36,7 @@ class StartRule(Section):
 
 class CapsizeRule(Section):
     criterion: Criterion = Field(default="20-degree", title="Criterion")
-    exposure_s: Positive = Field(default=1800.0, title="Exposure time (s)")
+    exposure_s: Positive = Field(default=EXPOSURE_S, title="Exposure time (s)")
     angle_deg: Angle = Field(default=20.0, title="An excursion begins over (deg)")
     release_deg: Angle = Field(default=19.0, title="An excursion ends under (deg)")
     certain_deg: Angle = Field(default=30.0, title="A capsize at once over (deg)")

@@ -8,6 +8,7 @@ import numpy as np
 
 from processing.arrays import BoolArray, FloatArray
 from processing.errors import require_positive
+from processing.method import EXPOSURE_S
 from processing.survival.band import CapsizeBand, Estimate, fit_band
 from processing.survival.bounds import Method, check_confidence, share_bounds
 from processing.survival.curves import (
@@ -37,7 +38,7 @@ class Runs:
     survived: BoolArray
     counted: BoolArray
     time_s: FloatArray | None
-    exposure_s: float = 1800.0
+    exposure_s: float = EXPOSURE_S
     predictors: Mapping[str, FloatArray] = field(default_factory=dict)
 
     @property
@@ -158,10 +159,8 @@ def analyse_runs(runs: Runs, questions: Questions | None = None) -> Statistics:
 def _sea_state(runs: Runs, condition: str, hs_m: float, questions: Questions) -> SeaState:
     here = (runs.condition == condition) & (runs.hs_m == hs_m)
     counted = here & runs.counted
-    decided, capsizes = (
-        int(np.sum(here & runs.decided(condition))),
-        int(runs.capsized[counted].sum()),
-    )
+    decided = int(np.sum(here & runs.decided(condition)))
+    capsizes = int(runs.capsized[counted].sum())
     state = SeaState(
         condition,
         hs_m,

@@ -8,6 +8,7 @@ from scipy import special
 
 from processing.arrays import BoolArray, FloatArray
 from processing.errors import TankLabError, require_positive
+from processing.method import EXPOSURE_S
 from processing.survival.bounds import Method, check_confidence, share_bounds
 
 
@@ -95,7 +96,7 @@ def bernoulli(pf: float, exposure_s: float, curve: Curve) -> Bernoulli:
     return Bernoulli(pf, t0_s, float(gaps.max()))
 
 
-def survival_time_s(pf: float, confidence: float = 0.95, exposure_s: float = 1800.0) -> float:
+def survival_time_s(pf: float, confidence: float = 0.95, exposure_s: float = EXPOSURE_S) -> float:
     """The time that the ship lasts with this probability: t0 ln(C) / ln(1 - pf)."""
     check_confidence(confidence)
     if not 0 <= pf <= 1:
@@ -105,7 +106,7 @@ def survival_time_s(pf: float, confidence: float = 0.95, exposure_s: float = 180
     return exposure_s * math.log(confidence) / math.log1p(-pf)
 
 
-def allowed_pf(time_s: float, confidence: float = 0.95, exposure_s: float = 1800.0) -> float:
+def allowed_pf(time_s: float, confidence: float = 0.95, exposure_s: float = EXPOSURE_S) -> float:
     """The inverse: the largest pf at which the ship still lasts `time_s`."""
     check_confidence(confidence)
     require_positive(required_time=time_s)

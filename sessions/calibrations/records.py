@@ -15,7 +15,7 @@ from calibration.waves import WaveCheck
 from processing.errors import TankLabError
 from sessions.calibrations.probes import Probes
 from sessions.campaign import Campaign
-from sessions.index import natural_key
+from sessions.labels import natural_key
 from sessions.storage import Clock, local_now
 
 Result = Inclining | ProbeCalibration | WandCheck | Decay | WaveCheck

@@ -29,10 +29,8 @@ def particulars(campaign: Campaign) -> list[Particular]:
         return Particular(name, ship_m, "m", ship_m and ship_m / ship.scale, measured_m, "m")
 
     mass_t, (least, most) = ship.displacement_t, _GYRADIUS_IN_AIR
-    target_kg, weighed_kg = (
-        mass_t and mass_t * 1000 / ship.froude.mass,
-        test and test.displacement_kg,
-    )
+    target_kg = mass_t and mass_t * 1000 / ship.froude.mass
+    weighed_kg = test and test.displacement_kg
     found = [
         length("Length", ship.length_m),
         length("Beam", ship.beam_m),

@@ -1,5 +1,6 @@
 """Calibrations in words, the same in the terminal, the window and the report."""
 
+import math
 from collections.abc import Iterator
 
 from calibration.decay import Decay
@@ -10,6 +11,8 @@ from calibration.waves import LOCATION_TOLERANCE, WaveCheck
 from processing.scaling import Froude
 from sessions.calibrations.records import Result
 from sessions.wording import Table
+
+_MOST_DECIMALS = 6
 
 
 def title(result: Result) -> str:
@@ -52,22 +55,25 @@ _Line = tuple[str, tuple[float | None, ...] | None, str, str]
 
 
 def _scaled(lines: Iterator[_Line], froude: Froude | None) -> Table:
-    def cell(values: tuple[float, ...], joint: str, unit: str, full_scale: bool) -> str:
-        factor, form = 1.0, ".4f" if unit in ("m", "") else ".3f"
-        if full_scale and froude and unit in ("m", "s"):
-            factor, form = froude.length if unit == "m" else froude.time, ".3f"
-        elif full_scale:
-            return ""
-        return (
-            f"{joint.join(format(value * factor, 'z' + form) for value in values)} {unit}".strip()
-        )
-
-    scales = (False, True) if froude else (False,)
+    factors = {"m": froude.length, "s": froude.time} if froude else {}
     rows = []
     for name, values, joint, unit in lines:
-        if known := tuple(value for value in values or () if value is not None):
-            rows.append((name, *(cell(known, joint, unit, full) for full in scales)))
-    return Table(("", ">Model", ">Full scale")[: len(scales) + 1], tuple(rows))
+        if known := [value for value in values or () if value is not None]:
+            cells = [name, _figures(known, joint, unit, 4 if unit in ("m", "") else 3)]
+            if unit in factors:
+                cells.append(_figures([value * factors[unit] for value in known], joint, unit, 3))
+            elif froude:
+                cells.append("")
+            rows.append(tuple(cells))
+    return Table(("", ">Model", ">Full scale") if froude else ("", ">Model"), tuple(rows))
+
+
+def _figures(values: list[float], joint: str, unit: str, decimals: int) -> str:
+    """With more decimals where an error, or an interval's width, would show under two digits."""
+    spread = values[-1] - values[0] if joint == " to " else values[-1]
+    if len(values) == 2 and spread > 10**-_MOST_DECIMALS:
+        decimals = min(max(decimals, 1 - math.floor(math.log10(spread))), _MOST_DECIMALS)
+    return f"{joint.join(f'{value:z.{decimals}f}' for value in values)} {unit}".strip()
 
 
 def _inclining(test: Inclining) -> Iterator[_Line]:

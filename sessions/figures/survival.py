@@ -69,11 +69,11 @@ def band_figure(statistics: Statistics) -> Figure:
             )
         if band.posterior:
             low, _, high = band.posterior.pf_band(hs_m)
-            label = f"{level} credible band" * alone
+            label = f"{level} credible band" if alone else ""
             axes.fill_between(hs_m, low, high, color=colour, alpha=0.18, linewidth=0, label=label)
         if band.alpha is not None and band.beta is not None:
             fitted = special.ndtr(band.alpha + band.beta * hs_m)
-            axes.plot(hs_m, fitted, color=colour, label="Probit fit" * alone)
+            axes.plot(hs_m, fitted, color=colour, label="Probit fit" if alone else "")
         if band.hs_crit_m is not None and alone:
             label = f"Critical Hs {band.hs_crit_m:.2f} m"
             axes.axvline(band.hs_crit_m, color=GREY, linestyle="dashed", linewidth=1, label=label)
@@ -146,7 +146,7 @@ def survival_time_figure(statistics: Statistics) -> Figure:
             axes.plot(
                 hs_m, middle, color=colour, label="Median" if alone else plain(band.condition)
             )
-            label = f"{percent(statistics.confidence)} credible band" * alone
+            label = f"{percent(statistics.confidence)} credible band" if alone else ""
             axes.fill_between(hs_m, low, high, color=colour, alpha=0.18, linewidth=0, label=label)
     required = statistics.limits[0].time_s / 60
     axes.axhline(required, color=GREY, linestyle="dashed", linewidth=1, label=f"{required:g} min")

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from daq.assemble import common_clock, on_clock
+from daq.euler import mixing_warning
 from daq.live.source import Description
 from daq.recording import Channel, Recording
 from processing.arrays import FloatArray
@@ -89,6 +90,8 @@ def merge(headers: Sequence[StreamHeader], streams: Sequence[pa.Table]) -> Merge
     errors_s = {index: max(fit.error_s / fit.pace for _, fit in links[index]) for index in alive}
     others_s = [float(np.hypot(errors_s[lead], errors_s[i])) for i in alive if i != lead]
     warnings = tuple(w for description in descriptions for w in description.warnings)
+    if descriptions[lead].roll_first and "yaw" in descriptions[lead].units:
+        warnings += mixing_warning(streams[lead]["yaw"].to_numpy())
     simulated = any(description.simulated for description in descriptions)
     recording = Recording(
         time_s,

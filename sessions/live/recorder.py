@@ -15,7 +15,7 @@ from types import TracebackType
 from typing import Self
 
 from daq.live.feed import Arrival, Feed
-from daq.live.health import Health, Status
+from daq.live.health import Status
 from daq.live.source import Source
 from daq.live.sources import SourceOptions, make_source
 from daq.live.timeline import Placed
@@ -27,8 +27,9 @@ from sessions.campaign import Campaign
 from sessions.labels import checked_condition, checked_hs, unused_id
 from sessions.live import alarms
 from sessions.live.journal import Ending, Header, StreamHeader
-from sessions.live.monitor import Monitor, Reading
+from sessions.live.monitor import Monitor
 from sessions.live.saving import journal_folder
+from sessions.live.snapshot import Snapshot, with_health
 from sessions.live.take import Take
 from sessions.live.watch import Trace, Watch
 from sessions.storage import local_now
@@ -38,19 +39,6 @@ _TICK_S = 0.05
 _HEALTH_S = 0.25
 
 _log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class Snapshot:
-    """The recorder at a moment. `reading` is None between runs; `now_s` is the record's clock."""
-
-    now_s: float = 0.0
-    reading: Reading | None = None
-    health: Mapping[str, Health] = field(default_factory=dict)
-    alarms: tuple[str, ...] = ()
-    notices: tuple[str, ...] = ()
-    skipped: int = 0
-    roll_deg: float | None = None
 
 
 @dataclass(frozen=True)
@@ -297,7 +285,11 @@ class Recorder:
             roll_deg=self._watch.roll_deg(host_s),
         )
         if host_s - self._checked_s >= _HEALTH_S:
-            self._checked_s, snapshot = host_s, self._with_health(snapshot, host_s)
+            self._checked_s = host_s
+            faults, settings = [feed.fault for feed in self._feeds], self._campaign.settings
+            snapshot = with_health(
+                snapshot, self._watch, faults, settings, hs_m=self._options.hs_m, host_s=host_s
+            )
         self.snapshot = snapshot
         if run and reading:
             run.alarms |= dict.fromkeys(snapshot.alarms)
@@ -305,26 +297,6 @@ class Recorder:
                 run.take.end(reading.ending)
             elif run.duration_s and now_s >= run.duration_s:
                 run.take.end(Ending.DURATION)
-
-    def _with_health(self, snapshot: Snapshot, host_s: float) -> Snapshot:
-        settings, reading = self._campaign.settings, snapshot.reading
-        health = self._watch.health(host_s, settings.faults.frozen_model_s)
-        faults = [feed.fault for feed in self._feeds if feed.fault]
-        # A source's fault says all there is to say of its own silent channels.
-        others = {role: found for role, found in health.items() if not self._fault_of(role)}
-        in_waves = bool(reading and reading.in_waves)
-        found = list(alarms.signal_alarms(others, in_waves=in_waves)) if snapshot.now_s > 1 else []
-        found += faults
-        notices = []
-        if reading:
-            found += alarms.start_alarms(reading)
-        if not reading or snapshot.now_s < settings.start.calm_model_s:
-            traces = self._watch.traces(settings.start.calm_model_s)
-            notices = list(alarms.readiness(health, traces, settings, self._options.hs_m))
-        return replace(snapshot, health=health, alarms=tuple(found), notices=tuple(notices))
-
-    def _fault_of(self, role: str) -> str | None:
-        return self._feeds[self._watch.stream_of(role)].fault
 
     def _finish(self, run: _Run) -> None:
         take, row, error = run.take, None, None
@@ -334,7 +306,7 @@ class Recorder:
         health = self._watch.health(self._clock(), self._campaign.settings.faults.frozen_model_s)
         # A run that ends with its roll in trouble was stopped for the fault, not for a capsize.
         blind = health["roll"].status in (Status.NO_DATA, Status.LOST_TRACKING, Status.FROZEN)
-        troubled = blind or self._fault_of("roll")
+        troubled = blind or self._feeds[self._watch.stream_of("roll")].fault
         if troubled and take.ending in (Ending.OPERATOR, Ending.DURATION):
             take.ending = Ending.FAULT
         try:

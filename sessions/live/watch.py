@@ -68,6 +68,7 @@ class Watch:
             if role in stream.roles
         }
         self.rates_hz = {role: s.description.rate_hz for s in self._streams for role in s.roles}
+        self.roll_first = any(s.description.roll_first for s in self._streams if "roll" in s.roles)
 
     @property
     def skipped(self) -> int:

@@ -1,7 +1,7 @@
 """The measured band beside every model for which the particulars suffice."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 
 from processing.errors import TankLabError
@@ -45,9 +45,10 @@ def compare(
 ) -> Answer:
     """The measured critical Hs against each model's. `particulars` add to those of a campaign."""
     study = open_study(source).with_particulars(particulars or {})
-    return comparison(
-        study, study.statistics(Questions(confidence)), study.one_condition(condition)
-    )
+    statistics, name = study.statistics(Questions(confidence)), study.one_condition(condition)
+    answer = comparison(study, statistics, name)
+    notes = [n for band in statistics.capsize_bands if band.condition == name for n in band.notes]
+    return replace(answer, warnings=(*statistics.notes, *notes, *answer.warnings))
 
 
 def comparison(study: Study, statistics: Statistics, condition: str) -> Answer:
@@ -60,9 +61,10 @@ def comparison(study: Study, statistics: Statistics, condition: str) -> Answer:
 
     def cells(found: Predicted) -> tuple[str, ...]:
         if found.hs_crit_m is None:
-            return found.model, "-", "-", "-", f"needs {', '.join(found.lacks)}" * bool(found.lacks)
+            needs = f"needs {', '.join(found.lacks)}" if found.lacks else ""
+            return found.model, "-", "-", "-", needs
         off_m = None if measured_m is None else found.hs_crit_m - measured_m
-        remarks = [_place(found.hs_crit_m, bounds), "extrapolated" * bool(found.warnings)]
+        remarks = [_place(found.hs_crit_m, bounds), "extrapolated" if found.warnings else ""]
         shown = figure(found.hs_crit_m), figure(found.sigma_m), figure(off_m, "+.2f")
         return found.model, *shown, "; ".join(filter(None, remarks))
 

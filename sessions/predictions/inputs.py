@@ -75,12 +75,14 @@ def read_damage_cases(path: Path, model: SModel, ship: str = "passenger") -> Dam
     mixed = w != np.array([weights[name] for name in loading])
     sheet.refuse_where(mixed, "This loading has more than one weight.", "Give each loading one w.")
     _check_sum(sheet, sum(weights.values()), "The loadings' weights")
-    covered = float(w @ p)
-    warning = f"The cases cover {covered:.1%} of all collisions; the rest count for nothing."
-    s = _s_factors(sheet, model, ship)
-    upright = not (sheet.find("s") or sheet.find(*_HEEL_NAMES))
-    warnings = (warning,) * (covered < 0.99) + ("There is no heel column: took 0°.",) * upright
-    return DamageCases(loading, w, p, s, warnings + sheet.unused_warning())
+    s, warnings = _s_factors(sheet, model, ship), []
+    if (covered := float(w @ p)) < 0.99:
+        warnings.append(
+            f"The cases cover {covered:.1%} of all collisions; the rest count for nothing."
+        )
+    if not (sheet.find("s") or sheet.find(*_HEEL_NAMES)):
+        warnings.append("There is no heel column: took 0°.")
+    return DamageCases(loading, w, p, s, (*warnings, *sheet.warnings, *sheet.unused_warning()))
 
 
 def read_evacuation(path: Path, persons: int) -> FatalityCurve:
@@ -101,10 +103,8 @@ def _check_sum(sheet: Sheet, total: float, what: str) -> None:
 
 
 def _loadings(sheet: Sheet) -> tuple[np.ndarray, FloatArray]:
-    named, weighted = (
-        sheet.find("loading", "loading condition", "draught"),
-        sheet.find("w", "weight"),
-    )
+    named = sheet.find("loading", "loading condition", "draught")
+    weighted = sheet.find("w", "weight")
     names = [_LOADINGS.get(word.lower(), word) for word in sheet.words(named)] if named else []
     if weighted:
         w = sheet.numbers(weighted)

@@ -64,7 +64,8 @@ def implied_by(
     found = {
         n: estimate(implied_s(alpha, beta, sea), statistics.confidence) for n, sea in areas.items()
     }
-    return _implied_answer(found, statistics.confidence, band.notes, simulated=statistics.simulated)
+    notes = statistics.notes + band.notes
+    return _implied_answer(found, statistics.confidence, notes, simulated=statistics.simulated)
 
 
 def risk(
@@ -101,7 +102,7 @@ def risk(
     if source is not None:
         statistics, band = _measured(source, condition)
         cdf, warnings = _measured_times(statistics, band, heights_m, shares)
-        simulated = statistics.simulated
+        warnings, simulated = statistics.notes + warnings, statistics.simulated
     elif given:
         cdf = risks.bernoulli_times(given.pf(heights_m), shares)
     else:

@@ -71,7 +71,7 @@ def sea(path: str | Path) -> Answer:
     table = figures_table(
         ("a", f"{area.a:.4f}"), ("b", f"{area.b:.4f} /m"), ("Worst miss", f"{miss:.1%}")
     )
-    warnings = ("This law fits the statistics poorly.",) * (miss > 0.08)
+    warnings = ("This law fits the statistics poorly.",) if miss > 0.08 else ()
     data = asdict(area) | {"worst_miss": miss}
     return Answer(data, (table,), warnings, lambda: figures.sea_fit(hs_m, cdf, area))
 

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
 from calibration.waves import WaveCheck
+from processing.method import EXPOSURE_S
 from processing.signals.sea import OUTSIDE, TOO_FEW_WAVES, WITHIN
 from processing.survival.analysis import SeaState, Statistics
 from sessions.tables import Row, is_counted
@@ -15,7 +16,7 @@ from sessions.wording import Table
 
 MET, NOT_MET, PARTLY, NOT_MEASURED = "met", "NOT MET", "partly measured", "not measured"
 LEAST_RUNS = 10
-LEAST_EXPOSURE_S = 1800
+LEAST_EXPOSURE_S = EXPOSURE_S
 
 Line = tuple[str, str, str]
 
@@ -53,7 +54,8 @@ def _duration(states: Sequence[SeaState], exposure_s: float, rows: Sequence[Row]
         return name, NOT_MET, f"The exposure time is {exposure_s / 60:g} minutes."
     if incomplete:
         return name, NOT_MET, f"Runs that ended early: {incomplete}."
-    if told := [r["run_id"] for r in rows if r["outcome"] == "survived" != r["computed_outcome"]]:
+    survivals = (row for row in rows if row["outcome"] == "survived")
+    if told := [row["run_id"] for row in survivals if row["computed_outcome"] != "survived"]:
         return name, PARTLY, f"Survivals on the operator's word alone: {', '.join(told)}."
     if not any(state.kaplan_meier for state in states):
         return name, NOT_MEASURED, "There are no times."
@@ -69,7 +71,7 @@ def _seas(states: Sequence[SeaState], rows: Sequence[Row]) -> Iterator[Line]:
         result = PARTLY if verdicts[WITHIN] < verdicts.total() else MET
         result = NOT_MET if verdicts[OUTSIDE] else result if verdicts[WITHIN] else NOT_MEASURED
         evidence = ", ".join(
-            f"{count} {'with ' * (verdict == TOO_FEW_WAVES)}{verdict}"
+            f"{count} with {verdict}" if verdict == TOO_FEW_WAVES else f"{count} {verdict}"
             for verdict, count in verdicts.most_common()
             if count
         )

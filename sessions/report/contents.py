@@ -28,7 +28,7 @@ from sessions.settings import DEFAULT_CONDITION
 from sessions.statistics import wording
 from sessions.statistics.study import Study
 from sessions.tables import Row, runs_by_flag
-from sessions.wording import Table, figure, percent
+from sessions.wording import Table, figure, marked, percent
 from sessions.workers import Progress, in_order
 
 
@@ -146,7 +146,9 @@ class _Report:
                 for r in self._rows
                 if (r["condition"], r["hs_m"]) == (state.condition, state.hs_m)
             )
-            title = f"Hs {state.hs_m:g} m" + f", {state.condition}" * (len(self._checklists) > 1)
+            title = f"Hs {state.hs_m:g} m"
+            if len(self._checklists) > 1:
+                title += f", {state.condition}"
             yield Table(headings, tuple(map(_run_cells, rows)), title)
 
     def _statistics_section(self) -> Iterator[Block]:
@@ -252,7 +254,7 @@ def _model(campaign: Campaign, kept: Sequence[Record]) -> Iterator[Block]:
     for record in kept:
         calibration = record.calibration
         title = calibration_wording.title(calibration.result)
-        yield Heading(title + " (SIMULATED)" * calibration.simulated, 2)
+        yield Heading(marked(title, calibration.simulated), 2)
         yield Paragraph(
             f"{record.id}, {record.date:%Y-%m-%d}, from {calibration.source}.", aside=True
         )

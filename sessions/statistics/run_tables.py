@@ -11,12 +11,13 @@ from daq.files.numbers import is_number
 from daq.files.sheet import Sheet
 from daq.units import size_of
 from processing.arrays import BoolArray, FloatArray
+from processing.method import EXPOSURE_S
 from processing.signals.verdict import Outcome
 from processing.survival.analysis import Runs
 from sessions.labels import checked_condition
 from sessions.settings import MAX_HS_M
 
-USUAL_EXPOSURE_S = 1800.0
+USUAL_EXPOSURE_S = EXPOSURE_S
 MAX_RUNS = 1_000_000
 
 _HS_NAMES = ("hs_m", "hs", "wave height", "significant wave height")

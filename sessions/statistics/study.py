@@ -129,6 +129,7 @@ def open_study(
 
 def _table_notes(sheet: Sheet, runs: Runs, *, exposure_given: bool) -> Iterator[str]:
     """What was taken on trust in reading a table that someone made."""
+    yield from sheet.warnings
     if not exposure_given and runs.exposure_s != USUAL_EXPOSURE_S:
         yield f"The exposure time was taken to be {runs.exposure_s:g} s, as the survivals last."
     if runs.time_s is not None and runs.counted.sum() >= 5 and not runs.survived.any():
@@ -175,4 +176,4 @@ def _gist(name: str) -> str:
 def _simulated(sheet: Sheet) -> tuple[bool, tuple[str, ...]]:
     heading = sheet.find("simulated")
     marks = {word.lower() in ("true", "1") for word in sheet.words(heading)} if heading else set()
-    return True in marks, ("Simulated and measured runs are mixed here.",) * (len(marks) > 1)
+    return True in marks, ("Simulated and measured runs are mixed here.",) if len(marks) > 1 else ()

@@ -25,10 +25,11 @@ def _findings(statistics: Statistics, band: CapsizeBand, limit: Limit) -> Iterat
     states, level = statistics.of(band.condition), percent(statistics.confidence)
     minutes = f"{statistics.exposure_s / 60:g} minutes"
     runs, capsizes = sum(s.runs for s in states), sum(s.capsizes for s in states)
-    incomplete, left_out = sum(s.incomplete for s in states), sum(s.left_out for s in states)
-    besides = [f"{incomplete} incomplete"] * bool(incomplete) + [f"{left_out} left out"] * bool(
-        left_out
-    )
+    others = {
+        "incomplete": sum(state.incomplete for state in states),
+        "left out": sum(state.left_out for state in states),
+    }
+    besides = [f"{count} {kind}" for kind, count in others.items() if count]
     more = f" ({' and '.join(besides)} besides)" if besides else ""
     yield f"The ship capsized within {minutes} in {capsizes} of {runs} runs{more}."
     critical = band.posterior.hs_crit_m if band.posterior else Estimate()

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from processing.errors import TankLabError, naming
+from sessions.wording import marked
 from tanklab import options, terminal
 
 if TYPE_CHECKING:
@@ -56,7 +57,7 @@ class _Bench:
             content = _without_traces(plain_data(result))
             terminal.print_json(content | {"simulated": calibration.simulated} | extra)
             return
-        terminal.say(wording.title(result) + " (SIMULATED data)" * calibration.simulated)
+        terminal.say(marked(wording.title(result), calibration.simulated))
         terminal.show(*wording.tables(result, self.froude))
 
 

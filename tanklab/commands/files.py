@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from sessions.wording import figure
+from sessions.wording import figure, marked
 from tanklab import options, run_views, terminal
 
 
@@ -36,15 +36,14 @@ def inspect(
                 str(channel.position),
                 channel.name,
                 channel.role or "-",
-                f"{channel.unit or '-'}{' (assumed)' * channel.unit_assumed}",
+                f"{channel.unit} (assumed)" if channel.unit_assumed else channel.unit or "-",
                 figure(channel.min, ".5g"),
                 figure(channel.max, ".5g"),
                 str(channel.missing),
             ]
             for channel in seen.channels
         ),
-        title=f"{seen.format}: {seen.samples:,} samples at {seen.rate_hz:.6g} Hz, "
-        f"{seen.duration_s:.1f} s{', SIMULATED' * seen.simulated}",
+        title=marked(seen.headline, seen.simulated),
     )
 
 

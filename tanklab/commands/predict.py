@@ -9,7 +9,6 @@ from tanklab import options, terminal
 
 if TYPE_CHECKING:
     from sessions.predictions.answer import Answer
-    from sessions.statistics.study import Study
 
 
 def _option(name: str, metavar: str, help: str) -> Any:
@@ -35,12 +34,6 @@ def register(app: typer.Typer) -> None:
     for further in (reliability, water_on_deck, risk):
         group.command()(further)
     app.add_typer(group, name="predict", no_args_is_help=True)
-
-
-def _study(source: Path, exposure: float | None) -> "Study":
-    study = options.open_study(source, exposure)
-    terminal.warn_all(study.notes)
-    return study
 
 
 def _tell(answer: "Answer", json: bool, plot: Path | None = None) -> None:
@@ -74,7 +67,7 @@ def compare(
     from tanklab import predict
 
     known = options.particulars(particular)
-    study = _study(source, exposure)
+    study = options.open_study(source, exposure)
     answer = predict.compare(study, condition=condition, particulars=known, confidence=confidence)
     _tell(answer, json, plot)
 
@@ -128,7 +121,7 @@ def implied(
     from tanklab import predict
 
     answer = predict.implied(
-        _study(source, exposure) if source else None,
+        options.open_study(source, exposure) if source else None,
         condition=condition,
         hs_crit_m=hs_crit,
         sigma_m=sigma,
@@ -239,7 +232,7 @@ def risk(
 
     answer = predict.risk(
         persons,
-        _study(source, exposure) if source else None,
+        options.open_study(source, exposure) if source else None,
         condition=condition,
         hs_m=hs,
         hs_crit_m=hs_crit,

@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sessions.wording import figure, minutes
+from sessions.wording import figure, marked, minutes
 from tanklab import options, run_views, terminal
 
 if TYPE_CHECKING:
-    from sessions.live.recorder import Recorder, Saved, Snapshot
+    from sessions.live.recorder import Recorder, Saved
+    from sessions.live.snapshot import Snapshot
 
 
 def register(app: typer.Typer) -> None:
@@ -55,8 +56,8 @@ def record(
         terminal.warn_all(recorder.warnings)
         with _stopped_by_signals(recorder):
             run_id = recorder.record(hs, condition, duration)
-            label = " from SIMULATED data" * recorder.simulated
-            terminal.note(f"Recording {run_id}{label}. Enter marks the rope; Ctrl-C stops.")
+            name = marked(run_id, recorder.simulated)
+            terminal.note(f"Recording {name}. Enter marks the rope; Ctrl-C stops.")
             if sys.stdin and sys.stdin.isatty():
                 threading.Thread(target=_mark_ropes, args=[recorder], daemon=True).start()
             saved = _follow(recorder)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from sessions.wording import marked
 from tanklab import options, terminal
 
 PlotFolder = Annotated[
@@ -51,7 +52,7 @@ def stats(
     if json:
         terminal.print_json(found)
         return
-    terminal.say(f"{found.source} (full scale{'; SIMULATED data' * found.simulated})")
+    terminal.say(marked(f"{found.source}, full scale", found.simulated))
     if not found.sea_states:
         terminal.say("There are no runs yet.")
     for band in found.capsize_bands:
@@ -92,5 +93,7 @@ def plan(
         save_figure(plan_figure(found, simulated=study.simulated), plot / "plan.png")
     if json:
         terminal.print_json(plain_data(found) | {"simulated": study.simulated})
-    else:
-        terminal.say("\n".join(["From SIMULATED data."] * study.simulated + plan_sentences(found)))
+        return
+    if study.simulated:
+        terminal.say("From SIMULATED data.")
+    terminal.say("\n".join(plan_sentences(found)))

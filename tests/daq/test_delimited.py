@@ -1,3 +1,5 @@
+from datetime import UTC, datetime, timedelta
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -218,3 +220,51 @@ def test_a_mangled_file_is_read_or_refused(edits):
         assert refusal.remedy
     else:
         assert (np.diff(recording.time_s) > 0).all()
+
+
+def stamped(form, first_s):
+    first = datetime(2026, 1, 31, tzinfo=UTC) + timedelta(seconds=first_s)
+    rows = (f"{first + timedelta(seconds=n / 100):{form}};{n % 7}\n" for n in range(300))
+    return "Timestamp;Roll [deg]\n" + "".join(rows)
+
+
+@pytest.mark.parametrize("first_s", [3599, 86_399], ids=["over the hour", "over midnight"])
+@pytest.mark.parametrize("form", ["%H:%M:%S.%f", "%d.%m.%Y %H:%M:%S,%f", "%Y-%m-%dT%H:%M:%S.%fZ"])
+def test_times_of_day_become_seconds(read, form, first_s):
+    recording = read(stamped(form, first_s))
+    np.testing.assert_allclose(recording.time_s, np.arange(300) / 100, atol=1e-9)
+    assert (list(recording.channels), recording.warnings) == (["roll"], ())
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        stamped("%H:%M:%S", 0),
+        stamped("%I:%M:%S.%f %p", 0),
+        stamped("%Y-%m-%d %H:%M:%S.%f", 0).replace("01-31 00:00:02", "02-01 00:00:02"),
+    ],
+    ids=["whole seconds", "twelve hours", "a day's leap"],
+)
+def test_times_of_day_that_leave_a_doubt_need_the_rate(read, content):
+    with pytest.raises(TankLabError, match="--rate HZ"):
+        read(content)
+    assert read(content, rate_hz=50).time_s[1] == 0.02
+
+
+def test_time_that_may_be_milliseconds_is_no_run_until_its_unit_is_given(read):
+    content = "Time,Roll [deg],Wave [m]\n" + "".join(f"{4 * n},{n % 7},0.1\n" for n in range(50))
+    assert '--map "time=Time:ms"' in read(content).warnings[0]
+    with pytest.raises(TankLabError, match=r"only 0\.25 samples a second"):
+        read(content, needs=RUN_NEEDS)
+    assert read(content, "time=Time:ms", needs=RUN_NEEDS).rate_hz == pytest.approx(250)
+    assert read(content, "time=Time:s", needs=RUN_NEEDS).warnings == ()
+
+
+@pytest.mark.parametrize(("name", "code_page"), [("Κύμα", "cp1253"), ("Волна", "cp1251")])
+def test_names_in_another_code_page_are_said_to_be_garbled(read, name, code_page):
+    content = CLEAN.replace("Fix Wave", name)
+    recording = read(content.encode(code_page))
+    assert recording.channels["roll"].tolist() == [row[1] for row in ROWS]
+    assert recording.warnings[0].startswith("Line 1: ")
+    assert "UTF-8" in recording.warnings[0]
+    assert read(content).warnings == read(content.encode("utf-16")).warnings == ()

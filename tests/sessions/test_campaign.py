@@ -98,6 +98,7 @@ def test_a_cancelled_import_keeps_what_it_finished(campaign, tmp_path):
 
 def test_adding_a_run_does_not_read_the_others(campaign, tmp_path, monkeypatch):
     monkeypatch.delattr(campaign_module, "read_run")
+    assert len(campaign.runs()) == 2
     assert len(import_files(campaign, [write_capsize(tmp_path / "Hs2.txt", 30)]).runs) == 3
 
 
@@ -171,9 +172,7 @@ def test_a_damaged_run_is_named_and_the_others_load(campaign, tmp_path, damage):
     content = bytearray(campaign.run_path("over").read_bytes())
     content[len(content) // 2] ^= 1
     campaign.run_path("over").write_bytes(content[:100] if damage == "cut" else content)
-    with campaign.writing():
-        rows = campaign.refresh(everything=True)
-    assert [row["flags"] for row in rows] == ["damaged_file", ""]
+    assert [row["flags"] for row in campaign.runs()] == ["damaged_file", ""]
     assert "over.parquet: The stored run is damaged" in str(campaign.problems[0])
     report = import_files(campaign, [tmp_path / "exports"], ImportOptions(reread=True))
     assert ([row["flags"] for row in report.runs], report.refused) == (["", ""], [])

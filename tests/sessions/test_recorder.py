@@ -17,6 +17,7 @@ from calibration.probe import calibrate_probe
 from daq.live.source import Description
 from daq.mapping import ReadOptions
 from daq.simulator import simulate
+from daq.stand_ins import qtm_server
 from daq.stand_ins.qtm_server import QtmServer
 from daq.stand_ins.serial_device import TANK_SIDE_ROLES, SerialDevice
 from daq.stand_ins.tank import Tank
@@ -320,7 +321,29 @@ class LosingServer(QtmServer):
         return super().frames(first, rows * np.nan if self.lost else rows)
 
 
+class BeamOnServer(QtmServer):
+    """The model lies across the X axis, and the first angle sent is roll."""
+
+    def frames(self, first, rows):
+        rows = rows.copy()
+        rows[:, 0], rows[:, 2] = 88, rows[:, 0].copy()
+        return super().frames(first, rows)
+
+
 class TestQtm:
+    def test_roll_first_angles_of_a_model_that_lies_beam_on_are_warned_of(self, empty, monkeypatch):
+        order = 'First="Yaw" Second="Pitch" Third="Roll"', 'First="Roll" Second="Pitch" Third="Yaw"'
+        monkeypatch.setattr(qtm_server, "_PARAMETERS", qtm_server._PARAMETERS.replace(*order))
+        with (
+            closing(BeamOnServer(Tank(1.5), 0)) as server,
+            Recorder(empty, [server.source, Scripted({"wave_travel": "m"})]) as recorder,
+        ):
+            recorder.watch()
+            until(lambda: any("yaws up to 90°" in notice for notice in recorder.snapshot.notices))
+            recorder.record(1.5, duration_s=0.3)
+            run = empty.run(recorder.wait().run_id)
+        assert "yaws up to 88°" in run.recording.warnings[0]
+
     def test_lost_tracking_and_a_restart_of_the_server(self, empty):
         tank, probe = Tank(1.5, scale=SCALE), Scripted({"wave_travel": "m"})
         server = LosingServer(tank, 0)

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -153,3 +154,12 @@ def test_a_second_mass_is_not_ignored(cli, tmp_path):
         tmp_path / "a.csv", "mass,distance,angle,mass 2", [1] * 9, MOMENT, heels(), [1] * 9
     )
     assert "second mass" in cli("incline", path, *MODEL).err
+
+
+def test_a_small_error_is_not_rounded_to_nothing(cli, tmp_path):
+    heel_deg = heels() + 0.001 * (-1) ** np.arange(9)
+    path = table(tmp_path / "a.csv", "mass,distance,angle", [1] * 9, MOMENT, heel_deg)
+    error_m = cli("incline", path, *MODEL, "--json").json()["gm_error_m"]
+    printed = re.search(r"± (\S+) m", cli("incline", path, *MODEL).out)[1]
+    assert error_m < 0.00005
+    assert float(printed) == pytest.approx(error_m, rel=0.05)

@@ -139,3 +139,16 @@ def test_the_checklist_passes_nothing_that_was_not_measured(cli, campaign, tmp_p
 def test_a_prediction_from_runs_says_what_was_taken_on_trust(cli, tmp_path, command):
     (tmp_path / "a.csv").write_text("hs_m,runs,capsizes,aborted\n2,20,2,1\n3,20,18,0\n")
     assert '"aborted"' in cli("predict", *command.split(), tmp_path / "a.csv").err
+
+
+def test_what_is_doubtful_in_a_table_reaches_every_answer_from_it(cli, tmp_path):
+    path = tmp_path / "counts.csv"
+    rows = "".join(f"Πρύμνη,{hs},10,{lost},yes\n" for hs, lost in [(1.5, 1), (2, 5), (2.5, 9)])
+    path.write_bytes(f"condition,hs_m,runs,capsizes,spoilt\n{rows}".encode("cp1253"))
+    predict = tanklab.predict
+    for answer in (predict.compare(path), predict.implied(path), predict.risk(100, path)):
+        assert "not Western" in answer.warnings[0]
+        assert '"spoilt"' in answer.warnings[1]
+    assert cli("predict", "compare", path).err.count('"spoilt"') == 1
+    with pytest.warns(UserWarning, match=r"spoilt|not Western"):
+        tanklab.plan(path)

@@ -1,0 +1,55 @@
+"""The recorder at a moment, for whoever shows it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from daq.euler import mixing_warning
+from daq.live.health import Health
+from sessions.live import alarms
+from sessions.live.monitor import Reading
+from sessions.live.watch import Watch
+from sessions.settings import Settings
+
+_SETTLING_S = 1.0  # A source's first samples may take this long.
+_YAW_STEP_DEG = 10  # Coarse, so that the notice does not change with each wave.
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """`reading` is None between runs. `now_s` is the record's clock."""
+
+    now_s: float = 0.0
+    reading: Reading | None = None
+    health: Mapping[str, Health] = field(default_factory=dict)
+    alarms: tuple[str, ...] = ()
+    notices: tuple[str, ...] = ()
+    skipped: int = 0
+    roll_deg: float | None = None
+
+
+def with_health(
+    snapshot: Snapshot,
+    watch: Watch,
+    faults: Sequence[str | None],
+    settings: Settings,
+    *,
+    hs_m: float,
+    host_s: float,
+) -> Snapshot:
+    """With its health, alarms and notices made anew. `faults` holds each source's, or None."""
+    reading, health = snapshot.reading, watch.health(host_s, settings.faults.frozen_model_s)
+    found: list[str] = []
+    notices: list[str] = []
+    if snapshot.now_s > _SETTLING_S:
+        # A source's fault says all there is to say of its own silent channels.
+        others = {role: h for role, h in health.items() if not faults[watch.stream_of(role)]}
+        found += alarms.signal_alarms(others, in_waves=bool(reading and reading.in_waves))
+    found += filter(None, faults)
+    if reading:
+        found += alarms.start_alarms(reading)
+    if not reading or snapshot.now_s < settings.start.calm_model_s:
+        traces = watch.traces(settings.start.calm_model_s)
+        if watch.roll_first and "yaw" in traces:
+            notices += mixing_warning(traces["yaw"][1], _YAW_STEP_DEG)
+        notices += alarms.readiness(health, traces, settings, hs_m)
+    return replace(snapshot, health=health, alarms=tuple(found), notices=tuple(notices))
