@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 
 from daq.files.numbers import typed_number
 from gui.widgets import button, column, label, row
+from gui.workspace import sentence
 from processing.errors import TankLabError, naming
 
 Kind = Literal["number", "text", "file", "files", "folder"]
@@ -142,7 +143,7 @@ class FormDialog(QDialog):
         try:
             self._accept_values(self.form.values())
         except TankLabError as error:
-            self.refusal.setText(str(error))
+            self.refusal.setText(sentence(error))
         else:
             self.accept()
 

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QTableWidgetIte
 from daq.assemble import Inspection
 from daq.files.numbers import typed_number
 from daq.files.reader import inspect_file
-from daq.mapping import Choice, ReadOptions
+from daq.mapping import Choice, ReadOptions, parse_map
 from daq.roles import ROLES, WAVE_ROLES
 from daq.units import spellings
 from gui.forms import Field, Form
@@ -33,7 +33,7 @@ from gui.workspace import Workspace, sentence
 from processing.errors import TankLabError, naming
 from sessions.importing import ImportOptions, ImportReport, find_files, import_files
 from sessions.labels import hs_in_path
-from sessions.wording import figure
+from sessions.wording import figure, marked
 
 _FILE, _HS, _STATUS = range(3)
 _NO_ROLE = "-"
@@ -58,6 +58,7 @@ class ImportPage(Page):
                 Field("hs", "Hs where none is shown, full scale (m)"),
                 Field("rate", "Rate, with no time column (Hz)"),
                 Field("body", "Rigid body, among several", "text"),
+                Field("map", "Columns", "text", hint="time=Time:ms; roll=2:rad"),
             ]
         )
         self.form.edited.connect(self._preview)
@@ -122,6 +123,7 @@ class ImportPage(Page):
 
     def _clear(self) -> None:
         self.files.setRowCount(0)
+        self.form.set("map", None)
         self.channels.setRowCount(0)
         self._paths, self._choices, self._refusals = [], {}, {}
         self.notes.set(
@@ -135,7 +137,8 @@ class ImportPage(Page):
         self.start.setEnabled(bool(self._paths))
 
     def _reading(self) -> ReadOptions:
-        return ReadOptions(dict(self._choices), self.form.value("rate"), self.form.value("body"))
+        choices = self._choices | parse_map(self.form.value("map"))
+        return ReadOptions(choices, self.form.value("rate"), self.form.value("body"))
 
     def _preview(self) -> None:
         campaign, line = self.workspace.campaign, self.files.currentRow()
@@ -171,10 +174,9 @@ class ImportPage(Page):
             self.channels.setCellWidget(line, 2, unit)
         for place, width in enumerate((170, 130, 70, 72, 72, 40)):
             self.channels.setColumnWidth(place, width)
-        about = f"{seen.format}: {seen.samples:,} samples at {seen.rate_hz:.6g} Hz"
         refused = self._refusals.get(str(path))
         warnings = map(Warn, filter(None, [refused, *seen.warnings]))
-        self.notes.set(Strong(about + ", SIMULATED" * seen.simulated), *warnings)
+        self.notes.set(Strong(marked(seen.headline, seen.simulated)), *warnings)
 
     def _choose(self, name: str, role: QComboBox, unit: QComboBox | None, _index: int) -> None:
         self._choices = {r: choice for r, choice in self._choices.items() if choice.column != name}
@@ -217,7 +219,8 @@ class ImportPage(Page):
         for line, path in enumerate(self._paths):
             self.files.setItem(line, _STATUS, cell(statuses.get(str(path), "not imported")))
         problems = map(Warn, [*self._refusals.values(), *report.warning_lines()])
-        self.notes.set(Strong("Cancelled. " * report.cancelled + report.counts()), *problems)
+        counts = f"Cancelled. {report.counts()}" if report.cancelled else report.counts()
+        self.notes.set(Strong(counts), *problems)
 
     def _item(self, line: int, place: int) -> QTableWidgetItem:
         return self.files.item(line, place) or cell("")
@@ -225,4 +228,5 @@ class ImportPage(Page):
 
 def _units(role: str | None, unit: str | None) -> list[str]:
     others = spellings(ROLES[role].quantity).split(", ") if role else []
-    return list(dict.fromkeys([unit or "", *others, *["V"] * (role in WAVE_ROLES)]))
+    volts = ["V"] if role in WAVE_ROLES else []
+    return list(dict.fromkeys([unit or "", *others, *volts]))

@@ -1,13 +1,14 @@
 """The predictions page: a form for each model, and its answer."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from PySide6.QtWidgets import QListWidget, QStackedWidget, QTabWidget
 
 from gui.figure_view import FigureView
 from gui.forms import Field, Form
+from gui.remedies import with_titles
 from gui.settings import fields_of
 from gui.widgets import STRETCH, Page, TextView, Warn, button, column, holder, label, row
 from gui.workspace import Workspace, sentence
@@ -17,7 +18,7 @@ from sessions.particulars import DamageCase
 from sessions.predictions import measured, models
 from sessions.predictions.answer import Answer
 from sessions.predictions.comparison import compare
-from sessions.statistics.study import Source
+from sessions.statistics.study import Source, open_study
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,12 @@ class _Calculator:
 
 
 def _compare(source: Source, condition: str | None = None, **given: float) -> Answer:
-    return compare(source, condition=condition, particulars=given)
+    answer = compare(source, condition=condition, particulars=given)
+    tables = (
+        replace(table, rows=tuple((*row[:-1], with_titles(row[-1])) for row in table.rows))
+        for table in answer.tables
+    )
+    return replace(answer, tables=tuple(tables))
 
 
 def _risk(source: "Source | None", persons: float, **given: Any) -> Answer:
@@ -128,6 +134,7 @@ class PredictionsPage(Page):
         name = self.list.currentItem().text()
         calculator, source = _CALCULATORS[name], self.workspace.source
         self._forms.setCurrentWidget(self.forms[name])
+        exposure_s = self.workspace.exposure_s
         given, refusal = {}, None
         try:
             given = self.forms[name].values()
@@ -137,16 +144,18 @@ class PredictionsPage(Page):
         def work() -> Answer:
             if refusal:
                 raise refusal
-            if source is None and calculator.studies and calculator.answer is not _risk:
+            if not calculator.studies:
+                return calculator.answer(**given)
+            if source is None and calculator.answer is not _risk:
                 raise TankLabError(
                     "There are no runs.", "Open a campaign, or a table under Statistics."
                 )
-            return calculator.answer(*[source] * calculator.studies, **given)
+            return calculator.answer(source and open_study(source, exposure_s), **given)
 
         self.workspace.tasks.run("read", work, self._show, self._show_refusal, replaces=self)
 
     def _show(self, answer: Answer) -> None:
-        notes = ["From SIMULATED data."] * answer.simulated + list(answer.warnings)
+        notes = ("From SIMULATED data.", *answer.warnings) if answer.simulated else answer.warnings
         self.text.set(*answer.tables, *map(Warn, notes))
         self.views.setTabEnabled(1, answer.draw is not None)
         self.figure.set(answer.draw)

@@ -7,7 +7,7 @@ from typing import Any, get_args
 from PySide6.QtWidgets import QFileDialog, QMenu, QPushButton
 
 from gui.figure_view import FigureView
-from gui.forms import save_path
+from gui.forms import Field, FormDialog, save_path
 from gui.widgets import (
     STRETCH,
     Page,
@@ -28,6 +28,7 @@ from sessions.figures import survival
 from sessions.report.writing import report
 from sessions.statistics import wording
 from sessions.statistics.study import EXAMPLES, open_study
+from sessions.wording import marked
 
 _CONFIDENCES = {"99%": 0.99, "95%": 0.95, "90%": 0.90}
 _EMPTY = "Record or import some runs, or open a table of times or counts."
@@ -49,6 +50,8 @@ class StatisticsPage(Page):
         menu.addAction("A table of times or counts…", self._open_table)
         for name in EXAMPLES:
             menu.addAction(f"The published {name.title()} tests", partial(workspace.study, name))
+        menu.addSeparator()
+        self._exposure = menu.addAction("Exposure time…", self._ask_exposure)
         source.setMenu(menu)
         self.menu = menu
         bar = row(
@@ -63,9 +66,11 @@ class StatisticsPage(Page):
 
     def refresh(self) -> None:
         source, questions = self.workspace.source, self._questions()
+        exposure_s = self.workspace.exposure_s
+        self._exposure.setEnabled(self.workspace.table is not None)
         self.workspace.tasks.run(
             "read",
-            lambda: open_study(source).statistics(questions) if source else None,
+            lambda: open_study(source, exposure_s).statistics(questions) if source else None,
             self._show,
             self._show_refusal,
             replaces=self,
@@ -78,6 +83,17 @@ class StatisticsPage(Page):
     def _open_table(self) -> None:
         if path := QFileDialog.getOpenFileName(self, "Open a table of times or counts")[0]:
             self.workspace.study(path)
+
+    def _ask_exposure(self) -> None:
+        workspace = self.workspace
+        field = Field("time", "Exposure time (s)", default=workspace.exposure_s, hint="1800")
+        FormDialog(
+            self,
+            "Exposure time",
+            "The full-scale time that a survival lasts in this table.",
+            [field],
+            lambda given: workspace.study(workspace.table, given.get("time")),
+        )
 
     def _show_refusal(self, error: BaseException) -> None:
         self._show(None)
@@ -103,11 +119,11 @@ class StatisticsPage(Page):
         if first_look:
             self.hs.setCurrentText(f"{max(states, key=lambda state: state.capsizes).hs_m:g}")
         self.text.set(
-            Strong(f"{found.source}, full scale" + " (SIMULATED data)" * found.simulated),
+            Strong(marked(f"{found.source}, full scale", found.simulated)),
             *map(Warn, found.notes),
             *wording.findings(found, band),
             *wording.tables(found, band),
-            *[wording.conditions_table(found)] * (len(found.capsize_bands) > 1),
+            *([wording.conditions_table(found)] if len(found.capsize_bands) > 1 else []),
             *wording.sea_state_notes(found, band.condition),
         )
         self._show_hs()
@@ -119,16 +135,18 @@ class StatisticsPage(Page):
             self.times.set(draw if state.kaplan_meier else None)
 
     def _report(self) -> None:
-        source, questions, campaign = (
-            self.workspace.source,
-            self._questions(),
-            self.workspace.campaign,
-        )
+        source, campaign = self.workspace.source, self.workspace.campaign
+        questions = self._questions()
         start = (campaign.folder if campaign else Path.home()) / "report"
         path = save_path(self, "Save the report", start, {".pdf": "PDF", ".html": "Web page"})
         if source and path:
             write = partial(
-                report, source, path, confidence=questions.confidence, method=questions.method
+                report,
+                source,
+                path,
+                confidence=questions.confidence,
+                method=questions.method,
+                exposure_s=self.workspace.exposure_s,
             )
             self.workspace.tasks.run_long(
                 "Writing the report",

@@ -55,7 +55,6 @@ def style_sheet(theme: Theme) -> str:
         QLabel[kind="warning"] {{ color: {theme.alarm_text}; font-weight: 600; }}
         QLabel[kind="alarm"] {{ background: {ALARM}; color: black; font-size: 16px;
             font-weight: 700; padding: 4px 10px; border-radius: 4px; }}
-        QLabel[kind="figure"] {{ font-size: 76px; font-weight: 700; }}
         QFrame[kind="card"], QTextBrowser, QTableView, QListWidget {{
             background: {theme.panel}; border: 1px solid {theme.line}; border-radius: 4px; }}
         QListWidget::item {{ padding: 6px; }}

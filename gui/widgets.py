@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from gui.remedies import for_window
 from gui.workspace import Workspace
 from sessions.wording import Table
 
@@ -85,7 +86,8 @@ class TextView(QTextBrowser):
             colour = theme.alarm_text if isinstance(block, Warn) else theme.text
             weight = 600 if isinstance(block, Strong) else 400
             style = f"margin:3px 0; color:{colour}; font-weight:{weight}"
-            return f'<p style="{style}">{escape(block)}</p>'
+            text = for_window(block) if isinstance(block, Warn) else block
+            return f'<p style="{style}">{escape(text)}</p>'
         head = _html_row("th", block.labels, block.figures, theme.window)
         rows = "".join(_html_row("td", row, block.figures, theme.panel) for row in block.rows)
         title = f'<p style="margin:10px 0 0; font-weight:600">{escape(block.title)}</p>'
@@ -94,7 +96,7 @@ class TextView(QTextBrowser):
 
 
 def _html_row(tag: str, texts: Iterable[str], figures: Iterable[bool], shade: str) -> str:
-    as_figure = 'align="right"' + ' style="white-space:pre"' * (tag == "td")
+    as_figure = 'align="right" style="white-space:pre"' if tag == "td" else 'align="right"'
     cells = (
         f"<{tag} {as_figure if figure else 'align=left'}>{escape(text)}</{tag}>"
         for text, figure in zip(texts, figures, strict=True)

@@ -147,10 +147,8 @@ class Window(QMainWindow):
         name = ship.name or campaign.folder.resolve().name
         simulated = sum(row["simulated"] for row in rows)
         self.setWindowTitle(f"{name} - TankLab".replace("[*]", "[*][*]"))
-        self._name.setText(
-            f" {name}, 1:{ship.scale:g}.  Runs: {len(rows)}"
-            + f", {simulated} SIMULATED" * bool(simulated)
-        )
+        runs = f"{len(rows)}, {simulated} SIMULATED" if simulated else len(rows)
+        self._name.setText(f" {name}, 1:{ship.scale:g}.  Runs: {runs}")
 
     def _dress(self) -> None:
         theme.apply(self.workspace.theme)

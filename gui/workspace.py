@@ -8,6 +8,7 @@ from typing import Any
 from PySide6.QtCore import QObject, QSettings, Signal
 
 from daq.mapping import ReadOptions
+from gui.remedies import for_window
 from gui.tasks import Tasks
 from gui.theme import DARK, LIGHT, Theme
 from processing.errors import TankLabError, refusal_of
@@ -39,6 +40,7 @@ class Workspace(QObject):
         self.campaign: Campaign | None = None
         self.rows: list[Row] = []
         self.table: str | None = None  # A bare table, studied in the campaign's place.
+        self.exposure_s: float | None = None  # That table's, where the user gave it.
         self.recorder: Recorder | None = None
         self.connecting = False
         self._recorders: list[Recorder] = []
@@ -91,7 +93,8 @@ class Workspace(QObject):
             if self.recording:
                 return
             self.disconnect_sources()
-            (self.campaign, self.rows), self.table = loaded, None
+            self.campaign, self.rows = loaded
+            self.table = self.exposure_s = None
             recent = dict.fromkeys([str(self.campaign.folder.resolve()), *self.recent])
             self.preferences.setValue("recent", "\n".join(list(recent)[:_MOST_RECENT]))
             self.opened.emit()
@@ -126,8 +129,8 @@ class Workspace(QObject):
         if campaign := self.campaign:
             self.tasks.run_long("Analysing", campaign.runs, show)
 
-    def study(self, table: str | None) -> None:
-        self.table = table
+    def study(self, table: str | None, exposure_s: float | None = None) -> None:
+        self.table, self.exposure_s = table, exposure_s
         self.changed.emit()
 
     def connect_sources(
@@ -171,5 +174,5 @@ class Workspace(QObject):
 
 def sentence(error: BaseException) -> str:
     if isinstance(error, TankLabError | OSError):
-        return str(refusal_of(error) if isinstance(error, OSError) else error)
+        return for_window(str(refusal_of(error) if isinstance(error, OSError) else error))
     return f"Something went wrong in TankLab: {error!r}. The log file has the details."

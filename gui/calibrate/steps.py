@@ -24,6 +24,7 @@ from sessions.calibrations.wording import ballast_advice
 
 _LIVE_S = 5.0
 _SHIFTS = (0, 1, 2, 1, 0, -1, -2, -1, 0)
+_INCLINE_ARGUMENTS = ("displacement_kg", "km_m", "free_surface_m")
 
 
 class _StepsTab(Tab):
@@ -40,11 +41,9 @@ class _StepsTab(Tab):
         super().__init__(workspace, kind, about)
         self.steps: list[list[float]] = []
         self.source, self.simulated = "readings taken in the window", False
-        self.form, self.entry, self.guide = (
-            Form(fixed),
-            Form(entry),
-            label(kind="heading", wrap=True),
-        )
+        self.form = Form(fixed)
+        self.entry = Form(entry)
+        self.guide = label(kind="heading", wrap=True)
         self._keys = [field.key for field in entry]
         self.table = grid("Use", *(field.title.replace(" to starboard", "") for field in entry))
         self.table.verticalHeader().setDefaultSectionSize(21)
@@ -151,6 +150,7 @@ class IncliningTab(_StepsTab):
             Field("free_surface_m", "Free-surface correction (m)"),
             Field("shift_m", "Each shift (m)", default=0.1),
             Field("ballast_kg", "Ballast to move (kg)", hint="to reach the ship's KG"),
+            Field("pendulum_m", "Pendulum length (m)", hint="for a file's deflections"),
         ]
         entry = [
             Field("mass", "Mass (kg)", required=True),
@@ -185,11 +185,11 @@ class IncliningTab(_StepsTab):
         return steady_heel_deg(recent("roll"))
 
     def read_file(self, path: Path) -> Sequence[FloatArray]:
-        readings = read_readings(path)
+        readings = read_readings(path, self.form.value("pendulum_m"))
         return readings.mass_kg, readings.distance_m, readings.heel_deg
 
     def work(self, columns: FloatArray, used: list[bool]) -> Work:
-        given = {k: v for k, v in self.form.values().items() if k not in ("shift_m", "ballast_kg")}
+        given = {k: v for k, v in self.form.values().items() if k in _INCLINE_ARGUMENTS}
         rejected = [number for number, use in enumerate(used, start=1) if not use]
         fit = partial(incline, columns[0] * columns[1], columns[2], rejected=rejected, **given)
         return lambda: Calibration(fit(), self.source, self.simulated)

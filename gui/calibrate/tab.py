@@ -13,6 +13,7 @@ from sessions.calibrations import wording
 from sessions.calibrations.records import Calibration, Record, keep, records
 from sessions.campaign import Campaign
 from sessions.figures.calibrations import calibration_figure
+from sessions.wording import marked
 
 Work = Callable[[], Calibration]
 
@@ -81,7 +82,7 @@ class Tab(Page):
     def _show(self, calibration: Calibration, *remarks: str) -> None:
         result, campaign = calibration.result, self.workspace.campaign
         self.text.set(
-            Strong(wording.title(result) + " (SIMULATED data)" * calibration.simulated),
+            Strong(marked(wording.title(result), calibration.simulated)),
             *remarks,
             *map(Warn, result.warnings),
             *wording.tables(result, campaign.settings.model.froude if campaign else None),

@@ -14,16 +14,19 @@ from gui.live.charts import OtherCharts, RollChart
 from gui.live.gauges import Banner, Hull
 from gui.live.matrix import Matrix
 from gui.live.sources import choose_sources
+from gui.remedies import for_window
 from gui.theme import ALARM, CAUTION, GOOD
 from gui.widgets import Page, button, column, combo, holder, label, refill, row
 from gui.workspace import Workspace
 from processing.errors import TankLabError
+from processing.method import EXPOSURE_S
 from sessions.demo import NAME as DEMO_NAME
 from sessions.live.monitor import State
-from sessions.live.recorder import Recorder, Saved, Snapshot
+from sessions.live.recorder import Recorder, Saved
+from sessions.live.snapshot import Snapshot
 from sessions.settings import MAX_HS_M
 from sessions.tables import hs_label
-from sessions.wording import minutes
+from sessions.wording import marked, minutes
 
 _FRAME_MS = 50
 _BEEP_S = 1.0
@@ -52,11 +55,9 @@ class LivePage(Page):
         self._beeped_s, self._frame = 0.0, 0
         self.banner, self.hull, self.matrix = Banner(), Hull(), Matrix(workspace)
         self.roll, self.others = RollChart(), OtherCharts()
-        self.alarm, self.notice, self.link = (
-            label(kind="alarm", wrap=True),
-            label(wrap=True),
-            label(kind="faint"),
-        )
+        self.alarm = label(kind="alarm", wrap=True)
+        self.notice = label(wrap=True)
+        self.link = label(kind="faint")
         self.hs = _HsBox(minimum=0.05, maximum=MAX_HS_M, singleStep=0.05, decimals=3, value=2)
         self.condition = combo(action=self._show_matrix)
         self.sources = button("Sources…", lambda: choose_sources(self, workspace))
@@ -167,7 +168,7 @@ class LivePage(Page):
     def _follow(self, recorder: Recorder | None, snapshot: Snapshot) -> None:
         """What must happen whichever page is in front: the sound, and a saved run's row."""
         state = snapshot.reading.state if snapshot.reading else None
-        alarm = " ALARM: see the Live page." * bool(snapshot.alarms)
+        alarm = " ALARM: see the Live page." if snapshot.alarms else ""
         self.alerted.emit(f"RECORDING: {state}.{alarm}" if state else "")
         urgent = state in (State.OVER, State.CAPSIZED) or (state and snapshot.alarms)
         pause_s = _BEEP_S / 2 if urgent else 2 * _BEEP_S
@@ -194,16 +195,14 @@ class LivePage(Page):
 
     def _show_state(self, recorder: Recorder | None, snapshot: Snapshot) -> None:
         theme, campaign, reading = self.workspace.theme, self.workspace.campaign, snapshot.reading
-        exposure_s = campaign.settings.capsize.exposure_s if campaign else 1800
+        exposure_s = campaign.settings.capsize.exposure_s if campaign else EXPOSURE_S
         colour, clock_s = None, None
         if recorder is None:
             word = "connecting" if self.workspace.connecting else "no source"
         elif reading:
-            word, colour, clock_s = (
-                reading.state.value,
-                _COLOURS.get(reading.state),
-                reading.clock_s,
-            )
+            word = reading.state.value
+            colour = _COLOURS.get(reading.state)
+            clock_s = reading.clock_s
             word = f"over {self.hull.angle_deg:g}°" if reading.state is State.OVER else word
             if "rope" in reading.verdict.flags:
                 word = "capsized, by rope"
@@ -230,20 +229,21 @@ class LivePage(Page):
         )
 
     def _show_words(self, recorder: Recorder | None, snapshot: Snapshot) -> None:
-        roped = bool(snapshot.reading and "rope" in snapshot.reading.verdict.flags)
-        alarms = ["The rope is marked. Backspace takes that back."] * roped + list(snapshot.alarms)
+        alarms = list(snapshot.alarms)
+        if snapshot.reading and "rope" in snapshot.reading.verdict.flags:
+            alarms.insert(0, "The rope is marked. Backspace takes that back.")
         self.alarm.setText(" ".join(alarms))
         self.alarm.setVisible(bool(alarms))
         if recorder is None:
             self.link.setText("")
             self.notice.setText("Choose Sources to watch the channels, and then to record.")
             return
-        self.link.setText(recorder.name + " (SIMULATED)" * recorder.simulated)
+        self.link.setText(marked(recorder.name, recorder.simulated))
         words = list(snapshot.notices)
         if self._saved and (saved := self._saved.row):
             words.insert(0, f"{saved['run_id']}: {saved['reason']} {saved['flags']}")
         if not recorder.recording:
-            words += recorder.warnings
+            words += map(for_window, recorder.warnings)
         lost = max((channel.lost for channel in snapshot.health.values()), default=0)
         if roll := snapshot.health.get("roll"):
             rate = f", {roll.rate_hz:.0f} Hz" if roll.rate_hz else ""

@@ -21,7 +21,7 @@ def choose_sources(parent: QWidget, workspace: Workspace) -> None:
         Field("body", "Rigid body", "text", hint="if there are several"),
         Field("port", "Serial port", choices=["", *(name for name, _ in list_ports())], open=True),
         Field("baud", "Baud rate", default=DEFAULT_BAUD, required=True),
-        Field("rate", "Sampling rate (Hz)", hint="237, unless the stream has times"),
+        Field("rate", "Rate (Hz)", hint="237, unless the stream has times"),
         Field("map", "Columns", "text", hint="wave_travel=WP1:V; roll=Heel"),
         Field("file", "File to replay", "file"),
         Field("speed", "Simulator or file, times real time", default=1, required=True),

@@ -31,7 +31,7 @@ from sessions import amending
 from sessions.amendments import in_force
 from sessions.campaign import Run
 from sessions.exporting import export
-from sessions.wording import figure
+from sessions.wording import figure, marked
 
 _ALL = "All"
 _KINDS = {".csv": "CSV", ".parquet": "Parquet", ".txt": "Text with tabs"}
@@ -47,10 +47,8 @@ class RunsPage(Page):
         self._selected: str | None = None
         self.table, self.plots, self.text = table.new_table(), RunPlots(), TextView(workspace)
         self.hs, self.condition = combo(action=self._fill), combo(action=self._fill)
-        self.flagged, self.scale = (
-            QCheckBox("Flagged only"),
-            combo(["Full scale", "Model scale"], self._draw),
-        )
+        self.flagged = QCheckBox("Flagged only")
+        self.scale = combo(["Full scale", "Model scale"], self._draw)
         self.text.setFixedHeight(96)
         self.exclude, self.undo = button("Exclude…", self._exclude), button("Undo…", self._undo)
         actions = row(
@@ -113,11 +111,9 @@ class RunsPage(Page):
         self._select()
 
     def _select(self) -> None:
-        shown, line, campaign = (
-            table.run_ids(self.table),
-            self.table.currentRow(),
-            self.workspace.campaign,
-        )
+        shown = table.run_ids(self.table)
+        line = self.table.currentRow()
+        campaign = self.workspace.campaign
         run_id = self._selected = shown[line] if 0 <= line < len(shown) else None
         self._actions.setEnabled(False)
         self.workspace.tasks.run(
@@ -150,7 +146,7 @@ class RunsPage(Page):
         roll = f"Largest roll {figure(verdict.max_roll_deg, '.1f')}°."
         repeats = row["same_waves_as"] and f"Its waves are those of {row['same_waves_as']}."
         self.text.set(
-            Strong(f"{run.run_id}: {row['outcome']}{after}" + " (SIMULATED)" * result.simulated),
+            Strong(marked(f"{run.run_id}: {row['outcome']}{after}", result.simulated)),
             f"{verdict.fate.reason} {roll} Sea: {sea}, {row['sea_verdict']}.",
             *(Warn(f"{flag}: {FLAGS[flag]}") for flag in verdict.flags if flag != "amended"),
             *map(Warn, filter(None, [repeats, *run.recording.warnings])),

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 
 from gui.theme import Theme
 from gui.widgets import grid, tooltip
-from sessions.index import natural_key
+from sessions.labels import natural_key
 from sessions.tables import Row
 from sessions.wording import figure
 

@@ -385,3 +385,40 @@ def test_a_refused_amendment_is_asked_again_with_what_was_typed(user, campaign):
     assert "its time is needed" in user.shown(FormDialog)[0].refusal.text()
     user.answer(capsize_s=100)
     assert campaign.runs()[1]["amendments"].endswith("100.000 s: Seen on video")
+
+
+def test_a_table_with_another_exposure_time(user, tmp_path):
+    (tmp_path / "times.csv").write_text("hs,time\n2,600\n2,600\n2,600\n2,100\n")
+    user.workspace.study(str(tmp_path / "times.csv"))
+    page = user.go("Statistics")
+    assert 'Give 600 under "Study > Exposure time"' in page.text.toPlainText()
+    page.menu.actions()[-1].trigger()
+    user.answer(time=600)
+    assert "within 10 minutes in 1 of 4 runs" in page.text.toPlainText()
+    assert "Residual GZmax" in user.go("Predictions").text.toPlainText()
+
+
+def test_time_in_milliseconds_is_settled_on_the_import_page(user, campaign, tmp_path):
+    run = support.recording((30, 32, 35), duration_s=32)
+    columns = np.transpose([1000 * run.time_s, *run.channels.values()])
+    np.savetxt(tmp_path / "Hs3.txt", columns, "%.6f", ",", header="Time,Roll,Wave [m]", comments="")
+    user.open(campaign)
+    page = user.go("Import")
+    drop(page, tmp_path / "Hs3.txt")
+    user.settle()
+    assert '"Columns" (time=Time:ms)' in page.notes.toPlainText()
+    user.fill(page.form, map="time=Time:ms")
+    user.click("Import", page)
+    assert campaign.runs()[-1]["time_s"] == pytest.approx(support.full_scale_s(30))
+
+
+def test_an_inclining_test_from_a_pendulums_file(user, campaign, tmp_path):
+    (tmp_path / "a.csv").write_text("mass,distance,deflection\n1,0,0\n1,0.1,0.02\n1,-0.1,-0.02\n")
+    user.open(campaign)
+    tab = user.go("Calibration").widget(0)
+    user.will_choose(tmp_path / "a.csv")
+    user.click("From a file…", tab)
+    assert 'Give "Pendulum length".' in user.dismiss()
+    user.fill(tab.form, displacement_kg=100, km_m=0.25, pendulum_m=1)
+    user.click("From a file…", tab)
+    assert tab.calibration.result.gm_m == pytest.approx(0.1 / (100 * 0.02))
