@@ -1,0 +1,89 @@
+"""What has been released keeps working. `python -m tests.tanklab.test_released` lists more."""
+
+import inspect
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+
+import typer
+from pydantic import BaseModel
+
+import tanklab
+from calibration.waves import ProbeSea
+from daq.assemble import ChannelSummary, Inspection
+from daq.recording import Recording
+from processing.signals.verdict import FLAGS
+from processing.survival import analysis, band, curves, lifetimes, modes, planner
+from sessions.calibrations.records import KINDS
+from sessions.settings import Settings
+from sessions.summary import Tally
+from sessions.tables import SCHEMA
+from tanklab.cli import build_app
+
+RELEASED = Path(__file__).parents[1] / "data" / "released.txt"
+# The results whose fields are attributes in Python and keys in JSON.
+RESULTS = [*KINDS, ProbeSea, ChannelSummary, Inspection, Recording, Tally] + [
+    kind
+    for module in (analysis, band, curves, lifetimes, modes, planner)
+    for kind in vars(module).values()
+    if is_dataclass(kind)
+]
+
+
+def options(command, path):
+    yield path
+    yield from (f"{path} {o}" for p in command.params for o in (*p.opts, *p.secondary_opts))
+    for name, inner in getattr(command, "commands", {}).items():
+        yield from options(inner, f"{path} {name}")
+
+
+def arguments(name, function):
+    yield name
+    for place, argument in enumerate(inspect.signature(function).parameters.values()):
+        where = "" if argument.kind is argument.KEYWORD_ONLY else f", at {place}"
+        yield f"{name}({argument.name}{where})"
+
+
+def api():
+    found = {name: getattr(tanklab, name) for name in tanklab.__all__}
+    found |= {f"predict.{name}": getattr(tanklab.predict, name) for name in tanklab.predict.__all__}
+    for name, value in found.items():
+        yield from arguments(f"tanklab.{name}", value)
+        for member in vars(value) if inspect.isclass(value) else ():
+            if not member.startswith("_"):
+                method, path = getattr(value, member), f"tanklab.{name}.{member}"
+                yield from arguments(path, method) if callable(method) else [path]
+
+
+def settings(section, path):
+    for name, field in section.model_fields.items():
+        if inspect.isclass(field.annotation) and issubclass(field.annotation, BaseModel):
+            yield from settings(field.annotation, f"{path}{name}.")
+        else:
+            yield path + name
+
+
+def offered():
+    return {
+        *options(typer.main.get_command(build_app()), "command tanklab"),
+        *api(),
+        *settings(Settings, "setting "),
+        *(f"field {kind.__name__}.{field.name}" for kind in RESULTS for field in fields(kind)),
+        *(f"column {field.name}: {field.type}" for field in SCHEMA),
+        *(f"flag {flag}" for flag in FLAGS),
+    }
+
+
+def released():
+    return set(RELEASED.read_text(encoding="utf-8").splitlines())
+
+
+def test_nothing_that_was_released_is_gone():
+    assert sorted(released() - offered()) == []
+
+
+def test_all_that_is_offered_is_on_the_list():
+    assert sorted(offered() - released()) == []
+
+
+if __name__ == "__main__":
+    RELEASED.write_text("\n".join(sorted(released() | offered())) + "\n", encoding="utf-8")
