@@ -12,6 +12,7 @@ import time
 from pathlib import Path
 
 RUNS = 118
+ROUNDS = 3
 
 SCRIPT = """
 import sys, pathlib, pandas as pd
@@ -60,13 +61,14 @@ def measure(*arguments: object) -> tuple[float, float]:
     return time.perf_counter() - began, usage.ru_maxrss / 1024
 
 
+def afresh(out: Path, *arguments: object) -> tuple[float, float]:
+    shutil.rmtree(out, ignore_errors=True)
+    os.sync()
+    return measure(*arguments)
+
+
 def best(out: Path, *arguments: object) -> tuple[float, float]:
-    found = []
-    for _ in range(3):
-        shutil.rmtree(out, ignore_errors=True)
-        os.sync()
-        found.append(measure(*arguments))
-    return min(found)
+    return min(afresh(out, *arguments) for _ in range(ROUNDS))
 
 
 def main(scratch: Path) -> None:
@@ -79,12 +81,14 @@ def main(scratch: Path) -> None:
 
     out, full = scratch / "out", exports("full", RUNS, 1800, 0)
     size_mb = sum(path.stat().st_size for path in full.iterdir()) / 1e6
-    script_s, _ = best(out, "-c", SCRIPT, full, out)
-    floor_s, _ = best(out, "-c", FLOOR, full, out)
-    ours_s, ours_mb = best(out, *process(full))
+    # In turn, so that a change in the machine's load falls on all three alike.
+    rivals = ["-c", SCRIPT, full, out], ["-c", FLOOR, full, out], process(full)
+    rounds = [[afresh(out, *rival) for rival in rivals] for _ in range(ROUNDS)]
+    (script_s, _), (floor_s, _), (ours_s, ours_mb) = map(min, zip(*rounds, strict=True))
     print(f"{RUNS} exports, {size_mb:.0f} MB, {os.cpu_count()} cores")
     print(f"script {script_s:.1f} s, floor {floor_s:.1f} s, tanklab {ours_s:.1f} s")
     print(f"tanklab is {script_s / ours_s:.2f} times as fast as the script")
+    print("round by round:", *(f"{script[0] / ours[0]:.2f}" for script, _, ours in rounds))
     print(f"tanklab takes {ours_s / floor_s:.2f} times the floor")
 
     for kind in ("html", "pdf"):

@@ -55,7 +55,7 @@ def parquet_bytes(table: pa.Table) -> bytes:
         table,
         sink,
         compression="zstd",
-        compression_level=1,
+        compression_level=-1,  # Only 2% larger than at level 1, since the digits are noise.
         use_dictionary=False,
         use_byte_stream_split=True,
         write_statistics=False,

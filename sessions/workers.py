@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
 from typing import TypeVar
 
 from processing.errors import TankLabError
@@ -27,11 +28,14 @@ def in_order(
     """Each item with its result or its refusal, with only a few in hand at once."""
     threads = min(os.cpu_count() or 1, _MOST_THREADS)
     pending: deque[Future[Result]] = deque()
-    with ThreadPoolExecutor(threads) as pool:
+    with ExitStack() as stack:
+        pool = ThreadPoolExecutor(threads)
+        stack.callback(pool.shutdown, cancel_futures=True)
         for done, item in enumerate(items):
             if progress:
                 progress(done, len(items))
-            ahead = items[done + len(pending) : done + threads + 1]
+            # Enough to keep each thread at work while the caller waits for its disk.
+            ahead = items[done + len(pending) : done + 2 * threads + 1]
             pending.extend(pool.submit(work, later) for later in ahead)
             outcome: Result | TankLabError
             try:
