@@ -78,7 +78,9 @@ def assemble(capture: Capture, options: ReadOptions, needs: Needs = ()) -> Recor
     warnings = capture.warnings + assigned.warnings()
     if others := [channel for channel in channels if not _same_rate(channel, lead)]:
         warnings += (f"Resampled to the {lead.rate_hz:.6g} Hz of {lead.name}: {listed(others)}.",)
-    return Recording(time_s, lead.rate_hz, values, units, origins, simulated, warnings)
+    return Recording(
+        time_s, lead.rate_hz, values, units, origins, simulated, warnings, capture.time_column
+    )
 
 
 def inspect_capture(capture: Capture, options: ReadOptions) -> Inspection:

@@ -8,6 +8,7 @@ from daq.roles import ROLES, WAVE_ROLES, role_named, squeezed, title_of
 from daq.units import Quantity, is_unit, size_of, spellings, split_unit
 from processing.errors import TankLabError
 
+NO_COLUMN = "-"  # Chosen for a role, it leaves the role empty.
 ASSUMED_UNITS: Mapping[Quantity, str] = {"angle": "deg", "length": "mm", "speed": "m/s"}
 
 
@@ -60,6 +61,9 @@ class ReadOptions:
             raise TankLabError(
                 f"A rate of {self.rate_hz:g} Hz is not possible.", "Give one over 0."
             )
+
+    def leaves_out(self, role: str) -> bool:
+        return role in self.choices and self.choices[role].column == NO_COLUMN
 
 
 @dataclass(frozen=True)
@@ -170,7 +174,7 @@ def assign_roles(columns: Sequence[Column], options: ReadOptions) -> Assignments
     taken = {index for index, _ in picked.values()}
     roles, questions = {}, {}
     named = [None if i in taken else role_named(column.name) for i, column in enumerate(columns)]
-    for role in ROLES:
+    for role in (role for role in ROLES if not options.leaves_out(role)):
         candidates = [index for index, name in enumerate(named) if name == role]
         if role not in picked and len(candidates) > 1:
             questions[role] = TankLabError(
@@ -198,7 +202,7 @@ def _picked(columns: Sequence[Column], options: ReadOptions) -> dict[str, tuple[
     picked: dict[str, tuple[int, str | None]] = {}
     owners: dict[int, str] = {}
     for role in ROLES:
-        if choice := options.choices.get(role):
+        if (choice := options.choices.get(role)) and not options.leaves_out(role):
             index = find_column(columns, role, choice)
             if owners.setdefault(index, role) != role:
                 raise TankLabError(
@@ -207,7 +211,7 @@ def _picked(columns: Sequence[Column], options: ReadOptions) -> dict[str, tuple[
                 )
             picked[role] = index, choice.unit or columns[index].unit
     for role, choice in options.remembered.items():
-        found = matching(columns, choice.column)
+        found = [] if options.leaves_out(role) else matching(columns, choice.column)
         if role in ROLES and role not in picked and len(found) == 1 and found[0] not in owners:
             owners[found[0]] = role
             picked[role] = found[0], columns[found[0]].unit or choice.unit

@@ -33,6 +33,7 @@ class Capture:
     channels: tuple[Channel, ...]
     warnings: tuple[str, ...] = ()
     doubt: TankLabError | None = None
+    time_column: str | None = None
 
 
 @dataclass(frozen=True)
@@ -59,3 +60,4 @@ class Recording:
     origins: Mapping[str, Origin] = field(default_factory=dict)
     simulated: bool = False
     warnings: tuple[str, ...] = ()
+    time_column: str | None = None  # Its name in the file that was just read.

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from daq.files.numbers import typed_number
-from gui.widgets import button, column, label, row
+from gui.widgets import button, choice_box, column, label, row
 from gui.workspace import sentence
 from processing.errors import TankLabError, naming
 
@@ -41,8 +41,9 @@ class Field:
 
 
 class Form(QWidget):
-    """`edited` follows each finished edit."""
+    """`changed` follows every change of a field, and `edited` each edit that a user finishes."""
 
+    changed = Signal()
     edited = Signal()
 
     def __init__(self, fields: Iterable[Field]) -> None:
@@ -60,6 +61,10 @@ class Form(QWidget):
             title = label(field.title)
             title.setBuddy(entry)
             layout.addRow(title, row(*parts))
+        self.reset()
+
+    def reset(self) -> None:
+        for key, field in self._fields.items():
             self.set(key, field.default)
 
     def text(self, key: str) -> str:
@@ -92,14 +97,15 @@ class Form(QWidget):
 
     def _input(self, field: Field) -> QLineEdit | QComboBox:
         if field.choices is not None:
-            box = QComboBox()
-            box.addItems(list(field.choices))
+            box = choice_box(field.choices)
+            box.currentTextChanged.connect(lambda: self.changed.emit())
             box.setEditable(field.open)
             box.activated.connect(lambda: self.edited.emit())
             return box
         entry = QLineEdit()
         entry.setPlaceholderText(field.hint)
         entry.setMinimumWidth(70)
+        entry.textChanged.connect(lambda: self.changed.emit())
         entry.editingFinished.connect(self.edited)
         return entry
 

@@ -7,11 +7,11 @@ from pathlib import Path
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QTableWidgetItem
 
-from daq.assemble import Inspection
+from daq.assemble import ChannelSummary, Inspection
 from daq.files.numbers import typed_number
 from daq.files.reader import inspect_file
-from daq.mapping import Choice, ReadOptions, parse_map
-from daq.roles import ROLES, WAVE_ROLES
+from daq.mapping import NO_COLUMN, Choice, ReadOptions, parse_map
+from daq.roles import ROLES, WAVE_ROLES, role_named
 from daq.units import spellings
 from gui.forms import Field, Form
 from gui.widgets import (
@@ -81,6 +81,7 @@ class ImportPage(Page):
         )
         self.setLayout(row((left, 1), (column(seen, (self.channels, 2), (self.notes, 1)), 1)))
         workspace.opened.connect(self._clear)
+        workspace.opened.connect(self.condition.clear)
         self._clear()
 
     def refresh(self) -> None:
@@ -123,7 +124,8 @@ class ImportPage(Page):
 
     def _clear(self) -> None:
         self.files.setRowCount(0)
-        self.form.set("map", None)
+        self.form.reset()
+        self.reread.setChecked(False)
         self.channels.setRowCount(0)
         self._paths, self._choices, self._refusals = [], {}, {}
         self.notes.set(
@@ -167,8 +169,8 @@ class ImportPage(Page):
                 self.channels.setItem(line, place, cell(text))
             role, unit = combo([_NO_ROLE, *ROLES]), combo(_units(channel.role, channel.unit))
             role.setCurrentText(channel.role or _NO_ROLE)
-            role.activated.connect(partial(self._choose, channel.name, role, None))
-            unit.activated.connect(partial(self._choose, channel.name, role, unit))
+            role.activated.connect(partial(self._choose, channel, role, None))
+            unit.activated.connect(partial(self._choose, channel, role, unit))
             unit.setEnabled(channel.role is not None)
             self.channels.setCellWidget(line, 1, role)
             self.channels.setCellWidget(line, 2, unit)
@@ -178,10 +180,15 @@ class ImportPage(Page):
         warnings = map(Warn, filter(None, [refused, *seen.warnings]))
         self.notes.set(Strong(marked(seen.headline, seen.simulated)), *warnings)
 
-    def _choose(self, name: str, role: QComboBox, unit: QComboBox | None, _index: int) -> None:
+    def _choose(
+        self, channel: ChannelSummary, role: QComboBox, unit: QComboBox | None, _index: int
+    ) -> None:
+        name = channel.name
         self._choices = {r: choice for r, choice in self._choices.items() if choice.column != name}
         if role.currentText() != _NO_ROLE:
             self._choices[role.currentText()] = Choice(name, unit.currentText() if unit else None)
+        elif named := role_named(name) or channel.role:
+            self._choices.setdefault(named, Choice(NO_COLUMN))
         self._preview()
 
     def _import(self) -> None:

@@ -10,7 +10,7 @@ from gui.figure_view import FigureView
 from gui.forms import Field, Form
 from gui.remedies import with_titles
 from gui.settings import fields_of
-from gui.widgets import STRETCH, Page, TextView, Warn, button, column, holder, label, row
+from gui.widgets import STRETCH, Page, Strong, TextView, Warn, button, column, holder, label, row
 from gui.workspace import Workspace, sentence
 from processing.errors import TankLabError
 from processing.prediction import constants, floodstand
@@ -19,6 +19,7 @@ from sessions.predictions import measured, models
 from sessions.predictions.answer import Answer
 from sessions.predictions.comparison import compare
 from sessions.statistics.study import Source, open_study
+from sessions.wording import marked
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,10 @@ def _compare(source: Source, condition: str | None = None, **given: float) -> An
 
 
 def _risk(source: "Source | None", persons: float, **given: Any) -> Answer:
-    predicted = "cases" in given or "hs_crit_m" in given
-    return measured.risk(round(persons), None if predicted else source, **given)
+    return measured.risk(round(persons), source, **given)
 
 
+_PREDICTED = {"cases", "hs_crit_m"}  # With either, the risk needs no runs.
 _CONDITION = Field("condition", "Condition", "text", hint="if several")
 _STABILITY = (
     Field("gz_max_m", "Residual GZmax (m)", required=True),
@@ -129,6 +130,8 @@ class PredictionsPage(Page):
         self.views.addTab(self.text, "Table")
         self.views.addTab(self.figure, "Plot")
         self.setLayout(row(inputs, (self.views, 1)))
+        for form in self.forms.values():
+            workspace.opened.connect(form.reset)
 
     def refresh(self) -> None:
         name = self.list.currentItem().text()
@@ -141,24 +144,28 @@ class PredictionsPage(Page):
         except TankLabError as error:
             refusal = error
 
-        def work() -> Answer:
+        def work() -> tuple[str, Answer]:
             if refusal:
                 raise refusal
             if not calculator.studies:
-                return calculator.answer(**given)
+                return "", calculator.answer(**given)
             if source is None and calculator.answer is not _risk:
                 raise TankLabError(
                     "There are no runs.", "Open a campaign, or a table under Statistics."
                 )
-            return calculator.answer(source and open_study(source, exposure_s), **given)
+            if source is None or (calculator.answer is _risk and _PREDICTED & set(given)):
+                return "", calculator.answer(None, **given)
+            study = open_study(source, exposure_s)
+            return study.name, calculator.answer(study, **given)
 
         self.workspace.tasks.run("read", work, self._show, self._show_refusal, replaces=self)
 
-    def _show(self, answer: Answer) -> None:
-        notes = ("From SIMULATED data.", *answer.warnings) if answer.simulated else answer.warnings
-        self.text.set(*answer.tables, *map(Warn, notes))
+    def _show(self, found: tuple[str, Answer]) -> None:
+        name, answer = found
+        source = [Strong(marked(f"From {name}", answer.simulated))] if name else []
+        self.text.set(*source, *answer.tables, *map(Warn, answer.warnings))
         self.views.setTabEnabled(1, answer.draw is not None)
         self.figure.set(answer.draw)
 
     def _show_refusal(self, error: BaseException) -> None:
-        self._show(Answer({}, (), (sentence(error),)))
+        self._show(("", Answer({}, (), (sentence(error),))))

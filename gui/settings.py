@@ -1,6 +1,6 @@
 """The campaign's settings, laid out from their own definitions."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
@@ -35,8 +35,10 @@ class SettingsPage(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.forms: dict[str, Form] = {}
-        self._shown: dict[str, dict[str, str]] = {}
-        self.condition = combo(action=lambda: self._fill("case"))
+        # By setting: each field on show with its stored text, and what is typed over that.
+        self._shown: dict[Key, tuple[Form, str, str]] = {}
+        self._typed: dict[Key, str] = {}
+        self.condition = combo(action=self.refresh)
         stacks = [[self._card(name, title) for name, title in cards.items()] for cards in _COLUMNS]
         self.forms["case"] = Form(fields_of(DamageCase))
         chooser = row((self.condition, 1), button("Add…", self._add_condition))
@@ -54,57 +56,66 @@ class SettingsPage(Page):
         workspace.opened.connect(self._revert)
 
     def refresh(self) -> None:
+        self._note_typing()
         refill(self.condition, self.workspace.conditions)
-        for name in self.forms:
-            self._fill(name, keep_typed=True)
+        if campaign := self.workspace.campaign:
+            self._fill(campaign.settings)
 
     def _revert(self) -> None:
-        for name in self.forms:
-            self._fill(name)
+        self._shown, self._typed = {}, {}
+        self.refresh()
 
     def _card(self, name: str, title: str) -> QWidget:
         section: Any = Settings.model_fields[name].annotation
         self.forms[name] = Form(fields_of(section))
         return holder(column(label(title, "heading"), self.forms[name]), card=True)
 
-    def _fill(self, name: str, *, keep_typed: bool = False) -> None:
-        if not (campaign := self.workspace.campaign):
-            return
-        case = campaign.settings.conditions.get(self.condition.currentText(), DamageCase())
-        form, before = self.forms[name], self._shown.get(name, {})
-        typed = {
-            key: form.text(key) for key in before if keep_typed and form.text(key) != before[key]
-        }
-        for key, value in case if name == "case" else getattr(campaign.settings, name):
-            form.set(key, " ".join(map(str, value)) if isinstance(value, tuple) else value)
-        self._shown[name] = {key: form.text(key) for key in form.inputs}
-        for key, text in typed.items():
-            form.set(key, text)
+    def _fill(self, settings: Settings) -> None:
+        condition, self._shown = self.condition.currentText(), {}
+        case = settings.conditions.get(condition, DamageCase())
+        for name, form in self.forms.items():
+            section = ("conditions", condition) if name == "case" else (name,)
+            for key, value in case if name == "case" else getattr(settings, name):
+                form.set(key, " ".join(map(str, value)) if isinstance(value, tuple) else value)
+                self._shown[*section, key] = form, key, form.text(key)
+                if (*section, key) in self._typed:
+                    form.set(key, self._typed[*section, key])
+
+    def _note_typing(self) -> None:
+        for setting, (form, key, stored) in self._shown.items():
+            self._typed.pop(setting, None)
+            if form.text(key) != stored:
+                self._typed[setting] = form.text(key)
 
     def _apply(self) -> None:
-        changes: dict[Key, object] = {}
-        for name, form in self.forms.items():
-            section = ("conditions", self.condition.currentText()) if name == "case" else (name,)
-            for key, shown in self._shown[name].items():
-                if form.text(key) != shown:
-                    changes[*section, key] = form.text(key) or None
-        self._configure(changes)
+        def applied() -> None:
+            self._revert()
+            if any(key[0] == "units" for key in changes):
+                self.workspace.reconnect_sources()
+
+        self._note_typing()
+        changes: dict[Key, object] = {key: text or None for key, text in self._typed.items()}
+        self._configure(changes, applied)
 
     def _add_condition(self) -> None:
+        def turn_to(name: str) -> None:
+            self.refresh()
+            self.condition.setCurrentText(name)
+
         def add(given: dict[str, Any]) -> None:
             name = checked_condition(given["name"])
-            if name not in self.workspace.conditions:
-                self._configure({("conditions", name): {}})
+            if name in self.workspace.conditions:
+                turn_to(name)
+            else:
+                self._configure({("conditions", name): {}}, lambda: turn_to(name))
 
         fields = [Field("name", "Name", "text", required=True)]
         FormDialog(self, "Add a condition", "A loading or damage case.", fields, add)
 
-    def _configure(self, changes: dict[Key, object]) -> None:
-        def applied(_result: None) -> None:
-            self._revert()
-            self.workspace.reload()
-
+    def _configure(self, changes: dict[Key, object], then: Callable[[], None]) -> None:
         if self.workspace.recording:
             self.workspace.fail(TankLabError("A run is being recorded.", "Apply this after it."))
-        elif campaign := self.workspace.campaign:
-            self.workspace.tasks.run("write", lambda: campaign.configure(changes), applied)
+        else:
+            self.workspace.change(
+                "Applying", lambda campaign, _: campaign.configure(changes), lambda _: then()
+            )

@@ -14,12 +14,22 @@ from sessions.campaign import Campaign
 from sessions.demo import DEFAULT_RUNS, make_demo
 from sessions.labels import checked_condition, unused_id
 from sessions.settings import Key
+from sessions.workers import Progress
+
+Action = Callable[[], None]
 
 
 class StartPage(Page):
-    def __init__(self, workspace: Workspace, rehearse: Callable[[], None]) -> None:
+    """`leave` does what it is given once the open campaign may be left."""
+
+    def __init__(
+        self,
+        workspace: Workspace,
+        rehearse: Action,
+        leave: Callable[[Action], None] = lambda go: go(),
+    ) -> None:
         super().__init__(workspace)
-        self._rehearse = rehearse
+        self._rehearse, self._leave = rehearse, leave
         documents = QStandardPaths.writableLocation(
             QStandardPaths.StandardLocation.DocumentsLocation
         )
@@ -36,7 +46,7 @@ class StartPage(Page):
         self.recent = QListWidget()
         self.recent.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.recent.itemClicked.connect(lambda item: workspace.open(Path(item.text())))
+        self.recent.itemClicked.connect(lambda item: self._open(Path(item.text())))
         self._none_recent = label("Campaigns that you open will be listed here.", "empty")
         new = column(
             label("New campaign", "heading"),
@@ -77,6 +87,11 @@ class StartPage(Page):
         self.recent.setVisible(self.recent.count() > 0)
         self._none_recent.setVisible(self.recent.count() == 0)
 
+    def _open(
+        self, origin: Path | Callable[[Progress], Campaign], then: Action | None = None
+    ) -> None:
+        self._leave(lambda: self.workspace.open(origin, then))
+
     def _create(self) -> None:
         try:
             given = self.form.values()
@@ -91,14 +106,12 @@ class StartPage(Page):
         for name in filter(str.strip, given.get("conditions", "").split(";")):
             settings["conditions", checked_condition(name)] = {}
         folder = given["parent"] / unused_id(given["name"], ())
-        self.workspace.open(lambda _: Campaign.create(folder, given["scale"], settings))
+        self._open(lambda _: Campaign.create(folder, given["scale"], settings))
 
     def _browse(self) -> None:
         if folder := QFileDialog.getExistingDirectory(self, "Open a campaign"):
-            self.workspace.open(Path(folder))
+            self._open(Path(folder))
 
     def _demo(self) -> None:
         folder = Path(self.form.text("parent"), "tanklab-demo")
-        self.workspace.open(
-            lambda progress: make_demo(folder, DEFAULT_RUNS, progress)[0], self._rehearse
-        )
+        self._open(lambda progress: make_demo(folder, DEFAULT_RUNS, progress)[0], self._rehearse)

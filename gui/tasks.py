@@ -23,6 +23,7 @@ class Tasks(QObject):
     def __init__(self, on_failure: Callable[[BaseException], None]) -> None:
         super().__init__()
         self.pending = 0
+        self.cancellable = False
         self._on_failure = on_failure
         self._lanes: dict[Lane, ThreadPoolExecutor] = {}
         self._latest: dict[object, object] = {}
@@ -67,16 +68,19 @@ class Tasks(QObject):
         work: Callable[[Callable[[int, int], None]], Result],
         then: Callable[[Result], object] | None = None,
         failed: Callable[[BaseException], object] | None = None,
+        *,
+        cancellable: bool = True,
     ) -> None:
-        """A job that writes, reports its progress and can be cancelled."""
+        """A job that writes and reports its progress. Closing stops even one not `cancellable`."""
 
         def progress(done: int, total: int) -> None:
-            if self._cancelled.is_set() or self._closed:
+            if (cancellable and self._cancelled.is_set()) or self._closed:
                 raise CancelledError
             self.progressed.emit(name, done, total)
 
         def job() -> Result:
             self._cancelled.clear()
+            self.cancellable = cancellable
             self.progressed.emit(name, 0, 0)
             try:
                 return work(progress)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from html import escape
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QShowEvent, QTextOption
+from PySide6.QtGui import QShowEvent, QTextOption, QWheelEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QBoxLayout,
@@ -104,6 +104,11 @@ def _html_row(tag: str, texts: Iterable[str], figures: Iterable[bool], shade: st
     return f'<tr bgcolor="{shade}">{"".join(cells)}</tr>'
 
 
+class _Combo(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # Scrolling a page must not change a choice on it.
+
+
 def label(text: str = "", kind: str = "", *, wrap: bool = False) -> QLabel:
     """`kind` picks its style from the theme."""
     made = QLabel()
@@ -125,12 +130,18 @@ def button(text: str, action: Callable[[], object], *, main: bool = False) -> QP
 
 def combo(items: Iterable[str] = (), action: Callable[[], object] | None = None) -> QComboBox:
     """`action` follows a change of the choice, but not `refill`."""
-    made = QComboBox()
-    made.addItems(list(items))
+    made = choice_box(items)
     made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
     made.setMaximumWidth(260)
     if action:
         made.currentIndexChanged.connect(lambda: action())
+    return made
+
+
+def choice_box(items: Iterable[str]) -> QComboBox:
+    """As wide as its place in a form."""
+    made = _Combo()
+    made.addItems(list(items))
     return made
 
 

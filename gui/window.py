@@ -1,5 +1,6 @@
 """The window: a list of pages down its side, and the state of long work along its foot."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, QSize, Qt
@@ -29,6 +30,7 @@ from gui.widgets import button, holder, label, row
 from gui.workspace import Workspace
 
 _WITHOUT_A_CAMPAIGN = ("Start", "Statistics", "Predictions")
+_UNKEPT = "A calibration has not been kept in the campaign."
 
 
 class Window(QMainWindow):
@@ -39,7 +41,7 @@ class Window(QMainWindow):
         self._error: QMessageBox | None = None
         self.live = LivePage(workspace)
         self.pages: dict[str, QWidget] = {
-            "Start": StartPage(workspace, self.rehearse),
+            "Start": StartPage(workspace, self.rehearse, self._leave_campaign),
             "Calibration": CalibrationPage(workspace),
             "Live": self.live,
             "Import": ImportPage(workspace),
@@ -68,9 +70,7 @@ class Window(QMainWindow):
         workspace.changed.connect(self._name_campaign)
         workspace.themed.connect(self._dress)
         workspace.failed.connect(self._show_error)
-        workspace.told.connect(
-            lambda text: message(self, text, QMessageBox.Icon.Information).show()
-        )
+        workspace.told.connect(lambda text: self._pop_up(text, QMessageBox.Icon.Information))
         self.live.alerted.connect(self._alert.setText)
         self._dress()
         self._name_campaign()
@@ -91,14 +91,22 @@ class Window(QMainWindow):
             question = "A run is being recorded. It cannot be recorded again."
             confirm(self, question, "Stop, save and close", "Keep recording", self._close_anyway)
             return
-        if not self._may_close and any(tab.keep.isEnabled() for tab in self.findChildren(Tab)):
+        if not self._may_close and self._has_unkept():
             event.ignore()
-            question = "A calibration has not been kept in the campaign."
-            confirm(self, question, "Close without it", "Go back", self._close_anyway)
+            confirm(self, _UNKEPT, "Close without it", "Go back", self._close_anyway)
             return
         self.live.stop_drawing()
         self.workspace.close()
         event.accept()
+
+    def _has_unkept(self) -> bool:
+        return any(tab.unkept for tab in self.findChildren(Tab))
+
+    def _leave_campaign(self, leave: Callable[[], None]) -> None:
+        if self._has_unkept():
+            confirm(self, _UNKEPT, "Go on without it", "Go back", leave)
+        else:
+            leave()
 
     def _close_anyway(self) -> None:
         self._may_close = True
@@ -127,7 +135,7 @@ class Window(QMainWindow):
         self._progress.setRange(0, total)
         self._progress.setValue(done)
         self._progress.setVisible(bool(name))
-        self.cancel.setVisible(total > 0)
+        self.cancel.setVisible(total > 0 and self.workspace.tasks.cancellable)
 
     def _show_page(self, name: str) -> None:
         usable = self.workspace.campaign or name in _WITHOUT_A_CAMPAIGN
@@ -157,14 +165,16 @@ class Window(QMainWindow):
     def _show_error(self, text: str) -> None:
         """One dialog gathers them, so that a fault that repeats cannot bury the window."""
         if self._error is None:
-            self._error = message(self, text, QMessageBox.Icon.Warning)
+            self._error = self._pop_up(text, QMessageBox.Icon.Warning)
             self._error.finished.connect(lambda: setattr(self, "_error", None))
             if self._log and "log file" in text:
                 self._error.setDetailedText(str(self._log))
-            # The operator's keys stay with the live page.
-            self._error.setAttribute(
-                Qt.WidgetAttribute.WA_ShowWithoutActivating, self.workspace.recording
-            )
-            self._error.show()
         elif text not in self._error.text() and len(self._error.text()) < 1000:
             self._error.setText(f"{self._error.text()}\n\n{text}")
+
+    def _pop_up(self, text: str, icon: QMessageBox.Icon) -> QMessageBox:
+        box = message(self, text, icon)
+        # The operator's keys stay with the live page.
+        box.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating, self.workspace.recording)
+        box.show()
+        return box

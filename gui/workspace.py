@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +43,8 @@ class Workspace(QObject):
         self.table: str | None = None  # A bare table, studied in the campaign's place.
         self.exposure_s: float | None = None  # That table's, where the user gave it.
         self.recorder: Recorder | None = None
-        self.connecting = False
+        self.connecting = self.opening = False
+        self._connect_again: Callable[[], None] | None = None
         self._recorders: list[Recorder] = []
 
     @property
@@ -90,8 +92,6 @@ class Workspace(QObject):
             return campaign, campaign.runs(progress)
 
         def show(loaded: tuple[Campaign, list[Row]]) -> None:
-            if self.recording:
-                return
             self.disconnect_sources()
             self.campaign, self.rows = loaded
             self.table = self.exposure_s = None
@@ -106,7 +106,9 @@ class Workspace(QObject):
             if then:
                 then()
 
+        self.opening = True
         self.tasks.run_long("Opening", load, show)
+        self.tasks.run("write", lambda: None, lambda _: setattr(self, "opening", False))
 
     def change(
         self,
@@ -127,7 +129,8 @@ class Workspace(QObject):
                 self.changed.emit()
 
         if campaign := self.campaign:
-            self.tasks.run_long("Analysing", campaign.runs, show)
+            # Cancelled, it would leave rows on show that the settings no longer give.
+            self.tasks.run_long("Analysing", campaign.runs, show, cancellable=False)
 
     def study(self, table: str | None, exposure_s: float | None = None) -> None:
         self.table, self.exposure_s = table, exposure_s
@@ -154,8 +157,14 @@ class Workspace(QObject):
             self.connected.emit()
 
         self.connecting = True
+        self._connect_again = partial(self.connect_sources, sources, reading, speed)
         self.disconnect_sources()
-        self.tasks.run("devices", connect, settle, settle)
+        self.tasks.run("devices", connect, settle, settle, replaces="connection")
+
+    def reconnect_sources(self) -> None:
+        """So that they are read with the campaign's units as these now stand."""
+        if self._connect_again and (self.recorder or self.connecting):
+            self._connect_again()
 
     def disconnect_sources(self) -> None:
         self.recorder = None

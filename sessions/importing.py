@@ -11,7 +11,6 @@ from daq.assemble import RUN_NEEDS, assemble
 from daq.files.reader import parse
 from daq.files.text import read_bytes
 from daq.mapping import Choice, ReadOptions
-from daq.recording import Origin
 from processing.errors import TankLabError, naming
 from sessions.amendments import read_log
 from sessions.analysis import RunResult, analyse
@@ -30,7 +29,7 @@ from sessions.labels import (
 from sessions.run_file import RunInfo, encode_run, read_info
 from sessions.settings import Key
 from sessions.storage import Clock, local_now
-from sessions.tables import Row
+from sessions.tables import SEA_OFF, Row, sea_is_off
 from sessions.workers import CancelledError, Progress, in_order
 
 SUFFIXES = (".txt", ".csv", ".tsv", ".tab", ".dat", ".asc", ".smr", ".smrx")
@@ -91,7 +90,7 @@ class _Read:
     sha256: str
     content: bytes = b""
     result: RunResult | None = None
-    origins: Mapping[str, Origin] = field(default_factory=dict)
+    columns: Mapping[str, str] = field(default_factory=dict)  # The name behind each role.
     warnings: tuple[str, ...] = ()
 
 
@@ -168,6 +167,8 @@ class _Import:
             if row["same_waves_as"] and {row["run_id"], row["same_waves_as"]} & set(report.added):
                 warning = f"The waves are those of {row['same_waves_as']}. Each run needs its own."
                 report.warn(warning, row["run_id"])
+            if row["run_id"] in report.added and sea_is_off(row):
+                report.warn(SEA_OFF, row["run_id"])
         return report
 
     def _read(self, path: Path) -> _Read:
@@ -206,7 +207,10 @@ class _Import:
             log = read_log(self._campaign.log_path(stored["run_id"])) if stored else []
             result = analyse(recording, info, self._campaign.settings, log)
         content = encode_run(info, recording)
-        return _Read(sha256, content, result, recording.origins, recording.warnings)
+        columns = {role: origin.column for role, origin in recording.origins.items()}
+        if recording.time_column:
+            columns["time"] = recording.time_column
+        return _Read(sha256, content, result, columns, recording.warnings)
 
     def _labels_as_imported(self, stored: Row) -> Row:
         """The row's own may be amended, and an amendment must stay one that can be undone."""
@@ -238,7 +242,7 @@ class _Import:
             if not stored and (named := hs_in_path(path)) != read.result.hs_m:
                 warning = f"The name says Hs {named:g} m, but {read.result.hs_m:g} m was given."
                 self._report.warn(warning, path)
-        self._remember(read.origins)
+        self._remember(read.columns)
 
     def _compare(self, path: Path, stored: Row) -> None:
         """Say so where a file that is already in comes with other labels or another map."""
@@ -256,12 +260,12 @@ class _Import:
         if not options.reread and options.reading != ReadOptions():
             self._report.warn("Imported before, and left as read then. --reread reads anew.", path)
 
-    def _remember(self, origins: Mapping[str, Origin]) -> None:
+    def _remember(self, columns: Mapping[str, str]) -> None:
         """Columns are remembered by name: a position could point elsewhere in the next file."""
         given = self._options.reading
         for role, choice in given.choices.items():
-            column = origins[role].column if role in origins else choice.column
-            self._remembered["channels", "map", role] = str(Choice(column, choice.unit))
+            if role in columns:
+                self._remembered["channels", "map", role] = str(Choice(columns[role], choice.unit))
         for key, value in (("rate_hz", given.rate_hz), ("body", given.body)):
             if value:
                 self._remembered["channels", key] = value

@@ -1,6 +1,7 @@
 """The run tables: a row for each run, and a Parquet file for each Hs."""
 
 import json
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Row = dict[str, Any]
+
+SEA_OFF = "The measured Hs is further from the nominal one than chance allows. Check its Hs."
 
 _TEXT, _NUMBER, _TRUTH = pa.string(), pa.float64(), pa.bool_()
 _CRITERION_COLUMNS = {
@@ -116,6 +119,13 @@ def flags_of(row: Row) -> list[str]:
 def is_counted(row: Row) -> bool:
     """Whether the run enters the statistics."""
     return not row["excluded"] and row["outcome"] != Outcome.INVALID
+
+
+def sea_is_off(row: Row) -> bool:
+    """Whether the run seems to be filed under another Hs. Fewer waves leave more room to chance."""
+    if not (row["sea_hm0_m"] and row["sea_waves"]):
+        return False
+    return bool(abs(math.log(row["sea_hm0_m"] / row["hs_m"])) > 0.1 + 3 / row["sea_waves"] ** 0.5)
 
 
 def runs_by_flag(rows: Sequence[Row]) -> dict[str, list[str]]:

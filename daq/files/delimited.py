@@ -19,7 +19,8 @@ from processing.errors import TankLabError
 
 Signal = tuple[Heading, FloatArray]
 
-_SLOWEST_HZ = 1.05  # Milliseconds, read as seconds, give a thousandth of the true rate.
+# Milliseconds and seconds, read as each other, put the rate out by a thousand times.
+_SLOWEST_HZ, _FASTEST_HZ = 1.05, 9000
 
 
 def recognises(_text: bytes) -> bool:
@@ -54,7 +55,7 @@ def capture_of(
         raise TankLabError(
             "The file holds no column of numbers.", "Check that it is the right one."
         )
-    warnings, doubt = list(grid.warnings), None
+    warnings, doubt, time_column = list(grid.warnings), None, None
     filled = _filled_rows(signals)
     if filled.sum() < 2:
         raise TankLabError("The file holds fewer than two samples.", "Export the whole run.")
@@ -70,11 +71,8 @@ def capture_of(
         )
         if options.rate_hz and abs(options.rate_hz / rate_hz - 1) > 0.01:
             warnings.append(f"The time column gives {rate_hz:.6g} Hz, so --rate was not used.")
-        if unit is None and rate_hz < _SLOWEST_HZ:
-            doubt = TankLabError(
-                f"Time has no unit, and as seconds it gives only {rate_hz:.3g} samples a second.",
-                f'If it is in milliseconds, give --map "time={signals[index][0].name}:ms".',
-            )
+        time_column = signals[index][0].name
+        if doubt := _unit_doubt(signals[index][0], unit, rate_hz, options):
             warnings.append(str(doubt))
         signals = [*signals[:index], *signals[index + 1 :]]
     else:
@@ -86,7 +84,27 @@ def capture_of(
         Channel(h.name, h.unit, h.position, time_s, _rows_of(values, rows), rate_hz)
         for h, values in signals
     )
-    return Capture(format_name, tuple(channels), tuple(warnings), doubt)
+    return Capture(format_name, tuple(channels), tuple(warnings), doubt, time_column)
+
+
+def _unit_doubt(
+    heading: Heading, unit: str | None, rate_hz: float, options: ReadOptions
+) -> TankLabError | None:
+    """Where nobody gave this file's unit of time, and the one taken gives an unlikely rate."""
+    given = options.choices.get("time")
+    if heading.unit or (given and given.unit):
+        return None
+    if unit is None and rate_hz < _SLOWEST_HZ:
+        return TankLabError(
+            f"Time has no unit, and as seconds it gives only {rate_hz:.3g} samples a second.",
+            f'If it is in milliseconds, give --map "time={heading.name}:ms".',
+        )
+    if unit is not None and rate_hz > _FASTEST_HZ:
+        return TankLabError(
+            f"Time has no unit, and in an earlier file's {unit} it gives {rate_hz:,.0f} Hz.",
+            f'If it is in seconds, give --map "time={heading.name}:s".',
+        )
+    return None
 
 
 def _worded_clock(
@@ -141,7 +159,11 @@ def _time_column(
     if choice:
         index = find_column(headings, "time", choice)
         unit = choice.unit or headings[index].unit
-    elif remembered and (found := matching(headings, remembered.column)):
+    elif (
+        remembered
+        and not (named and remembered.column.isdecimal())
+        and (found := matching(headings, remembered.column))
+    ):
         index, unit = found[0], headings[found[0]].unit or remembered.unit
     elif named:
         index, unit = named[0], headings[named[0]].unit

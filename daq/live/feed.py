@@ -33,7 +33,7 @@ class Feed:
     `fault` says why the source is not delivering, or is None while it is.
     """
 
-    def __init__(self, source: Source, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(self, source: Source, clock: Callable[[], float] = time.perf_counter) -> None:
         self.name = source.name
         self.fault: str | None = None
         self._source, self._clock = source, clock

@@ -78,7 +78,11 @@ class Columns:
 
     def __init__(self, columns: Sequence[Column], options: ReadOptions) -> None:
         # With several sources, each choice is for the source that has such a column.
-        mine = {role: c for role, c in options.choices.items() if matching(columns, c.column)}
+        mine = {
+            role: c
+            for role, c in options.choices.items()
+            if options.leaves_out(role) or matching(columns, c.column)
+        }
         assigned = assign_roles(columns, replace(options, choices=mine))
         self._chosen = tuple(mine)
         self._warnings = assigned.warnings()

@@ -42,6 +42,7 @@ class _RecordTab(Tab):
     ) -> None:
         super().__init__(workspace, kind, about)
         self.form = Form(fields)
+        self.form.changed.connect(self.outdate)
         analyse = button(
             "Analyse", lambda: self.calculate(lambda c: prepare(c, self.form.values()))
         )

@@ -19,10 +19,11 @@ from gui.workspace import Workspace
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
 from sessions.calibrations.from_files import read_probe_steps, read_readings
-from sessions.calibrations.records import Calibration
+from sessions.calibrations.records import Calibration, Record
 from sessions.calibrations.wording import ballast_advice
 
 _LIVE_S = 5.0
+_TYPED = "readings taken in the window"
 _SHIFTS = (0, 1, 2, 1, 0, -1, -2, -1, 0)
 _INCLINE_ARGUMENTS = ("displacement_kg", "km_m", "free_surface_m")
 
@@ -40,7 +41,7 @@ class _StepsTab(Tab):
     ) -> None:
         super().__init__(workspace, kind, about)
         self.steps: list[list[float]] = []
-        self.source, self.simulated = "readings taken in the window", False
+        self.source, self.simulated = _TYPED, False
         self.form = Form(fixed)
         self.entry = Form(entry)
         self.guide = label(kind="heading", wrap=True)
@@ -66,6 +67,10 @@ class _StepsTab(Tab):
             reading.returnPressed.connect(self._add_typed)
         self.next_step()
 
+    @property
+    def unkept(self) -> bool:
+        return self._working and bool(self.steps)
+
     def next_step(self) -> None:
         """Say what to do next."""
 
@@ -80,7 +85,7 @@ class _StepsTab(Tab):
 
     def start_afresh(self) -> None:
         super().start_afresh()
-        self.steps, self.source, self.simulated = [], "readings taken in the window", False
+        self.steps, self.source, self.simulated = [], _TYPED, False
         self.table.setRowCount(0)
         self.next_step()
         self.refresh()
@@ -102,9 +107,14 @@ class _StepsTab(Tab):
 
     def _load(self) -> None:
         if path := QFileDialog.getOpenFileName(self, "Open a table of readings")[0]:
-            self.start_afresh()
-            self.source = path
-            self._attempt(lambda: np.transpose(self.read_file(Path(path))).tolist())
+            self._attempt(partial(self._steps_in, path))
+
+    def _steps_in(self, path: str) -> list[list[float]]:
+        """They take the place of those so far, unless the file is refused."""
+        steps: list[list[float]] = np.transpose(self.read_file(Path(path))).tolist()
+        self.start_afresh()
+        self.source = path
+        return steps
 
     def _attempt(self, take: Callable[[], list[list[float]]]) -> None:
         try:
@@ -161,13 +171,19 @@ class IncliningTab(_StepsTab):
             "Weigh the model, and take a zero reading. Then shift the mass as the steps say, let "
             "the model settle, and take each reading. Aim for a largest heel of 1° to 4°."
         )
+        self._offered_km = ""
+        self._file_pendulum_m: float | None = None
         super().__init__(workspace, Inclining, about, fixed, entry)
 
     def refresh(self) -> None:
         super().refresh()
         ship = self.workspace.campaign.settings.model if self.workspace.campaign else None
-        if ship and ship.km_m and not self.form.text("km_m"):
-            self.form.set("km_m", round(ship.km_m / ship.scale, 6))
+        typed = self.form.text("km_m")
+        if ship and typed in ("", self._offered_km):  # One that the user typed stands.
+            self.form.set("km_m", ship.km_m and round(ship.km_m / ship.scale, 6))
+            self._offered_km = self.form.text("km_m")
+            if self.unkept and self._offered_km != typed:
+                self._update()
 
     def next_step(self) -> None:
         if len(self.steps) >= len(_SHIFTS):
@@ -185,10 +201,13 @@ class IncliningTab(_StepsTab):
         return steady_heel_deg(recent("roll"))
 
     def read_file(self, path: Path) -> Sequence[FloatArray]:
-        readings = read_readings(path, self.form.value("pendulum_m"))
+        readings = read_readings(path, pendulum_m := self.form.value("pendulum_m"))
+        self._file_pendulum_m = pendulum_m
         return readings.mass_kg, readings.distance_m, readings.heel_deg
 
     def work(self, columns: FloatArray, used: list[bool]) -> Work:
+        if self.source != _TYPED and self.form.value("pendulum_m") != self._file_pendulum_m:
+            raise TankLabError("The file was read with another pendulum length.", "Load it again.")
         given = {k: v for k, v in self.form.values().items() if k in _INCLINE_ARGUMENTS}
         rejected = [number for number, use in enumerate(used, start=1) if not use]
         fit = partial(incline, columns[0] * columns[1], columns[2], rejected=rejected, **given)
@@ -220,6 +239,16 @@ class ProbeTab(_StepsTab):
         super().__init__(
             workspace, ProbeCalibration, about, [Field("role", "Probe", choices=WAVE_ROLES)], entry
         )
+        self.form.changed.connect(self._turn_to_the_other_probe)
+
+    def _turn_to_the_other_probe(self) -> None:
+        if not self.unkept:  # Readings that are not kept yet may have had the wrong probe's name.
+            self.start_afresh()
+
+    def kept(self, record: Record) -> None:
+        super().kept(record)
+        if recorder := self.workspace.recorder:
+            recorder.watch()
 
     def next_step(self) -> None:
         self.guide.setText(f"Step {len(self.steps) + 1}: set the depth, and let the water settle")

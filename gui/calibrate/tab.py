@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QLayout
 
 from gui.figure_view import FigureView
+from gui.forms import Form
 from gui.widgets import Page, Strong, TextView, Warn, button, column, holder, row
 from gui.workspace import Workspace, sentence
 from processing.errors import TankLabError
@@ -29,7 +30,12 @@ class Tab(Page):
         self.figure = FigureView(workspace, "The plot will appear here.")
         self.keep = button("Keep in the campaign", self._keep, main=True)
         self.keep.setEnabled(False)
-        workspace.opened.connect(self.start_afresh)
+        workspace.opened.connect(self._forget)
+
+    @property
+    def unkept(self) -> bool:
+        """Whether leaving the campaign would lose something."""
+        return self.keep.isEnabled()
 
     def lay_out(self, inputs: QLayout) -> None:
         side = holder(column((inputs, 1), self.keep))
@@ -37,8 +43,20 @@ class Tab(Page):
         self.setLayout(row(side, (self.text, 1), (self.figure, 1)))
 
     def start_afresh(self) -> None:
+        self.outdate()
         self._working = False
+
+    def _forget(self) -> None:
+        """Another campaign is another model."""
+        for form in self.findChildren(Form):
+            form.reset()
+        self.start_afresh()
+
+    def outdate(self) -> None:
+        """The inputs are no longer those of the result, or of one that is on its way."""
         self.keep.setEnabled(False)
+        if self._working:
+            self.workspace.tasks.run("read", lambda: None, replaces=self)
 
     def refresh(self) -> None:
         if (campaign := self.workspace.campaign) and not self._working:
@@ -48,12 +66,12 @@ class Tab(Page):
     def calculate(self, prepare: Callable[[Campaign], Work]) -> None:
         """`prepare` reads the inputs here, and returns the work to do off the GUI thread."""
         self._working = True
+        self.outdate()
         try:
             if campaign := self.workspace.campaign:
                 work = prepare(campaign)
                 self.workspace.tasks.run("read", work, self._show_new, self.refuse, replaces=self)
         except TankLabError as error:
-            self.workspace.tasks.run("read", lambda: None, replaces=self)
             self.refuse(error)
 
     def advice(self, calibration: Calibration) -> list[str]:
@@ -95,5 +113,13 @@ class Tab(Page):
             self.workspace.change(
                 "Keeping",
                 lambda campaign, _: keep(campaign, calibration),
-                lambda _: setattr(self, "_working", False),
+                self.kept,
+                self._not_kept,
             )
+
+    def kept(self, _record: Record) -> None:
+        self._working = False
+
+    def _not_kept(self, error: BaseException) -> None:
+        self.keep.setEnabled(True)
+        self.workspace.fail(error)

@@ -4,7 +4,7 @@ import re
 import time
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QKeySequence, QShortcut, QValidator
+from PySide6.QtGui import QKeySequence, QShortcut, QValidator, QWheelEvent
 from PySide6.QtWidgets import QApplication, QDoubleSpinBox
 
 from daq.live.health import Status
@@ -25,7 +25,7 @@ from sessions.live.monitor import State
 from sessions.live.recorder import Recorder, Saved
 from sessions.live.snapshot import Snapshot
 from sessions.settings import MAX_HS_M
-from sessions.tables import hs_label
+from sessions.tables import SEA_OFF, Row, hs_label, sea_is_off
 from sessions.wording import marked, minutes
 
 _FRAME_MS = 50
@@ -39,6 +39,9 @@ class _HsBox(QDoubleSpinBox):
 
     def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         return super().validate(re.sub("[.,]", self.locale().decimalPoint(), text), position)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
 
     def textFromValue(self, value: float) -> str:
         return hs_label(round(value, 3)).replace(".", self.locale().decimalPoint())
@@ -71,6 +74,9 @@ class LivePage(Page):
         self._lay_out()
 
         self.matrix.chosen.connect(self.hs.setValue)
+        self.hs.valueChanged.connect(self.matrix.mark)
+        self.matrix.mark(self.hs.value())
+        workspace.opened.connect(self._resume)
         workspace.themed.connect(self._dress)
         workspace.connected.connect(self.draw)
         self._dress()
@@ -104,6 +110,20 @@ class LivePage(Page):
         self._show_controls(recorder)
         self._show_state(recorder, snapshot)
         self._show_words(recorder, snapshot)
+
+    def _resume(self) -> None:
+        """Take up the campaign where its last run left it."""
+        refill(self.condition, self.workspace.conditions)
+        if last := max(self.workspace.rows, key=lambda row: row["added"], default=None):
+            self.condition.setCurrentText(last["condition"])
+            self.hs.setValue(last["hs_m"])
+
+    def _saved_row(self) -> Row | None:
+        """The run just recorded, with any amendment since."""
+        if self._saved is None:
+            return None
+        rows = (row for row in self.workspace.rows if row["run_id"] == self._saved.run_id)
+        return next(rows, self._saved.row)
 
     def _lay_out(self) -> None:
         self.link.setMinimumWidth(1)
@@ -146,7 +166,7 @@ class LivePage(Page):
     def _record(self) -> None:
         self.hs.interpretText()
         try:
-            if recorder := self.workspace.recorder:
+            if (recorder := self.workspace.recorder) and not self.workspace.opening:
                 recorder.record(self.hs.value(), self.condition.currentText())
         except TankLabError as error:
             self.workspace.fail(error)
@@ -187,9 +207,10 @@ class LivePage(Page):
         for control in (self.hs, self.condition, self.matrix):
             control.setEnabled(not recording)
         self.sources.setEnabled(not (recording or self.workspace.connecting))
-        self.record.setEnabled(recorder is not None and not recording)
-        self.rope.setEnabled(recording)
-        self.stop.setEnabled(recording)
+        self.record.setEnabled(recorder is not None and not (recording or self.workspace.opening))
+        running = bool(recorder and recording and not recorder.saving)
+        self.rope.setEnabled(running)
+        self.stop.setEnabled(running)
         if recorder and not recording:
             recorder.expect(self.hs.value())
 
@@ -199,6 +220,8 @@ class LivePage(Page):
         colour, clock_s = None, None
         if recorder is None:
             word = "connecting" if self.workspace.connecting else "no source"
+        elif recorder.saving:
+            word = "saving"
         elif reading:
             word = reading.state.value
             colour = _COLOURS.get(reading.state)
@@ -210,7 +233,7 @@ class LivePage(Page):
                 word, colour = "no roll signal", ALARM
         elif recorder.recording:
             word = "recording"
-        elif self._saved and (saved := self._saved.row):
+        elif saved := self._saved_row():
             word, clock_s = f"saved: {saved['outcome']}", saved["time_s"]
             colour = _OUTCOME_COLOURS.get(saved["outcome"])
         else:
@@ -232,6 +255,8 @@ class LivePage(Page):
         alarms = list(snapshot.alarms)
         if snapshot.reading and "rope" in snapshot.reading.verdict.flags:
             alarms.insert(0, "The rope is marked. Backspace takes that back.")
+        if (saved := self._saved_row()) and sea_is_off(saved):
+            alarms.append(f"{saved['run_id']}: {SEA_OFF}")
         self.alarm.setText(" ".join(alarms))
         self.alarm.setVisible(bool(alarms))
         if recorder is None:
@@ -240,7 +265,7 @@ class LivePage(Page):
             return
         self.link.setText(marked(recorder.name, recorder.simulated))
         words = list(snapshot.notices)
-        if self._saved and (saved := self._saved.row):
+        if saved:
             words.insert(0, f"{saved['run_id']}: {saved['reason']} {saved['flags']}")
         if not recorder.recording:
             words += map(for_window, recorder.warnings)
@@ -254,6 +279,5 @@ class LivePage(Page):
 
 def _is_blind(snapshot: Snapshot) -> bool:
     roll = snapshot.health.get("roll")
-    return snapshot.now_s > 1 and bool(
-        roll and roll.status in (Status.NO_DATA, Status.LOST_TRACKING)
-    )
+    lost = roll is not None and roll.status in (Status.NO_DATA, Status.LOST_TRACKING)
+    return lost and bool(snapshot.alarms)  # There is none while the first samples are on their way.

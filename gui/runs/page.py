@@ -31,6 +31,7 @@ from sessions import amending
 from sessions.amendments import in_force
 from sessions.campaign import Run
 from sessions.exporting import export
+from sessions.tables import SEA_OFF, sea_is_off
 from sessions.wording import figure, marked
 
 _ALL = "All"
@@ -55,10 +56,11 @@ class RunsPage(Page):
             self.scale,
             STRETCH,
             button("Outcome…", self._set_outcome),
+            button("Rope…", self._mark_rope),
             button("Relabel…", self._relabel),
             self.exclude,
             self.undo,
-            button("Export run…", lambda: self._export(self._selected)),
+            button("Export…", lambda: self._export(self._selected)),
         )
         self._actions = holder(actions)
         filters = row(label("Hs"), self.hs, label("Condition"), (self.condition, 1), self.flagged)
@@ -144,12 +146,18 @@ class RunsPage(Page):
         after = "" if row["time_s"] is None else f" after {row['time_s']:.1f} s"
         sea = f"Hm0 {figure(row['sea_hm0_m'])} m, Tp {figure(row['sea_tp_s'])} s"
         roll = f"Largest roll {figure(verdict.max_roll_deg, '.1f')}°."
+        labels = f"Hs {result.hs_m:g} m, {result.condition}."
         repeats = row["same_waves_as"] and f"Its waves are those of {row['same_waves_as']}."
         self.text.set(
             Strong(marked(f"{run.run_id}: {row['outcome']}{after}", result.simulated)),
-            f"{verdict.fate.reason} {roll} Sea: {sea}, {row['sea_verdict']}.",
+            f"{labels} {verdict.fate.reason} {roll} Sea: {sea}, {row['sea_verdict']}.",
             *(Warn(f"{flag}: {FLAGS[flag]}") for flag in verdict.flags if flag != "amended"),
-            *map(Warn, filter(None, [repeats, *run.recording.warnings])),
+            *map(
+                Warn,
+                filter(
+                    None, [repeats, SEA_OFF if sea_is_off(row) else None, *run.recording.warnings]
+                ),
+            ),
             *map(str, result.amendments),
         )
 
@@ -201,6 +209,10 @@ class RunsPage(Page):
             ),
         ]
         self._ask("Set the outcome", fields, amending.amend)
+
+    def _mark_rope(self) -> None:
+        field = Field("rope_s", "The pull, in model seconds", required=True)
+        self._ask("Mark a pull on the rope", [field], amending.amend)
 
     def _relabel(self) -> None:
         if result := self.run and self.run.result:

@@ -75,7 +75,7 @@ class Recorder:
         *,
         reading: ReadOptions | None = None,
         speed: float = 1.0,
-        clock: Callable[[], float] = time.monotonic,
+        clock: Callable[[], float] = time.perf_counter,
     ) -> None:
         if not sources:
             raise TankLabError("There is no source to record from.", "Give one, such as sim.")
@@ -112,6 +112,11 @@ class Recorder:
         return not self._idle.is_set()
 
     @property
+    def saving(self) -> bool:
+        """True once a run has stopped and takes no more rope marks, until it is saved."""
+        return self.recording and self._run is None
+
+    @property
     def units(self) -> Mapping[str, str]:
         """The unit of each role that the sources give."""
         return self._watch.units
@@ -140,9 +145,10 @@ class Recorder:
         self._options.hs_m = checked_hs(hs_m)
 
     def watch(self) -> None:
-        """Show the channels without recording them."""
+        """Show the channels without recording them, by the probes' calibrations now in force."""
         with self._lock:
             if not self.recording:
+                self._watch.calibrate(probe_calibrations(self._campaign))
                 self._route(None)
 
     def record(

@@ -1,6 +1,8 @@
 """One recording: its journal, kept synced, and the decision to stop."""
 
+import ctypes
 import logging
+import sys
 import threading
 from contextlib import suppress
 from pathlib import Path
@@ -11,6 +13,7 @@ from sessions.live.journal import Ending, Header, Journal, journal_lock, remove_
 from sessions.live.saving import forget_lock, save_journal
 
 _SYNC_S = 0.25
+_AWAKE = 0x80000003  # ES_CONTINUOUS, ES_SYSTEM_REQUIRED and ES_DISPLAY_REQUIRED.
 
 _log = logging.getLogger(__name__)
 
@@ -69,6 +72,9 @@ class Take:
             forget_lock(self._journal.folder)
 
     def _keep_synced(self) -> None:
+        if sys.platform == "win32":
+            # A run is minutes with no key pressed. The request ends with this thread.
+            ctypes.windll.kernel32.SetThreadExecutionState(ctypes.c_uint32(_AWAKE))
         while not self._closing.wait(_SYNC_S):
             try:
                 self._journal.sync()

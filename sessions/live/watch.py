@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from calibration.probe import ProbeCalibration
 from daq.live.feed import Arrival
 from daq.live.health import STALE_S, Health, Status, measured_rate_hz, status_of
 from daq.live.history import History
@@ -22,12 +23,10 @@ Trace = tuple[FloatArray, FloatArray]
 
 
 class _Stream:
-    def __init__(self, description: Description, names: Mapping[str, str], probes: Probes) -> None:
+    def __init__(self, description: Description, names: Mapping[str, str]) -> None:
         self.description = description
         self.roles = [name for name in names if name in ROLES and names[name] == name]
-        self.gains = {
-            r: probes[r][1] for r in self.roles if r in probes and description.units[r] == "V"
-        }
+        self.gains: dict[str, ProbeCalibration] = {}
         self.timeline = Timeline(description.rate_hz, description.speed)
         self.volts = {f"{role}_raw": role for role in self.roles if description.units[role] == "V"}
         self.history = History([*self.roles, *self.volts], description.rate_hz)
@@ -36,6 +35,12 @@ class _Stream:
         self.skipped = 0
         self.time_s: float | None = None
         self.host_s: float | None = None
+
+    def calibrate(self, probes: Probes) -> None:
+        for raw, role in self.volts.items():
+            if role in probes:
+                self.gains[role] = probes[role][1]
+                self.history.derive(role, raw, self.gains[role].elevation_m)
 
     def add(self, placed: Placed) -> dict[str, FloatArray]:
         channels = {role: placed.channels[role] for role in self.roles}
@@ -58,17 +63,24 @@ class Watch:
 
     def __init__(self, descriptions: Sequence[Description], probes: Probes) -> None:
         names = channel_names(descriptions)
-        self._streams = [_Stream(d, n, probes) for d, n in zip(descriptions, names, strict=True)]
+        self._streams = [_Stream(d, n) for d, n in zip(descriptions, names, strict=True)]
         self._lock = threading.Lock()
         self._origin: dict[str, float] = {}
+        self.calibrate(probes)
+        self.rates_hz = {role: s.description.rate_hz for s in self._streams for role in s.roles}
+        self.roll_first = any(s.description.roll_first for s in self._streams if "roll" in s.roles)
+
+    def calibrate(self, probes: Probes) -> None:
+        """Show probes that are in volts in metres, their last minute too."""
+        with self._lock:
+            for stream in self._streams:
+                stream.calibrate(probes)
         self.units = {
             role: "m" if role in stream.gains else stream.description.units[role]
             for role in ROLES
             for stream in self._streams
             if role in stream.roles
         }
-        self.rates_hz = {role: s.description.rate_hz for s in self._streams for role in s.roles}
-        self.roll_first = any(s.description.roll_first for s in self._streams if "roll" in s.roles)
 
     @property
     def skipped(self) -> int:

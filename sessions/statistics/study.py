@@ -19,7 +19,7 @@ from sessions.campaign import Campaign
 from sessions.labels import checked_condition
 from sessions.particulars import PREDICTION_INPUTS, DamageCase, check_particulars
 from sessions.statistics.run_tables import USUAL_EXPOSURE_S, runs_in
-from sessions.tables import Row, arrow_table, flags_of, is_counted
+from sessions.tables import SEA_OFF, Row, arrow_table, flags_of, is_counted, sea_is_off
 
 Source: TypeAlias = "str | Path | Campaign | Study"
 
@@ -158,6 +158,8 @@ def campaign_study(
         notes += (
             f"These runs repeat another's waves, so are not independent: {', '.join(repeated)}.",
         )
+    if off := [row["run_id"] for row in rows if is_counted(row) and sea_is_off(row)]:
+        notes += (f"{', '.join(off)}: {SEA_OFF}",)
     return Study(
         settings.model.name or campaign.folder.resolve().name,
         runs_in(sheet, settings.capsize.exposure_s, predictors),

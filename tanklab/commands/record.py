@@ -114,6 +114,10 @@ def _status(snapshot: "Snapshot") -> str:
 
 
 def _report(saved: "Saved", *, as_json: bool) -> None:
+    from sessions.tables import SEA_OFF, sea_is_off
+
+    if saved.row and sea_is_off(saved.row):
+        terminal.warn(SEA_OFF)
     lost = max(saved.lost.values())
     terminal.note(
         f"The run was {saved.ending}. Samples lost: {lost}. Lines skipped: {saved.skipped}."

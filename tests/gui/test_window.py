@@ -288,6 +288,10 @@ def test_calibrations_from_the_live_signal(user, campaign):
     assert [step[-1] for step in page.widget(0).steps] == pytest.approx([0, 1, 2], abs=0.002)
     user.click("Keep in the campaign")
     assert probe_calibrations(campaign)["wave_fixed"][1].gain_m_v == pytest.approx(0.02)
+    assert user.workspace.recorder.units["wave_fixed"] == "m"
+    assert user.workspace.recorder.traces(1)["wave_fixed"][1] == pytest.approx(0.02)
+    user.fill(page.widget(1).form, role="wave_travel")
+    assert page.widget(1).steps == []
     send(18, 70)
     page.setCurrentIndex(3)
     user.click("Analyse")

@@ -16,6 +16,8 @@ from sessions.campaign import Campaign
 from sessions.importing import ImportOptions, import_files
 from sessions.labels import hs_in_path, unused_id
 from sessions.settings import parse_changes
+from sessions.statistics.study import open_study
+from sessions.tables import SEA_OFF
 from sessions.workers import CancelledError
 from tests.support import full_scale_s, write_capsize, write_export
 
@@ -297,3 +299,22 @@ def test_a_remembered_position_is_said_aloud(campaign, tmp_path):
     reading = ReadOptions(parse_map(["roll=2:deg", "wave_travel=3:mm"]))
     assert import_files(campaign, paths[:1], ImportOptions(reading=reading)).warnings == {}
     assert "took column 2 as roll" in import_files(campaign, paths[1:]).warning_lines()[0]
+
+
+def test_a_time_column_is_remembered_by_its_name(campaign, tmp_path):
+    table = pd.read_csv(tmp_path / "exports" / "over.txt", sep="\t")
+    ticks = pd.concat([(1000 * table.Time).rename("tick"), table.iloc[:, 1:]], axis=1)
+    ticks.to_csv(tmp_path / "Hs2 a.csv", index=False)
+    table.to_csv(tmp_path / "Hs2 b.csv", index_label="frame")
+    ticks.assign(tick=table.Time).to_csv(tmp_path / "Hs2 c.csv", index=False)
+    mapped = ImportOptions(reading=ReadOptions(parse_map(["time=1:ms"])))
+    import_files(campaign, [tmp_path / "Hs2 a.csv"], mapped)
+    report = import_files(campaign, [tmp_path / "Hs2 b.csv", tmp_path / "Hs2 c.csv"])
+    assert tables(campaign).capsize_s[["Hs2_a", "Hs2_b"]].tolist() == pytest.approx([50, 50])
+    assert "in an earlier file's ms it gives 50,000 Hz" in str(report.refused[0])
+
+
+def test_a_run_whose_sea_is_far_from_its_hs_is_pointed_out(campaign, tmp_path):
+    report = import_files(campaign, [write_export(tmp_path / "Hs3.txt", (70, 71, 5))])
+    assert report.warnings[SEA_OFF] == ["Hs3"]
+    assert f"Hs3: {SEA_OFF}" in open_study(campaign).notes
