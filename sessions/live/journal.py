@@ -19,6 +19,7 @@ from filelock import FileLock
 from pydantic import BaseModel
 
 from calibration.probe import ProbeCalibration
+from daq.files.arrow import float_column
 from daq.live.source import Description
 from daq.live.timeline import Placed
 from sessions.storage import sync_folder, write_atomically
@@ -100,7 +101,8 @@ class Journal:
         channels = [placed.channels[name] for name in schema.names[len(_CLOCKS) : -1]]
         columns = np.array([*clocks, *channels], dtype=np.float64)
         check = np.full(count, float(zlib.crc32(columns.tobytes())))
-        _write_all(self._streams[stream], pa.record_batch([*columns, check], schema).serialize())
+        batch = pa.record_batch(list(map(float_column, [*columns, check])), schema=schema)
+        _write_all(self._streams[stream], batch.serialize())
 
     def note_rope(self, time_s: float | None) -> None:
         """None withdraws the marks so far."""

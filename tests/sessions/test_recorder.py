@@ -427,6 +427,19 @@ class TestWholeProcess:
         assert sent - last <= 237
         np.testing.assert_allclose(stream.roll, tank.samples(first, last + 1)[:, 0], atol=1e-5)
 
+    def test_no_library_is_loaded_while_samples_wait(self, empty):
+        """Loading one holds up the source's thread for longer than a port can wait."""
+        script = f"""
+import sys, time, tanklab
+with tanklab.Recorder(tanklab.Campaign({str(empty.folder)!r}), ["sim"], speed=10) as recorder:
+    before = set(sys.modules)
+    recorder.record(2)
+    while recorder.snapshot.now_s < 15:
+        time.sleep(0.01)
+    print(sorted(set(sys.modules) - before))
+"""
+        assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
+
     def test_ctrl_c_saves_the_run(self, empty):
         with start_recording(empty, "sim") as process:
             until(lambda: len(read_journal(next(empty.folder.glob("journal/*/"))).streams[0]) > 50)
