@@ -103,6 +103,8 @@ class Workspace(QObject):
                 self.told.emit(f"Run {run_id} was interrupted, and has been recovered.")
             for problem in self.campaign.problems:
                 self.fail(problem)
+            for note in self.campaign.notes:
+                self.failed.emit(note)
             if then:
                 then()
 

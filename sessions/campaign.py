@@ -14,6 +14,7 @@ from daq.recording import Recording
 from processing.errors import TankLabError, naming
 from sessions.amendments import read_log
 from sessions.analysis import RunResult, analyse
+from sessions.damage import as_damaged, oddities, with_outdated_invalid
 from sessions.index import (
     ANALYSIS_REVISION,
     Entry,
@@ -33,7 +34,7 @@ from sessions.settings import (
     parse_settings,
 )
 from sessions.storage import CampaignBusyError, WriterLock, write_atomically
-from sessions.tables import Row, data_frame, flags_of, row_of, table_files
+from sessions.tables import Row, data_frame, row_of, table_files
 from sessions.workers import Progress, in_order
 
 if TYPE_CHECKING:
@@ -55,7 +56,8 @@ class Run:
 class Campaign:
     """Opens the campaign in a folder, and recovers any run that a crash interrupted.
 
-    `recovered` holds those runs' ids. `problems` holds the damaged files that were last met.
+    `recovered` holds those runs' ids. `problems` holds the damaged files that were last met, and
+    `notes` what else was odd among the files.
     """
 
     def __init__(self, folder: str | Path) -> None:
@@ -69,6 +71,7 @@ class Campaign:
         self.settings = self._read_settings()
         self.recovered, self._unrecovered = recover(self.folder)
         self.problems = self._unrecovered
+        self.notes: list[str] = []
         self._lock = WriterLock(self.folder)
 
     @classmethod
@@ -166,6 +169,7 @@ class Campaign:
             row=row,
             wave_signature=result.wave_signature,
             modified_ns=self._modified_ns(run_id),
+            rules=self._rules(),
         )
 
     def refresh(
@@ -202,19 +206,25 @@ class Campaign:
                 continue
             problems.append(found)
             if run_id in index:
-                index[run_id] = _as_damaged(index[run_id])
+                index[run_id] = as_damaged(index[run_id])
         self.problems = problems
 
         changed = [entry for name, entry in index.items() if entry is not stored.get(name)]
         changed += [entry for name, entry in stored.items() if entry is not index.get(name)]
         mark_repeated_waves(index, changed)
-        rows = rows_of(index)
+        rows = rows_of(with_outdated_invalid(index, self._rules()))
+        # Remembered until the next full analysis, so that a lost file cannot go unnoticed.
+        gone = {n: e.model_copy(update={"key": ""}) for n, e in stored.items() if n not in run_ids}
+        logs = (path.stem for path in self.log_path("").parent.glob("[!.]*.json"))
+        self.notes = list(oddities(rows, gone, set(logs) - {*run_ids, *gone}))
         if save:
-            self._save(index if changed else None, rows)
+            self._save((index if everything else gone | index) if changed else None, rows)
         return rows
 
     def _read_settings(self) -> Settings:
         with naming(self.folder / SETTINGS_FILE):
+            if (self.folder / SETTINGS_FILE).stat().st_size == 0:
+                raise TankLabError("The settings are empty.", "Restore them from a backup.")
             return parse_settings(read_text(self.folder / SETTINGS_FILE))
 
     def _load(self, run_id: str) -> Run:
@@ -224,6 +234,9 @@ class Campaign:
 
     def _modified_ns(self, run_id: str) -> int:
         return self.run_path(run_id).stat().st_mtime_ns
+
+    def _rules(self) -> str:
+        return hashlib.sha256(self.settings.analysis_inputs().encode()).hexdigest()
 
     def _key(self, run_id: str) -> str:
         log = self.log_path(run_id)
@@ -250,9 +263,3 @@ class Campaign:
 
 def is_campaign(folder: Path) -> bool:
     return (folder / SETTINGS_FILE).is_file()
-
-
-def _as_damaged(entry: Entry) -> Entry:
-    """The last row is all that is left of the run. Its empty key has the file tried again."""
-    flags = dict.fromkeys([*flags_of(entry.row), "damaged_file"])
-    return entry.model_copy(update={"key": "", "row": entry.row | {"flags": ",".join(flags)}})

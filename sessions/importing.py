@@ -1,12 +1,12 @@
 """Brings files of samples into a campaign."""
 
 import hashlib
-import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from calibration.probe import ProbeCalibration
 from daq.assemble import RUN_NEEDS, assemble
 from daq.files.reader import parse
 from daq.files.text import read_bytes
@@ -15,24 +15,27 @@ from processing.errors import TankLabError, naming
 from sessions.amendments import read_log
 from sessions.analysis import RunResult, analyse
 from sessions.calibrations.probes import calibrated
-from sessions.calibrations.records import probe_calibrations
-from sessions.campaign import Campaign, is_campaign
+from sessions.calibrations.records import damaged_records, probe_calibrations
+from sessions.campaign import Campaign
+from sessions.finding import SUFFIXES, find_files
+from sessions.import_report import ImportReport
 from sessions.index import Entry
 from sessions.labels import (
     checked_condition,
     checked_hs,
     hs_in_path,
-    natural_key,
+    other_hs,
     run_name,
     unused_id,
 )
-from sessions.run_file import RunInfo, encode_run, read_info
+from sessions.rereading import as_first_read, change_between
+from sessions.run_file import Footer, RunInfo, encode_run, read_footer, read_run
 from sessions.settings import Key
 from sessions.storage import Clock, local_now
 from sessions.tables import SEA_OFF, Row, sea_is_off
 from sessions.workers import CancelledError, Progress, in_order
 
-SUFFIXES = (".txt", ".csv", ".tsv", ".tab", ".dat", ".asc", ".smr", ".smrx")
+__all__ = ["SUFFIXES", "ImportOptions", "ImportReport", "find_files", "import_files"]
 
 
 @dataclass(frozen=True)
@@ -57,34 +60,6 @@ class ImportOptions:
         return hs_in_path(path) if given_m is None else checked_hs(given_m)
 
 
-@dataclass
-class ImportReport:
-    """`added` holds run ids and `known` the files that were there already.
-
-    `warnings` gives each sentence once, with the files that it is about.
-    """
-
-    added: list[str] = field(default_factory=list)
-    known: list[str] = field(default_factory=list)
-    refused: list[TankLabError] = field(default_factory=list)
-    warnings: dict[str, list[str]] = field(default_factory=dict)
-    cancelled: bool = False
-    runs: list[Row] = field(default_factory=list, repr=False)
-
-    def warn(self, warning: str, about: object) -> None:
-        self.warnings.setdefault(warning, []).append(str(about))
-
-    def counts(self) -> str:
-        added, known, refused = len(self.added), len(self.known), len(self.refused)
-        return f"{added} added, {known} there already, {refused} refused."
-
-    def warning_lines(self) -> list[str]:
-        return [
-            f"{files[0]}{f' and {len(files) - 1} more' if files[1:] else ''}: {warning}"
-            for warning, files in self.warnings.items()
-        ]
-
-
 @dataclass(frozen=True)
 class _Read:
     sha256: str
@@ -92,6 +67,7 @@ class _Read:
     result: RunResult | None = None
     columns: Mapping[str, str] = field(default_factory=dict)  # The name behind each role.
     warnings: tuple[str, ...] = ()
+    replaces: str | None = None
 
 
 def import_files(
@@ -106,44 +82,16 @@ def import_files(
         return _Import(campaign, options or ImportOptions(), clock).run(paths, progress)
 
 
-def find_files(paths: Iterable[str | Path], report: ImportReport) -> list[Path]:
-    """The named files, and the exports in the named folders, each once."""
-    found: dict[Path, Path] = {}
-    for path in map(Path, paths):
-        files = _exports_in(path, report) if path.is_dir() else [path]
-        if not files:
-            remedy = f"Exports end in {', '.join(SUFFIXES)}; name any other file by itself."
-            report.refused.append(
-                TankLabError("The folder holds no exports.", remedy, source=str(path))
-            )
-        found |= {file.resolve(): file for file in files}
-    return list(found.values())
-
-
-def _exports_in(folder: Path, report: ImportReport) -> list[Path]:
-    def unreadable(error: OSError) -> None:
-        cause = "The folder cannot be read."
-        report.refused.append(TankLabError(cause, "Check its permissions.", source=error.filename))
-
-    exports = []
-    for parent, folders, names in os.walk(folder, onerror=unreadable):
-        folders[:] = [name for name in folders if not name.startswith((".", "__MACOSX"))]
-        for path in (Path(parent, name) for name in names if not name.startswith((".", "~$"))):
-            if path.suffix.lower() in SUFFIXES:
-                exports.append(path)
-            elif not any(map(is_campaign, path.parents[:3])):
-                report.warn("Passed over, since its name does not end like an export's.", path)
-    return sorted(exports, key=lambda path: natural_key(str(path)))
-
-
 class _Import:
     def __init__(self, campaign: Campaign, options: ImportOptions, clock: Clock) -> None:
         self._campaign, self._options, self._clock = campaign, options, clock
         self._reading = campaign.settings.read_options(options.reading)
         self._probes = probe_calibrations(campaign)
         self._report = ImportReport()
-        self._stored = {row["source_sha256"]: row for row in campaign.refresh()}
+        rows = campaign.refresh()
+        self._stored = {row["source_sha256"]: row for row in rows}
         self._run_ids = campaign.run_ids()
+        self._rowless = set(self._run_ids) - {row["run_id"] for row in rows}
         self._fresh: dict[str, Entry] = {}
         self._added: dict[str, Row] = {}
         self._remembered: dict[Key, object] = {}
@@ -162,7 +110,7 @@ class _Import:
             if self._remembered:
                 campaign.configure(self._remembered)
             report.runs = campaign.refresh(self._fresh)
-        report.refused += campaign.problems
+        report.refused += campaign.problems + damaged_records(campaign, ProbeCalibration)
         for row in report.runs:
             if row["same_waves_as"] and {row["run_id"], row["same_waves_as"]} & set(report.added):
                 warning = f"The waves are those of {row['same_waves_as']}. Each run needs its own."
@@ -189,12 +137,15 @@ class _Import:
             stored = self._stored.get(sha256)
             if stored and not options.reread:
                 return _Read(sha256)
-            capture = parse(path, data, self._reading)
+            first = self._footer_of(stored) if stored else None
+            reading = as_first_read(self._reading, first) if first else self._reading
+            capture = parse(path, data, reading)
             del data
-            recording = assemble(capture, self._reading, RUN_NEEDS)
+            recording = assemble(capture, reading, RUN_NEEDS)
             del capture
             recording, calibrations = calibrated(recording, self._probes)
-            labels = self._labels_as_imported(stored) if stored else {}
+            # The row's labels may be amended, and an amendment must stay one that can be undone.
+            labels = first.info.model_dump() if first else stored or {}
             info = RunInfo(
                 # A name in another code page cannot be stored as it is.
                 source=str(path).encode(errors="replace").decode(),
@@ -204,19 +155,29 @@ class _Import:
                 added=self._clock(),
                 calibrations=calibrations,
             )
-            log = read_log(self._campaign.log_path(stored["run_id"])) if stored else []
+            run_id = stored["run_id"] if stored else self._damaged_id(path)
+            log = read_log(self._campaign.log_path(run_id)) if run_id else []
             result = analyse(recording, info, self._campaign.settings, log)
         content = encode_run(info, recording)
         columns = {role: origin.column for role, origin in recording.origins.items()}
         if recording.time_column:
             columns["time"] = recording.time_column
-        return _Read(sha256, content, result, columns, recording.warnings)
+        return _Read(sha256, content, result, columns, recording.warnings, run_id)
 
-    def _labels_as_imported(self, stored: Row) -> Row:
-        """The row's own may be amended, and an amendment must stay one that can be undone."""
+    def _footer_of(self, stored: Row) -> Footer | None:
         with suppress(TankLabError):
-            return read_info(self._campaign.run_path(stored["run_id"])).model_dump()
-        return stored
+            return read_footer(self._campaign.run_path(stored["run_id"]))
+        return None
+
+    def _damaged_id(self, path: Path) -> str | None:
+        """A run so damaged that only its name tells which file it came from."""
+        run_id = unused_id(run_name(path), ())
+        if self._options.reread and run_id in self._rowless:
+            try:
+                read_run(self._campaign.run_path(run_id))
+            except TankLabError:
+                return run_id
+        return None
 
     def _store(self, path: Path, read: _Read) -> None:
         stored = self._added.get(read.sha256) or self._stored.get(read.sha256)
@@ -225,23 +186,27 @@ class _Import:
         if read.result is None or read.sha256 in self._added:
             self._report.known.append(str(path))
             return
-        campaign = self._campaign
-        # An id whose run was deleted by hand may still have amendments, which must not pass on.
-        amended = (log.stem for log in campaign.log_path("").parent.glob("*.json"))
-        run_id = (
-            stored["run_id"] if stored else unused_id(run_name(path), [*self._run_ids, *amended])
-        )
+        campaign, run_id = self._campaign, read.replaces
+        if run_id in self._fresh:
+            cause = f"Another file has just taken the place of run {run_id}."
+            self._report.refused.append(TankLabError(cause, "Import it alone.", source=str(path)))
+            return
+        if run_id is None:
+            # An id whose run was deleted by hand may still have amendments, which must not pass on.
+            amended = (log.stem for log in campaign.log_path("").parent.glob("*.json"))
+            run_id = unused_id(run_name(path), [*self._run_ids, *amended])
+        elif not stored:
+            damaged = campaign.run_path(run_id)
+            campaign.write(damaged.with_name(f".{run_id}.damaged"), damaged.read_bytes())
+            self._report.warn(f"By its name, it takes the place of the damaged run {run_id}.", path)
         campaign.write(campaign.run_path(run_id), read.content)
         self._run_ids.append(run_id)
         self._fresh[run_id] = campaign.entry(run_id, read.result)
-        self._added[read.sha256] = self._fresh[run_id].row
+        row = self._added[read.sha256] = self._fresh[run_id].row
         self._report.added.append(run_id)
-        for warning in read.warnings:
+        remark = change_between(stored, row) if stored else other_hs(path, read.result.info.hs_m)
+        for warning in filter(None, [*read.warnings, remark]):
             self._report.warn(warning, path)
-        with suppress(TankLabError):
-            if not stored and (named := hs_in_path(path)) != read.result.hs_m:
-                warning = f"The name says Hs {named:g} m, but {read.result.hs_m:g} m was given."
-                self._report.warn(warning, path)
         self._remember(read.columns)
 
     def _compare(self, path: Path, stored: Row) -> None:

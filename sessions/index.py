@@ -3,6 +3,8 @@
 It is a cache: without it, the runs are analysed again.
 """
 
+import re
+import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -11,14 +13,17 @@ from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 
 from processing.signals.wave_train import repeats
 from sessions.labels import natural_key
-from sessions.tables import Row
+from sessions.tables import SCHEMA, Row
 
 # Raise this with any change to the rules' code or the columns: stored rows are then made again.
 ANALYSIS_REVISION = 4
 
 
 class Entry(BaseModel):
-    """`key` is a digest of all that the row was made from. `modified_ns` is its file's time."""
+    """`key` is a digest of all that the row was made from. `modified_ns` is its file's time.
+
+    `rules` are the settings that it was analysed under.
+    """
 
     model_config = ConfigDict(frozen=True, ser_json_bytes="base64", val_json_bytes="base64")
 
@@ -26,21 +31,29 @@ class Entry(BaseModel):
     row: Row
     wave_signature: bytes
     modified_ns: int = 0
+    rules: str = ""
 
 
 Index = dict[str, Entry]
 _INDEX = TypeAdapter(Index)
+_SEALED = re.compile(rb'\{"crc32":(\d+),"runs":(.*)\}', re.DOTALL)
 
 
 def read_index(path: Path) -> Index:
+    """Empty if it is missing or damaged."""
     try:
-        return _INDEX.validate_json(path.read_bytes())
+        content = path.read_bytes()
+        if sealed := _SEALED.fullmatch(content):  # The first ones of format 1 are not.
+            content = sealed[2] if int(sealed[1]) == zlib.crc32(sealed[2]) else b""
+        index = _INDEX.validate_json(content)
     except (FileNotFoundError, ValidationError):
         return {}
+    return {name: entry for name, entry in index.items() if set(entry.row) >= set(SCHEMA.names)}
 
 
 def encode_index(index: Index) -> bytes:
-    return _INDEX.dump_json(index)
+    runs = _INDEX.dump_json(index)
+    return b'{"crc32":%d,"runs":%b}' % (zlib.crc32(runs), runs)
 
 
 def rows_of(index: Mapping[str, Entry]) -> list[Row]:

@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from processing.errors import TankLabError
 from sessions.settings import DEFAULT_CONDITION, MAX_HS_M
 
 _HS = re.compile(
-    r"(?:(?<![A-Za-z])[Hh]|H)[Ss][ _=-]*(?P<whole>\d+)"
-    r"(?:[.,pP](?P<part>\d+)|(?P<doubt>[ _mv-]\d+))?"
-    r"(?P<more> ?[cm]m(?![a-z])|m? ?(?:-|to) ?\d+[.,p]\d+)?"
+    # Not the end of another word, such as RHS, unless a height with decimals follows.
+    r"(?:(?<![A-Za-z])h[Ss]|(?<![A-Z])HS|Hs|HS(?=[ _=-]*\d+[.,pP]\d))"
+    r"(?i:[ _=-]*(?P<whole>\d+)"
+    r"(?:(?:[.,p]|pt)(?P<part>\d+)|(?P<doubt>(?:[ _dmv–-]|, )\d+))?"
+    r"(?P<more> ?(?:[cm]m|ft)(?![a-z])|m? ?(?:[–-]|to) ?\d+[.,p]\d+)?)"
 )
 _FOLDERS_SEARCHED = 3
 _REMEDY = "Give the full-scale height with --hs M, or put it in the name, as in Hs2.1."
@@ -38,6 +41,15 @@ def hs_in_path(path: Path) -> float:
                 raise TankLabError(f'"{name}" names more than one Hs.', _REMEDY)
             return checked_hs(heights.pop())
     raise TankLabError("Neither the file's name nor its folder's gives the Hs.", _REMEDY)
+
+
+def other_hs(path: Path, hs_m: float) -> str | None:
+    """A warning, if the file's name or its folder's gives another Hs than the one it was given."""
+    for whose, named in (("name", path), ("folder", path.with_name("run"))):
+        with suppress(TankLabError):
+            if (named_m := hs_in_path(named)) != hs_m:
+                return f"The {whose} says Hs {named_m:g} m, but {hs_m:g} m was given."
+    return None
 
 
 def run_name(path: Path) -> str:

@@ -1,5 +1,6 @@
 """A stored run: one Parquet file that holds its samples and says where they came from."""
 
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -13,7 +14,7 @@ from daq.files.arrow import float_column, floats_of
 from daq.recording import Origin, Recording
 from processing.errors import TankLabError
 
-_KEY = b"tanklab"
+_KEY, _CHECK_KEY = b"tanklab", b"tanklab_crc32"
 _PAGE_ROWS = 2**17
 
 
@@ -35,7 +36,9 @@ class RunInfo(BaseModel):
     calibrations: dict[str, str] = {}
 
 
-class _Metadata(BaseModel):
+class Footer(BaseModel):
+    """All that a run's file holds besides its samples."""
+
     info: RunInfo
     rate_hz: float
     units: dict[str, str]
@@ -66,7 +69,7 @@ def parquet_bytes(table: pa.Table) -> bytes:
 
 
 def encode_run(info: RunInfo, recording: Recording) -> bytes:
-    metadata = _Metadata(
+    metadata = Footer(
         info=info,
         rate_hz=recording.rate_hz,
         units=dict(recording.units),
@@ -76,21 +79,22 @@ def encode_run(info: RunInfo, recording: Recording) -> bytes:
     )
     columns = {"time_s": recording.time_s, **recording.channels}
     fields = [pa.field(name, pa.float64(), nullable=False) for name in columns]
-    schema = pa.schema(fields, {_KEY: metadata.model_dump_json()})
+    text = metadata.model_dump_json().encode()
+    schema = pa.schema(fields, {_KEY: text, _CHECK_KEY: _check(text, len(recording.time_s))})
     return parquet_bytes(pa.table(list(map(float_column, columns.values())), schema=schema))
 
 
-def read_info(path: Path) -> RunInfo:
+def read_footer(path: Path) -> Footer:
     """Without the samples, which may then be damaged."""
-    with _refusing_damage(path):
-        return _Metadata.model_validate_json(pq.read_schema(path).metadata[_KEY]).info
+    with _refusing_damage(path), pq.ParquetFile(path) as file:
+        return _checked(file.schema_arrow, file.metadata.num_rows)
 
 
 def read_run(path: Path) -> tuple[RunInfo, Recording]:
     with _refusing_damage(path):
         with pq.ParquetFile(path, page_checksum_verification=True) as file:
             table = file.read(use_threads=False)
-        metadata = _Metadata.model_validate_json(table.schema.metadata[_KEY])
+        metadata = _checked(table.schema, len(table))
         time_s = floats_of(table["time_s"])
         channels = {name: floats_of(table[name]) for name in metadata.units}
     return metadata.info, Recording(
@@ -102,6 +106,19 @@ def read_run(path: Path) -> tuple[RunInfo, Recording]:
         metadata.simulated,
         metadata.warnings,
     )
+
+
+def _check(text: bytes, samples: int) -> bytes:
+    """Parquet's own checksums cover the samples, but not their count or the footer."""
+    return b"%08x" % zlib.crc32(text, samples)
+
+
+def _checked(schema: pa.Schema, samples: int) -> Footer:
+    text = schema.metadata[_KEY]
+    check = _check(text, samples)
+    if schema.metadata.get(_CHECK_KEY, check) != check:  # The first files of format 1 have none.
+        raise ValueError("the footer does not match its checksum")
+    return Footer.model_validate_json(text)
 
 
 @contextmanager

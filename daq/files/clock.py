@@ -40,10 +40,27 @@ def clock_from(stamps_s: FloatArray, line_of: Callable[[int], int]) -> tuple[Flo
 
 def _spread_repeats(stamps_s: FloatArray, steps_s: FloatArray) -> FloatArray:
     """Stamps with too few decimals repeat. Put back the even clock that they were rounded from."""
+    if (line_s := _line_behind_digits(stamps_s)) is not None:
+        return line_s
     tick_s = float(np.median(steps_s[steps_s > 0]))
     parts = np.split(stamps_s, np.flatnonzero(steps_s > 1.5 * tick_s) + 1)
     interval_s = steps_s[steps_s <= 1.5 * tick_s].mean()
     return np.concatenate([_spread(part, tick_s, interval_s) for part in parts])
+
+
+def _line_behind_digits(stamps_s: FloatArray) -> FloatArray | None:
+    """For stamps with a set number of significant digits, which grow coarser as time goes on."""
+    decades_s = 10 ** np.floor(np.log10(np.maximum(np.abs(stamps_s), 1e-3)) + 1e-12)
+    for digits in range(4, 8):
+        ticks_s = decades_s * 10.0 ** (1 - digits)
+        counts = stamps_s / ticks_s
+        if np.abs(counts - np.rint(counts)).max() < 1e-6:
+            rows = np.arange(len(stamps_s), dtype=np.float64)
+            slope, intercept = np.polyfit(rows, stamps_s, 1, w=1 / ticks_s)
+            line_s: FloatArray = intercept + slope * rows
+            near = np.abs(line_s - stamps_s) <= 0.75 * ticks_s + 0.01 * slope
+            return line_s if np.ptp(ticks_s) and near.all() else None
+    return None
 
 
 def _spread(stamps_s: FloatArray, tick_s: float, interval_s: float) -> FloatArray:

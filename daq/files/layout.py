@@ -36,13 +36,17 @@ class Heading:
 
 @dataclass(frozen=True)
 class Layout:
-    """`separator` is None for runs of spaces. The data begin at `offset` bytes, on `first_line`."""
+    """`separator` is None for runs of spaces. The data begin at `offset` bytes, on `first_line`.
+
+    `passed_over` numbers any line between the names and the data that holds a number.
+    """
 
     separator: str | None
     headings: tuple[Heading, ...]
     first_line: int
     offset: int
     preamble: tuple[str, ...] = ()
+    passed_over: tuple[int, ...] = ()
 
 
 def head_lines(text: bytes, offset: int = 0) -> list[bytes]:
@@ -87,6 +91,7 @@ def find_layout(text: bytes) -> Layout:
         first + 1,
         sum(map(len, raw[:first])),
         tuple(line.strip() for line in lines[:header]),
+        tuple(n + 1 for n in range(header + 1, first) if any(map(is_number, rows[n]))),
     )
 
 
@@ -116,17 +121,18 @@ def _separator(lines: Sequence[str]) -> str | None:
     if filled and (declared := re.fullmatch('"?sep=([,;|:\t])"?', filled[0])):
         return declared[1]
     tail = filled[len(filled) // 2 :]
-    for separator in "\t;|":
-        # A typed table may leave off its last cells, so its header counts too.
-        if sum(separator in line for line in tail) > len(tail) / 2 or (
-            tail and separator in tail[0] and separator in filled[0]
-        ):
-            return separator
 
     def numbers(separator: str | None) -> float:
         rows = [split_line(line, separator) for line in tail]
         return sum(sum(map(is_number, row)) / len(row) for row in rows if len(row) > 1)
 
+    for separator in "\t;|":
+        # A typed table may leave off its last cells, so its header counts too.
+        usual = sum(separator in line for line in tail) > len(tail) / 2 or (
+            tail and separator in tail[0] and separator in filled[0]
+        )
+        if usual and (separator in filled[0] or numbers(separator)):  # Or it is in the remarks.
+            return separator
     spaced = numbers(None)
     if spaced > numbers(",") or (spaced and not any("," in line for line in tail)):
         return None
@@ -159,8 +165,13 @@ def _first_data_row(rows: Sequence[Row]) -> tuple[int, int]:
         )
     first = _past_numeric_preamble(rows, data, max(len(numeric), 2))
     named = any(-_balance(row) >= max(len(numeric), 2) for row in rows[:first])
-    while first and _is_faulty_data(rows[first - 1], usual, under_names=named):
-        first -= 1
+    for index in reversed([index for index in filled if index < first]):
+        # A typed row may leave off its last cells.
+        cells = [rows[index][column] for column in numeric if column < len(rows[index])]
+        short = named and is_data(rows[index] + [""] * usual) and _balance(cells) == len(cells)
+        if not (short or _is_faulty_data(rows[index], usual, under_names=named)):
+            break
+        first = index
     widths = (_filled_width(rows[index]) for index in data if len(rows[index]) <= usual)
     return first, max(widths, default=usual)
 
@@ -193,8 +204,11 @@ def _header(above: Sequence[str], separator: str | None, width: int) -> tuple[Ro
     if len(rows) > 1 and _is_units(rows[-1][1]) and _is_names(rows[-2][1], width):
         units = rows.pop()[1]
     # The nearest row that is wide enough; a remark may stand between it and the data.
-    for index, row in reversed(rows[-3:]):
+    for place in reversed(range(len(rows))[-3:]):
+        index, row = rows[place]
         if _is_names(row, width):
+            if place and not units and _is_units(row) and _is_names(rows[place - 1][1], width):
+                (index, row), units = rows[place - 1], row
             return row, units, index
     return [], [], len(above)
 

@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from daq.euler import is_roll_first, mixing_warning
-from daq.files.delimited import Signal, capture_of
+from daq.files.delimited import capture_of
 from daq.files.grid import read_grid
 from daq.files.layout import Heading, Layout, head_lines, headings, split_line
 from daq.files.numbers import is_number
+from daq.files.time_column import Signal
 from daq.mapping import ReadOptions, choose_body
 from daq.recording import Capture
 from processing.arrays import FloatArray

@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 from daq.files.cells import split_cells
 from daq.files.layout import Heading, find_layout, headings
 from daq.files.numbers import decimal_marks, parse_numbers
+from daq.files.sheet_checks import check_rows
 from daq.files.text import code_page_warning, decode, read_bytes
 from daq.roles import squeezed
 from daq.units import Quantity, size_of, spellings, split_unit
@@ -128,12 +129,7 @@ def read_sheet(path: Path) -> Sheet:
         text = decode(data)
         layout = find_layout(text)
         cells = split_cells(text, layout)
-        if (extra := cells.counts > len(layout.headings)).any():
-            raise TankLabError(
-                f"The row has more cells than the table's {len(layout.headings)} columns.",
-                "Remove the extra cells, or put quotes around a cell that holds a separator.",
-                line=int(cells.lines[np.argmax(extra)]),
-            )
+        check_rows(text, layout, cells)
         filled = cells.counts > 0
         columns = [column.filter(pa.array(filled)) for column in cells.columns]
         marks = decimal_marks(columns, layout.separator)

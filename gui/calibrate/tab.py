@@ -11,7 +11,13 @@ from gui.widgets import Page, Strong, TextView, Warn, button, column, holder, ro
 from gui.workspace import Workspace, sentence
 from processing.errors import TankLabError
 from sessions.calibrations import wording
-from sessions.calibrations.records import Calibration, Record, keep, records
+from sessions.calibrations.records import (
+    Calibration,
+    Record,
+    current_records,
+    damaged_records,
+    keep,
+)
 from sessions.campaign import Campaign
 from sessions.figures.calibrations import calibration_figure
 from sessions.wording import marked
@@ -60,7 +66,7 @@ class Tab(Page):
 
     def refresh(self) -> None:
         if (campaign := self.workspace.campaign) and not self._working:
-            kept = partial(records, campaign, self._kind)
+            kept = partial(_last_kept, campaign, self._kind)
             self.workspace.tasks.run("read", kept, self._show_kept, self.refuse, replaces=self)
 
     def calculate(self, prepare: Callable[[Campaign], Work]) -> None:
@@ -123,3 +129,10 @@ class Tab(Page):
     def _not_kept(self, error: BaseException) -> None:
         self.keep.setEnabled(True)
         self.workspace.fail(error)
+
+
+def _last_kept(campaign: Campaign, kind: type) -> list[Record]:
+    current, damaged = current_records(campaign, kind), damaged_records(campaign, kind)
+    if damaged and not current:
+        raise damaged[-1]
+    return current[-1:]

@@ -1,6 +1,6 @@
 """The calibrations that a campaign keeps: a JSON file for each, never changed once written."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, TypeVar
@@ -57,24 +57,24 @@ def keep(campaign: Campaign, calibration: Calibration, clock: Clock = local_now)
 
 
 def records(campaign: Campaign, kind: type | None = None) -> list[Record]:
-    """Oldest first within each kind."""
-    found = []
-    for name in [KINDS[kind]] if kind else KINDS.values():
-        paths = (campaign.folder / "calibrations").glob(f"{name}-*.json")
-        for path in sorted(paths, key=lambda path: natural_key(path.stem)):
-            try:
-                found.append(Record.model_validate_json(path.read_bytes()))
-            except ValidationError as error:
-                raise TankLabError(
-                    "The calibration's record is damaged.",
-                    "Restore it from a backup, or remove it and calibrate again.",
-                    source=str(path),
-                ) from error
-    return found
+    """Those that can be read, oldest first within each kind."""
+    return [found for found in _read(campaign, kind) if isinstance(found, Record)]
+
+
+def damaged_records(campaign: Campaign, kind: type | None = None) -> list[TankLabError]:
+    return [found for found in _read(campaign, kind) if isinstance(found, TankLabError)]
+
+
+def current_records(campaign: Campaign, kind: type) -> list[Record]:
+    """Those since the last damaged one, which may have replaced any before it."""
+    current: list[Record] = []
+    for found in _read(campaign, kind):
+        current = [*current, found] if isinstance(found, Record) else []
+    return current
 
 
 def latest(campaign: Campaign, kind: type[Kind]) -> Kind | None:
-    results: list[Any] = [record.calibration.result for record in records(campaign, kind)]
+    results: list[Any] = [record.calibration.result for record in current_records(campaign, kind)]
     return results[-1] if results else None
 
 
@@ -87,6 +87,20 @@ def probe_calibrations(campaign: Campaign) -> Probes:
     """For each wave role, the id and the result of the calibration in force."""
     return {
         result.role: (record.id, result)
-        for record in records(campaign, ProbeCalibration)
+        for record in current_records(campaign, ProbeCalibration)
         if isinstance(result := record.calibration.result, ProbeCalibration)
     }
+
+
+def _read(campaign: Campaign, kind: type | None) -> Iterator[Record | TankLabError]:
+    for name in [KINDS[kind]] if kind else KINDS.values():
+        paths = (campaign.folder / "calibrations").glob(f"{name}-*.json")
+        for path in sorted(paths, key=lambda path: natural_key(path.stem)):
+            try:
+                yield Record.model_validate_json(path.read_bytes())
+            except ValidationError:
+                yield TankLabError(
+                    "The calibration's record is damaged, so it and earlier ones are not in force.",
+                    "Restore it from a backup, or remove it and calibrate again.",
+                    source=str(path),
+                )

@@ -14,6 +14,7 @@ from functools import partial
 from types import TracebackType
 from typing import Self
 
+from calibration.probe import ProbeCalibration
 from daq.live.feed import Arrival, Feed
 from daq.live.health import Status
 from daq.live.source import Source
@@ -22,7 +23,7 @@ from daq.live.timeline import Placed
 from daq.mapping import ReadOptions
 from processing.errors import TankLabError, require_positive
 from sessions.analysis import probe_units
-from sessions.calibrations.records import probe_calibrations
+from sessions.calibrations.records import damaged_records, probe_calibrations
 from sessions.campaign import Campaign
 from sessions.labels import checked_condition, checked_hs, unused_id
 from sessions.live import alarms
@@ -95,6 +96,7 @@ class Recorder:
         self.rates_hz = self._watch.rates_hz
         self.simulated = any(description.simulated for description in self._descriptions)
         self.warnings = tuple(dict.fromkeys(w for d in self._descriptions for w in d.warnings))
+        self.warnings += tuple(map(str, damaged_records(campaign, ProbeCalibration)))
         self.snapshot = Snapshot()
         self.saved: Saved | None = None
         self._run: _Run | None = None

@@ -35,12 +35,15 @@ class DamageCases:
 
 
 def read_wave_statistics(path: Path) -> tuple[FloatArray, FloatArray]:
+    return wave_statistics_in(read_sheet(path))
+
+
+def wave_statistics_in(sheet: Sheet) -> tuple[FloatArray, FloatArray]:
     """Heights, and the share of the time at or under each.
 
     Beside `hs` stands `cdf`; or each class's `probability` or `count`, with `hs` its upper edge;
     or nothing, for single observations.
     """
-    sheet = read_sheet(path)
     hs_m = sheet.numbers(sheet.require("hs", "hs_m", "wave height"), "length")
     sheet.refuse_where(hs_m < 0, "Hs is negative.", "Give metres.")
     order = np.argsort(hs_m, kind="stable")
@@ -49,7 +52,9 @@ def read_wave_statistics(path: Path) -> tuple[FloatArray, FloatArray]:
         falling = np.isin(np.arange(len(cdf)), order[1:][np.diff(cdf[order]) < 0])
         sheet.refuse_where((cdf < 0) | (cdf > 1) | falling, "This is no CDF.", "It rises to 1.")
         return hs_m[order], cdf[order]
-    heading = sheet.find("probability", "p", "share", "count", "observations", "frequency")
+    heading = sheet.find(
+        "probability", "p", "share", "count", "observations", "occurrences", "frequency"
+    )
     if heading is None and len(sheet.headings) > 1 and len(np.unique(hs_m)) == len(hs_m) < 50:
         sheet.require("probability")
     weights = sheet.numbers(heading) if heading else np.ones(len(hs_m))

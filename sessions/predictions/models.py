@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from daq.files.sheet import read_sheet
 from processing.errors import TankLabError, naming
 from processing.prediction import floodstand
 from processing.prediction import s_factor as s_factors
@@ -14,7 +15,7 @@ from processing.prediction.s_factor import analytical_band, named
 from processing.survival.curves import allowed_pf, survival_time_s
 from sessions.figures import predictions as figures
 from sessions.predictions.answer import Answer, figures_table
-from sessions.predictions.inputs import read_damage_cases, read_wave_statistics
+from sessions.predictions.inputs import read_damage_cases, wave_statistics_in
 from sessions.wording import Table, figure, percent
 
 _BOUNDARY_MINUTES = (5, 10, 30, 60, 180)
@@ -65,7 +66,8 @@ def band(
 
 def sea(path: str | Path) -> Answer:
     """The sea distribution exp(-exp(a - b Hs)) that fits a table of wave statistics."""
-    hs_m, cdf = read_wave_statistics(Path(path))
+    sheet = read_sheet(Path(path))
+    hs_m, cdf = wave_statistics_in(sheet)
     with naming(path):
         area, miss = s_factors.fit_sea(hs_m, cdf)
     table = figures_table(
@@ -73,7 +75,9 @@ def sea(path: str | Path) -> Answer:
     )
     warnings = ("This law fits the statistics poorly.",) if miss > 0.08 else ()
     data = asdict(area) | {"worst_miss": miss}
-    return Answer(data, (table,), warnings, lambda: figures.sea_fit(hs_m, cdf, area))
+    return Answer(
+        data, (table,), warnings + sheet.unused_warning(), lambda: figures.sea_fit(hs_m, cdf, area)
+    )
 
 
 def index(path: str | Path, model: str = "solas-2009", ship: str = "passenger") -> Answer:

@@ -14,7 +14,7 @@ from processing.signals.verdict import FLAGS
 from processing.survival.analysis import Statistics
 from processing.survival.band import CapsizeBand
 from sessions.calibrations import wording as calibration_wording
-from sessions.calibrations.records import Record, records
+from sessions.calibrations.records import Record, damaged_records, records
 from sessions.calibrations.targets import particulars_table
 from sessions.campaign import Campaign
 from sessions.figures import survival
@@ -251,6 +251,7 @@ def _model(campaign: Campaign, kept: Sequence[Record]) -> Iterator[Block]:
     yield particulars_table(campaign)
     if not kept:
         yield Paragraph("No calibration is on record.")
+    yield from (Paragraph(str(error)) for error in damaged_records(campaign))
     for record in kept:
         calibration = record.calibration
         title = calibration_wording.title(calibration.result)

@@ -1,15 +1,15 @@
 """Runs from a table: a row for each run, a row of counts for each Hs, or a column for each Hs."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from daq.files.layout import Heading
-from daq.files.numbers import is_number
+from daq.files.numbers import is_missing, is_number
 from daq.files.sheet import Sheet
-from daq.units import size_of
+from daq.units import Quantity, size_of
 from processing.arrays import BoolArray, FloatArray
 from processing.method import EXPOSURE_S
 from processing.signals.verdict import Outcome
@@ -21,6 +21,8 @@ USUAL_EXPOSURE_S = EXPOSURE_S
 MAX_RUNS = 1_000_000
 
 _HS_NAMES = ("hs_m", "hs", "wave height", "significant wave height")
+_CONDITION_NAMES = ("condition", "damage case", "case")
+_ONE_WAVE_S, _LIKE_MINUTES_S = 4.0, 60.0
 _HS_HEADING = re.compile(
     r"(?i)(?:hs[\s_=:-]*)?(\d+(?:[.,p]\d+)?)\s*m?\s*(?:[\[(]\w*[\])])?(?: #\d+)?"
 )
@@ -38,7 +40,7 @@ def runs_in(sheet: Sheet, exposure_s: float | None, predictors: Sequence[str] = 
         return _from_columns(sheet, exposure_s)
     hs_m = sheet.numbers(sheet.require(*_HS_NAMES), "length").round(6)
     sheet.refuse_where((hs_m <= 0) | (hs_m > MAX_HS_M), "This Hs is not possible.", "Give metres.")
-    named = sheet.find("condition", "damage case", "case")
+    named = sheet.find(*_CONDITION_NAMES)
     conditions = np.array(
         [checked_condition(c) for c in sheet.words(named)]
         if named
@@ -60,8 +62,34 @@ def runs_in(sheet: Sheet, exposure_s: float | None, predictors: Sequence[str] = 
     return replace(runs, predictors={name: values[rows] for name, values in columns.items()})
 
 
+def doubts_of(sheet: Sheet, runs: Runs) -> Iterator[str]:
+    """What was taken on trust in reading a table that someone made."""
+    if runs.time_s is not None and runs.counted.any():
+        time_s = runs.time_s[runs.counted]
+        if not runs.survived.any() and (len(time_s) >= 5 or time_s.max() <= _LIKE_MINUTES_S):
+            yield "No run survived. Check that the times are full-scale seconds."
+        if time_s.min() < _ONE_WAVE_S:
+            yield f"A run lasts only {time_s.min():g} s. Check its unit, and any mark of thousands."
+    if sheet.find(*_HS_NAMES) is None:
+        times = (h for h in sheet.headings if _HS_HEADING.fullmatch(h.name))
+        words = (word for heading in times for word in sheet.words(heading))
+        if word := next((w for w in words if w and is_missing(w) and "inf" not in w.lower()), None):
+            yield f'Each "{word}" was taken as no run. For a survival, type the exposure time.'
+    elif not sheet.find("source_sha256"):
+        named = sheet.find(*_CONDITION_NAMES)
+        if named and "" in sheet.words(named) and any(sheet.words(named)):
+            yield f'Rows with an empty "{named.name}" were analysed apart. Fill in each one.'
+        yield from sheet.unused_warning()
+
+
 def _time(sheet: Sheet) -> Heading | None:
     return sheet.find("time_s", "time", "time to capsize", "ttc", "capsize time", "duration")
+
+
+def _times_s(sheet: Sheet, heading: Heading, quantity: Quantity | None) -> FloatArray:
+    """NaN where there is none. "inf" is a run that never capsized."""
+    endless = [word.lower().lstrip("+") in ("inf", "infinity") for word in sheet.words(heading)]
+    return np.where(endless, np.inf, sheet.numbers(heading, quantity, blanks=True))
 
 
 def _from_counts(
@@ -87,7 +115,7 @@ def _from_counts(
 def _from_rows(
     sheet: Sheet, conditions: np.ndarray, hs_m: FloatArray, exposure_s: float | None
 ) -> Runs:
-    time_s = sheet.numbers(_time(sheet) or sheet.require("time_s"), "time", blanks=True)
+    time_s = _times_s(sheet, _time(sheet) or sheet.require("time_s"), "time")
     counted, capsized = np.ones(len(hs_m), dtype=bool), None
     if excluded := sheet.find("excluded", "exclude"):
         counted &= ~_meanings(sheet, excluded, _TRUTHS | {"": False}).astype(bool)
@@ -112,7 +140,7 @@ def _from_rows(
 def _from_columns(sheet: Sheet, exposure_s: float | None) -> Runs:
     heights: list[float] = []
     times: list[float] = []
-    others = []
+    others, columns_s = [], []
     for heading in sheet.headings:
         if match := heading.named and _HS_HEADING.fullmatch(heading.name):
             hs_m = float(re.sub("[,pP]", ".", match[1]))
@@ -120,9 +148,10 @@ def _from_columns(sheet: Sheet, exposure_s: float | None) -> Runs:
                 raise sheet.refusal(f'"{heading.name}" is not a possible Hs.', "Give metres.")
             # An "m" in the heading is the wave height's, not the times'.
             in_metres = size_of(heading.unit or "", "length")
-            time_s = sheet.numbers(heading, None if in_metres else "time", blanks=True)
+            time_s = _times_s(sheet, heading, None if in_metres else "time")
             sheet.refuse_where(time_s <= 0, "A time must be over 0.", "Leave a missing run empty.")
-            times += time_s[np.isfinite(time_s)].tolist()
+            columns_s.append(time_s)
+            times += time_s[~np.isnan(time_s)].tolist()
             heights += [hs_m] * (len(times) - len(heights))
         else:
             others.append(heading)
@@ -131,6 +160,7 @@ def _from_columns(sheet: Sheet, exposure_s: float | None) -> Runs:
             "This is not a table of runs.",
             'Name its columns hs_m, time_s; or hs_m, runs, capsizes; or "Hs 1.5", "Hs 1.7"...',
         )
+    _check_last_is_no_mean(sheet, np.array(columns_s))
     for heading in others:
         _check_holds_no_times(sheet, heading)
     conditions = np.full(len(times), checked_condition(None), dtype=object)
@@ -138,6 +168,16 @@ def _from_columns(sheet: Sheet, exposure_s: float | None) -> Runs:
     return _classified(
         sheet, conditions, np.array(heights), np.array(times), None, counted, exposure_s
     )
+
+
+def _check_last_is_no_mean(sheet: Sheet, columns_s: FloatArray) -> None:
+    varied = [
+        (above.mean(), column[-1])
+        for column in columns_s
+        if len(above := column[:-1][np.isfinite(column[:-1])]) > 2 and np.ptp(above) > 0
+    ]
+    if len(varied) > 1 and all(abs(mean_s - last_s) <= 0.5 for mean_s, last_s in varied):
+        raise sheet.refusal("This row holds the means of the others.", "Remove it.", row=-1)
 
 
 def _check_holds_no_times(sheet: Sheet, heading: Heading) -> None:
@@ -166,7 +206,7 @@ def _classified(
     if exposure_s is None:
         exposure_s = USUAL_EXPOSURE_S
         unmarked_s = time_s[counted if capsized is None else counted & ~capsized]
-        longest_s = time_s[counted].max(initial=0)
+        longest_s = time_s[counted & np.isfinite(time_s)].max(initial=0)
         if longest_s != exposure_s and np.sum(unmarked_s == longest_s) > 2:
             raise sheet.refusal(
                 f"Several runs end at {longest_s:g} s, which looks like another exposure time.",

@@ -18,7 +18,7 @@ from processing.survival.planner import Plan, plan_next
 from sessions.campaign import Campaign
 from sessions.labels import checked_condition
 from sessions.particulars import PREDICTION_INPUTS, DamageCase, check_particulars
-from sessions.statistics.run_tables import USUAL_EXPOSURE_S, runs_in
+from sessions.statistics.run_tables import USUAL_EXPOSURE_S, doubts_of, runs_in
 from sessions.tables import SEA_OFF, Row, arrow_table, flags_of, is_counted, sea_is_off
 
 Source: TypeAlias = "str | Path | Campaign | Study"
@@ -128,14 +128,10 @@ def open_study(
 
 
 def _table_notes(sheet: Sheet, runs: Runs, *, exposure_given: bool) -> Iterator[str]:
-    """What was taken on trust in reading a table that someone made."""
     yield from sheet.warnings
     if not exposure_given and runs.exposure_s != USUAL_EXPOSURE_S:
         yield f"The exposure time was taken to be {runs.exposure_s:g} s, as the survivals last."
-    if runs.time_s is not None and runs.counted.sum() >= 5 and not runs.survived.any():
-        yield "No run survived. Check that the times are full-scale seconds."
-    if sheet.find("hs_m", "hs") and not sheet.find("source_sha256"):
-        yield from sheet.unused_warning()
+    yield from doubts_of(sheet, runs)
 
 
 def campaign_study(
@@ -144,7 +140,7 @@ def campaign_study(
     settings = campaign.settings
     sheet = sheet_of(arrow_table(rows), str(campaign.folder))
     simulated, notes = _simulated(sheet)
-    notes += tuple(map(str, campaign.problems))
+    notes += (*map(str, campaign.problems), *campaign.notes)
     flags = Counter(
         flag
         for row in filter(is_counted, rows)

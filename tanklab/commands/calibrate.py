@@ -28,11 +28,13 @@ class _Bench:
 
     def __init__(self, folder: Path | None, scale: float | None = None) -> None:
         from processing.scaling import Froude
+        from sessions.calibrations.records import damaged_records
 
         self.campaign = options.open_or_create(folder, scale) if folder else None
         self.froude: Froude | None = None if scale is None else Froude(scale)
         if self.campaign:
             self.froude = self.campaign.settings.model.froude
+            terminal.warn_all(map(str, damaged_records(self.campaign)))
 
     def reading(self, map: list[str] | None, rate: float | None, body: str | None) -> "ReadOptions":
         given = options.reading(map, rate, body)
@@ -246,7 +248,7 @@ def particulars(
     Give the ship's with --set: model.length_m, beam_m, draught_m, depth_m, displacement_t, km_m
     and kg_m.
     """
-    from sessions.calibrations import targets
+    from sessions.calibrations import records, targets
 
     campaign = options.open_or_create(folder, scale, set)
     found = targets.particulars(campaign)
@@ -256,3 +258,4 @@ def particulars(
         terminal.show(targets.particulars_table(campaign))
     else:
         terminal.say("The ship has no particulars yet. Give them as in --set model.beam_m=13.8.")
+    terminal.fail_on(records.damaged_records(campaign))

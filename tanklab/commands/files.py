@@ -85,4 +85,5 @@ def process(
             with store.writing():
                 rows = store.refresh(everything=True, progress=progress)
             report = ImportReport(runs=rows, refused=store.problems)
+    terminal.warn_all(store.notes)
     run_views.print_import(report, as_json=json)

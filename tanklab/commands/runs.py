@@ -19,6 +19,7 @@ def runs(folder: options.CampaignFolder, json: options.Json = False) -> None:
     campaign = options.open_campaign(folder)
     with terminal.progress("Analysing") as progress:
         rows = campaign.runs(progress)
+    terminal.warn_all(campaign.notes)
     if json:
         terminal.print_json(rows)
     else:
@@ -89,4 +90,5 @@ def export(
     campaign = options.open_campaign(folder)
     exporting.export(campaign, to, run_id)
     terminal.note(f"Wrote {to}.")
+    terminal.warn_all(campaign.notes)
     terminal.fail_on(campaign.problems)

@@ -58,6 +58,7 @@ SAVED_AS = {
     "units as suffixes": "time_s,roll_deg,wave_fixed_mm\n" + BODY,
     "empty rows": CLEAN.replace("\n", "\n\n").replace("\n\n", "\n,,\n", 5),
     "row numbers": "," + HEADER + "".join(f"{n},{x}" for n, x in enumerate(BODY.splitlines(True))),
+    "units and a remark": "Time,Roll,Fix Wave\ns,deg,mm\nZeroed before the run\n" + BODY,
     "separator declared": "sep=;\n" + EUROPEAN,
     "nuls after a crash": CLEAN + "\0" * 500,
 }
@@ -254,7 +255,7 @@ def test_times_of_day_that_leave_a_doubt_need_the_rate(read, content):
 def test_time_that_may_be_milliseconds_is_no_run_until_its_unit_is_given(read):
     content = "Time,Roll [deg],Wave [m]\n" + "".join(f"{4 * n},{n % 7},0.1\n" for n in range(50))
     assert '--map "time=Time:ms"' in read(content).warnings[0]
-    with pytest.raises(TankLabError, match=r"only 0\.25 samples a second"):
+    with pytest.raises(TankLabError, match=r"gives 0\.25 samples a second"):
         read(content, needs=RUN_NEEDS)
     assert read(content, "time=Time:ms", needs=RUN_NEEDS).rate_hz == pytest.approx(250)
     assert read(content, "time=Time:s", needs=RUN_NEEDS).warnings == ()
@@ -268,3 +269,23 @@ def test_names_in_another_code_page_are_said_to_be_garbled(read, name, code_page
     assert recording.warnings[0].startswith("Line 1: ")
     assert "UTF-8" in recording.warnings[0]
     assert read(content).warnings == read(content.encode("utf-16")).warnings == ()
+
+
+@pytest.mark.parametrize(("form", "first_s"), [("g", 900), (".5g", 0)])
+def test_time_with_few_significant_digits_is_put_back_on_its_clock(read, form, first_s):
+    time_s = first_s + np.arange(40_000) / 237
+    recording = read("Time,Roll\n" + "".join(f"{t:{form}},1.5\n" for t in time_s))
+    np.testing.assert_allclose(recording.time_s, time_s, atol=1e-4)
+    assert recording.rate_hz == pytest.approx(237, abs=0.001)
+
+
+@pytest.mark.parametrize("step", [0.5, 1 / 237 / 60, 1 / 237 / 86_400], ids=["ms", "min", "days"])
+def test_an_unlikely_rate_is_pointed_out(read, step):
+    content = "Time,Roll [deg]\n" + "".join(f"{n * step:.12f},1\n" for n in range(50))
+    assert read(content).warnings[0].startswith("Time has no unit")
+
+
+def test_times_of_day_dispute_a_wrong_rate(read):
+    content = stamped("%H:%M:%S.%f", 0)
+    assert "give 100 Hz, but 237 Hz was given" in read(content, rate_hz=237).warnings[-1]
+    assert "was given" not in read(content, rate_hz=100).warnings[-1]

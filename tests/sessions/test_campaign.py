@@ -250,6 +250,11 @@ def test_hs_from_a_name(path):
         "Hs0.txt",
         "Hs1.5-2.5/a.txt",
         "Hs2v1.txt",
+        "RHS_03.txt",
+        "HS8CM.txt",
+        "Hs2, 5.txt",
+        "Hs2.5ft.txt",
+        "Hs1.5–2.5.txt",
         "Hs1.5 Hs2.5.txt",
     ],
 )
@@ -311,7 +316,7 @@ def test_a_time_column_is_remembered_by_its_name(campaign, tmp_path):
     import_files(campaign, [tmp_path / "Hs2 a.csv"], mapped)
     report = import_files(campaign, [tmp_path / "Hs2 b.csv", tmp_path / "Hs2 c.csv"])
     assert tables(campaign).capsize_s[["Hs2_a", "Hs2_b"]].tolist() == pytest.approx([50, 50])
-    assert "in an earlier file's ms it gives 50,000 Hz" in str(report.refused[0])
+    assert "in an earlier file's ms it gives 50,000 samples" in str(report.refused[0])
 
 
 def test_a_run_whose_sea_is_far_from_its_hs_is_pointed_out(campaign, tmp_path):

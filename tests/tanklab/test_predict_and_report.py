@@ -152,3 +152,9 @@ def test_what_is_doubtful_in_a_table_reaches_every_answer_from_it(cli, tmp_path)
     assert cli("predict", "compare", path).err.count('"spoilt"') == 1
     with pytest.warns(UserWarning, match=r"spoilt|not Western"):
         tanklab.plan(path)
+
+
+def test_wave_statistics_name_a_column_that_was_not_used(tmp_path):
+    rows = "".join(f"{hs / 10},{60 - hs}\n" for hs in range(1, 60))
+    (tmp_path / "sea.csv").write_text(f"hs,hours\n{rows}")
+    assert '"hours"' in tanklab.predict.sea(tmp_path / "sea.csv").warnings[-1]

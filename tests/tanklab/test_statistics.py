@@ -47,6 +47,18 @@ def test_excluded_runs_are_left_out_and_counted(campaign):
         ("Run,1.5 m,Hs=2\n1,1800,200\n2,1800,\n", [(1.5, 2, 0, 0), (2, 1, 1, 0)]),
         ("hs_m,runs,capsizes,duration\n2,5,1,1800\n", [(2, 5, 1, 0)]),
         ("hs_m,runs,capsizes\n2,5,1\n2,5,2\n", [(2, 10, 3, 0)]),
+        (
+            "hs,time,excluded,notes\n2,1800\n\n2,1800\n2,900,no,rope\n2,80,no,ok\n2,90,no,ok\n",
+            [(2, 5, 3, 0)],
+        ),
+        (
+            "Hs 1,Hs 2,Hs 3\n1800\n1800,900,500\n1800,800,400\n",
+            [(1, 3, 0, 0), (2, 2, 2, 0), (3, 2, 2, 0)],
+        ),
+        ("Hs 1.5,Hs 2\ninf,900\ninf,Inf\n1200,700\n", [(1.5, 3, 1, 0), (2, 3, 2, 0)]),
+        ("Hs 1.5   Hs 2\n1800     900\n1800     80\n700\n", [(1.5, 3, 1, 0), (2, 2, 2, 0)]),
+        ("hs,time,notes\n2,900,aft; rope\n2,800,aft; late\n", [(2, 2, 2, 0)]),
+        ("case,hs,time\nMean,2,900\nMean,2,1800\n", [(2, 2, 1, 0)]),
     ],
 )
 def test_tables_as_people_make_them(stats, table, expected):
@@ -67,6 +79,20 @@ def test_tables_as_people_make_them(stats, table, expected):
         ("hs_m,time_s\n#DIV/0!,900\n2,800\n2,700\n", 'line 2: "hs_m" holds "#DIV/0!"'),
         ("case,hs_m,time_s\na,ca. 2,900\na,2,800\na,2,700\n", 'line 2: "hs_m" holds "ca. 2"'),
         ("hs,time,outcome\n2,600,survived\n2,1800,survived\n", "line 2: This survival is shorter"),
+        ("run,hs,time\nA,2,900\nB,2,700\nAverage,2,800\n", "line 4: This row is not a run"),
+        (
+            "case,hs,runs,capsizes\nA,1,9,0\nA,2,9,5\nTotal:,3,18,5\n",
+            "line 4: This row is not a run",
+        ),
+        ("Hs 1,Hs 2\n900,310\n700,220\n830,150\n810,226.7\n", "line 5: This row holds the means"),
+        (
+            "Hs 1.5   Hs 2\n1800     900\n1800     800\n         700\n",
+            "line 4: The row has an empty",
+        ),
+        (
+            "hs,time,a,b,c\nca. 2,900\n2,800,x,y,z\n2,700,x,y,z\n",
+            "line 2: The row under the header",
+        ),
         ("a,b\n1,2\n", "not a table of runs"),
     ],
 )
@@ -128,3 +154,16 @@ def test_a_narrow_range_does_not_pass_for_knowledge(cli, tmp_path):
     plan = cli("plan", tmp_path / "four.csv", "--json").json()
     assert plan["hs_crit_high_m"] - plan["hs_crit_low_m"] > 1
     assert plan["runs_needed"] > 50
+
+
+@pytest.mark.parametrize(
+    ("table", "note"),
+    [
+        ("Hs 1,5\tHs 2,0\n1.800\t900\n1.800\t1.250\n", "A run lasts only 1.25 s"),
+        ("hs,time\n1.5,30\n1.5,30\n2,12.5\n", "No run survived"),
+        ("Hs 1.5,Hs 2\n1800,900\n-,800\n700,600\n", 'Each "-" was taken as no run'),
+        ("case,hs,time\nA,1.5,1800\n,2,900\nB,1.5,400\n", 'Rows with an empty "case"'),
+    ],
+)
+def test_a_table_that_may_mean_something_else_gets_a_note(stats, table, note):
+    assert note in stats(table).json()["notes"][0]
