@@ -15,6 +15,8 @@ def kept(mask: BoolArray, values: FloatArray) -> FloatArray:
 
 def true_runs(mask: BoolArray) -> list[tuple[int, int]]:
     """The (first, past-the-last) indices of each unbroken stretch of True."""
+    if not mask.any():
+        return []
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 

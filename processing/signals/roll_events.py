@@ -56,9 +56,15 @@ class _Excursions:
         self._last_s, self._last_deg = np.nan, 0.0
 
     def feed(self, time_s: FloatArray, roll_deg: FloatArray) -> None:
+        size = np.abs(roll_deg)
+        if size.max() >= self._rule.release_deg:
+            self._follow(time_s, roll_deg, size)
+        self.open = self.open and bool(size[-1] >= self._rule.release_deg)
+        self._last_s, self._last_deg = time_s[-1], roll_deg[-1]
+
+    def _follow(self, time_s: FloatArray, roll_deg: FloatArray, size: FloatArray) -> None:
         steps_s = np.diff(time_s, prepend=self._last_s)
         sides = np.signbit(np.append(self._last_deg, roll_deg))
-        size = np.abs(roll_deg)
         # Across a long gap, or one that changes side, it is no longer the same excursion.
         ends = (steps_s > self._broken_s) | (steps_s > self._bridged_s) & (sides[1:] != sides[:-1])
         for first, end in true_runs(size >= self._rule.release_deg):
@@ -66,8 +72,6 @@ class _Excursions:
             for part in map(slice, edges, edges[1:]):
                 self.open = self.open and part.start == 0 and not ends[0]
                 self._extend(time_s[part], size[part], steps_s[part])
-        self.open = self.open and bool(size[-1] >= self._rule.release_deg)
-        self._last_s, self._last_deg = time_s[-1], roll_deg[-1]
 
     def _extend(self, time_s: FloatArray, size: FloatArray, steps_s: FloatArray) -> None:
         if not self.open:
@@ -144,7 +148,11 @@ class RollEvents:
         self._mean_over.feed(time_s, self._mean.feed(time_s, roll_deg))
         for angle, spans in self._over.items():
             spans.feed(time_s, size > angle)
-        times, sizes = np.append(self._tops_s, time_s), np.append(self._tops_deg, size)
+        # Only a sample that the next one does not reach can be such a top.
+        falling = np.flatnonzero(np.append(size[:-1] > size[1:], True))
+        falling = falling[falling >= size.argmax()]
+        times = np.append(self._tops_s, time_s[falling])
+        sizes = np.append(self._tops_deg, size[falling])
         later = np.append(np.maximum.accumulate(sizes[::-1])[::-1][1:], -1)
         self._tops_s, self._tops_deg = times[sizes > later], sizes[sizes > later]
 
