@@ -1,5 +1,6 @@
 """Splits a table's text into cells with pyarrow, keeping each row's line number."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from processing.arrays import IntArray
 
 _QUOTED_SEPARATOR = 0x1F
 _PADDING = " \t\r\u00a0"
+_BROKEN_CELL = re.compile(rb'(?<![^,;\t\n])"[^"\r\n]+(\r?\n(?:[^"]|""){0,2000})"(?![^,;\t\r\n])')
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,20 @@ def split_cells(text: bytes, layout: Layout) -> Cells:
         for index in range(len(layout.headings))
     ]
     return Cells(columns, numbers, counts, lengths)
+
+
+def without_breaks_in_cells(text: bytes) -> bytes:
+    """A quoted remark of several lines on one, with blank lines after it to keep the numbering.
+
+    Lines that have a number beside a separator may be rows after a stray quote, and stay.
+    """
+    parts, done, owed = [], 0, 0
+    for match in _BROKEN_CELL.finditer(text):
+        if not re.search(rb"\d[,;\t]|[,;\t]\d", match[1]):
+            before = text[done : match.start()]
+            parts += [before.replace(b"\n", b"\n" * (owed + 1), 1), b" ".join(match[0].split())]
+            done, owed = match.end(), match[0].count(b"\n") + (0 if b"\n" in before else owed)
+    return b"".join([*parts, text[done:].replace(b"\n", b"\n" * (owed + 1), 1)])
 
 
 def _hide_quoted(body: bytes, separator: int) -> bytes:

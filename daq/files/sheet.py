@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from daq.files.cells import split_cells
+from daq.files.cells import split_cells, without_breaks_in_cells
 from daq.files.layout import Heading, find_layout, headings
 from daq.files.numbers import decimal_marks, parse_numbers
 from daq.files.sheet_checks import check_rows
@@ -126,7 +126,7 @@ def read_sheet(path: Path) -> Sheet:
                 return sheet_of(pq.ParquetFile(pa.BufferReader(data)).read(), str(path))
             except (pa.ArrowException, OSError, KeyError) as error:
                 raise TankLabError("The Parquet file is damaged.", "Export it again.") from error
-        text = decode(data)
+        text = without_breaks_in_cells(decode(data))
         layout = find_layout(text)
         cells = split_cells(text, layout)
         check_rows(text, layout, cells)

@@ -1,5 +1,6 @@
 """The serial stream's text: one sample a line. It knows nothing of ports."""
 
+import math
 import re
 from dataclasses import dataclass, field
 
@@ -48,13 +49,18 @@ class Lines:
         if all(_NUMBER.fullmatch(cell) or is_missing(cell) for cell in numbers):
             # The first line may lack its beginning, even if it has every comma.
             if not self._midway:
-                row = [float(cell) if _NUMBER.fullmatch(cell) else np.nan for cell in numbers]
+                row = list(map(_value, numbers))
                 self.rows.append([*row, np.inf] if text.endswith(separator) else row)
                 return
         elif not any(map(_NUMBER.fullmatch, numbers)) and _is_header(cells, options):
             self.header = cells
             return
         self.skipped += 1
+
+
+def _value(cell: str) -> float:
+    """Never infinite, which is the mark of a trailing separator."""
+    return float(cell) if _NUMBER.fullmatch(cell) and math.isfinite(float(cell)) else np.nan
 
 
 def _is_header(cells: list[str], options: ReadOptions) -> bool:

@@ -206,3 +206,9 @@ def test_a_counter_with_no_name_that_rolls_over():
     description, device_s, channels, _ = parse(b"\n" + lines.encode())
     assert (list(channels), description.timed) == (["roll", "pitch"], False)
     assert device_s[[10, 11, -1]] * 237 == pytest.approx([250, 262, 599])
+
+
+def test_a_number_too_large_to_hold_is_a_missing_sample():
+    _, _, channels, skipped = parse(b"\n1\n1e999\n1e999\n2\n")
+    np.testing.assert_array_equal(channels["roll"], [1, np.nan, np.nan, 2])
+    assert skipped == 0

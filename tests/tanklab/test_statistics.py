@@ -58,6 +58,8 @@ def test_excluded_runs_are_left_out_and_counted(campaign):
         ("Hs 1.5,Hs 2\ninf,900\ninf,Inf\n1200,700\n", [(1.5, 3, 1, 0), (2, 3, 2, 0)]),
         ("Hs 1.5   Hs 2\n1800     900\n1800     80\n700\n", [(1.5, 3, 1, 0), (2, 2, 2, 0)]),
         ("hs,time,notes\n2,900,aft; rope\n2,800,aft; late\n", [(2, 2, 2, 0)]),
+        ('notes,hs,time\n"aft,\nrope",2,900\nok,2,1800\n', [(2, 2, 1, 0)]),
+        ('hs,time,notes\n2,900,"aft\n2,1800,3"\n', [(2, 2, 1, 0)]),
         ("case,hs,time\nMean,2,900\nMean,2,1800\n", [(2, 2, 1, 0)]),
     ],
 )
@@ -92,6 +94,10 @@ def test_tables_as_people_make_them(stats, table, expected):
         (
             "hs,time,a,b,c\nca. 2,900\n2,800,x,y,z\n2,700,x,y,z\n",
             "line 2: The row under the header",
+        ),
+        (
+            'hs,time,a,b\n2,90,"x\r\ny","x\ny\nz"\n2,80,"x\ny",\n2,-5,,\n',
+            "line 8: The run has no time",
         ),
         ("a,b\n1,2\n", "not a table of runs"),
     ],
