@@ -35,6 +35,7 @@ class DamageCases:
 
 
 def read_wave_statistics(path: Path) -> tuple[FloatArray, FloatArray]:
+    """As `wave_statistics_in`, from a file."""
     return wave_statistics_in(read_sheet(path))
 
 
