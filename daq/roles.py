@@ -40,7 +40,7 @@ ROLES = {
 }
 WAVE_ROLES = ("wave_fixed", "wave_travel")
 
-_TIME = re.compile("t|(elapsed|rel|date)?time(stamp)?|elapsed|sec|secs|seconds|zeit|temps|tid")
+_TIME = re.compile("t|(elapsed|rel)?time(stamp)?|elapsed|sec|secs|seconds|zeit|temps|tid")
 
 
 def title_of(name: str) -> str:

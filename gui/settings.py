@@ -96,6 +96,8 @@ class SettingsPage(Page):
         self._note_typing()
         changes: dict[Key, object] = {key: text or None for key, text in self._typed.items()}
         self._configure(changes, applied)
+        if any(key[0] == "units" for key in changes):
+            self.workspace.hold_recording()
 
     def _add_condition(self) -> None:
         def turn_to(name: str) -> None:

@@ -108,8 +108,12 @@ class Workspace(QObject):
             if then:
                 then()
 
-        self.opening = True
         self.tasks.run_long("Opening", load, show)
+        self.hold_recording()
+
+    def hold_recording(self) -> None:
+        """No run begins until the writes that are waiting now are done."""
+        self.opening = True
         self.tasks.run("write", lambda: None, lambda _: setattr(self, "opening", False))
 
     def change(

@@ -72,6 +72,8 @@ class Campaign:
         self.recovered, self._unrecovered = recover(self.folder)
         self.problems = self._unrecovered
         self.notes: list[str] = []
+        self.gone: dict[str, str] = {}  # The source's hash of each run whose file is lost.
+        self._rules_at_opening = self._rules()
         self._lock = WriterLock(self.folder)
 
     @classmethod
@@ -206,7 +208,9 @@ class Campaign:
                 continue
             problems.append(found)
             if run_id in index:
-                index[run_id] = as_damaged(index[run_id])
+                # The first entries of format 1 do not say which rules they were made by.
+                rules = index[run_id].rules or self._rules_at_opening
+                index[run_id] = as_damaged(index[run_id].model_copy(update={"rules": rules}))
         self.problems = problems
 
         changed = [entry for name, entry in index.items() if entry is not stored.get(name)]
@@ -215,6 +219,7 @@ class Campaign:
         rows = rows_of(with_outdated_invalid(index, self._rules()))
         # Remembered until the next full analysis, so that a lost file cannot go unnoticed.
         gone = {n: e.model_copy(update={"key": ""}) for n, e in stored.items() if n not in run_ids}
+        self.gone = {run_id: entry.row["source_sha256"] for run_id, entry in gone.items()}
         logs = (path.stem for path in self.log_path("").parent.glob("[!.]*.json"))
         self.notes = list(oddities(rows, gone, set(logs) - {*run_ids, *gone}))
         if save:

@@ -28,7 +28,7 @@ from sessions.labels import (
     run_name,
     unused_id,
 )
-from sessions.rereading import as_first_read, change_between
+from sessions.rereading import as_first_read, change_between, kept_warnings
 from sessions.run_file import Footer, RunInfo, encode_run, read_footer, read_run
 from sessions.settings import Key
 from sessions.storage import Clock, local_now
@@ -42,7 +42,7 @@ __all__ = ["SUFFIXES", "ImportOptions", "ImportReport", "find_files", "import_fi
 class ImportOptions:
     """A file's Hs is its own in `heights_m`, or else `hs_m`, or else the one in its name.
 
-    `reread` reads imported files anew.
+    `reread` reads imported files anew; with `remap`, by the campaign's map and not their own.
     """
 
     hs_m: float | None = None
@@ -50,6 +50,7 @@ class ImportOptions:
     reading: ReadOptions = field(default_factory=ReadOptions)
     reread: bool = False
     heights_m: Mapping[Path, float] = field(default_factory=dict)
+    remap: bool = False
 
     def __post_init__(self) -> None:
         if self.hs_m is not None:
@@ -138,7 +139,9 @@ class _Import:
             if stored and not options.reread:
                 return _Read(sha256)
             first = self._footer_of(stored) if stored else None
-            reading = as_first_read(self._reading, first) if first else self._reading
+            reading, kept = self._reading, []
+            if first and not options.remap:
+                reading, kept = as_first_read(reading, first), kept_warnings(reading, first)
             capture = parse(path, data, reading)
             del data
             recording = assemble(capture, reading, RUN_NEEDS)
@@ -162,7 +165,7 @@ class _Import:
         columns = {role: origin.column for role, origin in recording.origins.items()}
         if recording.time_column:
             columns["time"] = recording.time_column
-        return _Read(sha256, content, result, columns, recording.warnings, run_id)
+        return _Read(sha256, content, result, columns, (*recording.warnings, *kept), run_id)
 
     def _footer_of(self, stored: Row) -> Footer | None:
         with suppress(TankLabError):
@@ -194,7 +197,8 @@ class _Import:
         if run_id is None:
             # An id whose run was deleted by hand may still have amendments, which must not pass on.
             amended = (log.stem for log in campaign.log_path("").parent.glob("*.json"))
-            run_id = unused_id(run_name(path), [*self._run_ids, *amended])
+            lost = (name for name, sha256 in campaign.gone.items() if sha256 != read.sha256)
+            run_id = unused_id(run_name(path), [*self._run_ids, *amended, *lost])
         elif not stored:
             damaged = campaign.run_path(run_id)
             campaign.write(damaged.with_name(f".{run_id}.damaged"), damaged.read_bytes())

@@ -9,11 +9,12 @@ from processing.errors import TankLabError
 from sessions.settings import DEFAULT_CONDITION, MAX_HS_M
 
 _HS = re.compile(
-    # Not the end of another word, such as RHS, unless a height with decimals follows.
-    r"(?:(?<![A-Za-z])h[Ss]|(?<![A-Z])HS|Hs|HS(?=[ _=-]*\d+[.,pP]\d))"
+    # Not LHS, RHS or the end of DEPTHS, unless a height with decimals follows.
+    r"(?:(?<![A-Za-z])h[Ss]|(?<!(?<![A-Z])[LR])(?<![PNGD]T)HS|Hs|"
+    r"HS(?=[ _=-]*\d+[.,pP]\d))"
     r"(?i:[ _=-]*(?P<whole>\d+)"
-    r"(?:(?:[.,p]|pt)(?P<part>\d+)|(?P<doubt>(?:[ _dmv–-]|, )\d+))?"
-    r"(?P<more> ?(?:[cm]m|ft)(?![a-z])|m? ?(?:[–-]|to) ?\d+[.,p]\d+)?)"
+    r"(?:(?:[.,p]|pt)(?P<part>\d+)|(?P<doubt>[ _dmv–-]\d+|, \d\d?(?!\d)))?"
+    r"(?P<more> ?(?:[cm]m|ft(?!\d))(?![a-z])|m? ?(?:[–-]|to) ?\d+[.,p]\d+)?)"
 )
 _FOLDERS_SEARCHED = 3
 _REMEDY = "Give the full-scale height with --hs M, or put it in the name, as in Hs2.1."

@@ -18,8 +18,22 @@ def as_first_read(options: ReadOptions, first: Footer) -> ReadOptions:
         if role in options.remembered
     }
     return replace(
-        options, remembered={**options.remembered, **own}, remembered_rate_hz=first.rate_hz
+        options,
+        remembered={**options.remembered, **own},
+        remembered_rate_hz=options.remembered_rate_hz and first.rate_hz,
     )
+
+
+def kept_warnings(options: ReadOptions, first: Footer) -> list[str]:
+    """For each role that the campaign would now read otherwise."""
+    return [
+        f'It keeps its own {role}, "{own.column}" in {own.unit}, though the campaign now has '
+        f'{choice}. To change it, give --map "{role}={choice}".'
+        for role, choice in options.remembered.items()
+        if role not in options.choices
+        and (own := first.origins.get(role))
+        and (choice.column != own.column or choice.unit not in (None, own.unit))
+    ]
 
 
 def change_between(before: Row, after: Row) -> str | None:

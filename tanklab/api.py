@@ -52,7 +52,9 @@ def process(
 
     If any file is refused, the others are stored first, and then one error names them all.
     """
-    options = ImportOptions(hs_m, condition, ReadOptions(parse_map(map), rate_hz, body), reread)
+    reading = ReadOptions(parse_map(map), rate_hz, body)
+    remap = any(key[0] == "channels" or str(key).startswith("channels.") for key in settings or ())
+    options = ImportOptions(hs_m, condition, reading, reread, remap=remap)
     store = Campaign.open_or_create(campaign, scale, settings)
     report = import_files(store, [paths] if isinstance(paths, str | Path) else paths, options)
     for warning in report.warning_lines():

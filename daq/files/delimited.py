@@ -14,6 +14,7 @@ from daq.files.time_column import (
     disputes,
     find_time,
     is_beyond_belief,
+    position_warning,
     unit_doubt,
     worded_clock,
 )
@@ -37,12 +38,14 @@ def read(text: bytes, options: ReadOptions) -> Capture:
         for heading, values in zip(headings, grid.columns, strict=True)
         if values is not None and (heading.named or not _is_filler(heading, values, options))
     ]
-    if not options.rate_hz and (clock := worded_clock(headings, grid, signals, options)):
+    chosen = "time" in options.choices or "time" in options.remembered
+    rate_hz = options.rate_hz or (None if chosen else options.remembered_rate_hz)
+    if not rate_hz and (clock := worded_clock(headings, grid, signals, options)):
         signals.insert(0, clock)
         left_out = words_warning(clock[0].name)
         grid = replace(grid, warnings=tuple(w for w in grid.warnings if w != left_out))
-    elif options.rate_hz:
-        grid = replace(grid, warnings=(*grid.warnings, *disputes(headings, grid, options.rate_hz)))
+    elif rate_hz:
+        grid = replace(grid, warnings=(*grid.warnings, *disputes(headings, grid, rate_hz)))
     spike2 = len(headings) > 1 and all(
         re.match(r"(?i)(time$|\d+[a-z]? \S)", h.name) for h in headings
     )
@@ -74,6 +77,7 @@ def capture_of(
         if options.rate_hz and abs(options.rate_hz / rate_hz - 1) > 0.01:
             warnings.append(f"The time column gives {rate_hz:.6g} Hz, so --rate was not used.")
         time_column = signals[index][0].name
+        warnings += position_warning(signals, index, options)
         if unlikely := unit_doubt(signals[index][0], unit, rate_hz, options):
             warnings.append(str(unlikely))
             doubt = unlikely if is_beyond_belief(unit, rate_hz) else None

@@ -38,7 +38,7 @@ class Heading:
 class Layout:
     """`separator` is None for runs of spaces. The data begin at `offset` bytes, on `first_line`.
 
-    `passed_over` numbers any line between the names and the data that holds a number.
+    `passed_over` numbers the line just above the data, if it is not the names' but has a number.
     """
 
     separator: str | None
@@ -91,7 +91,7 @@ def find_layout(text: bytes) -> Layout:
         first + 1,
         sum(map(len, raw[:first])),
         tuple(line.strip() for line in lines[:header]),
-        tuple(n + 1 for n in range(header + 1, first) if any(map(is_number, rows[n]))),
+        (first,) if header + 1 < first and any(map(is_number, rows[first - 1])) else (),
     )
 
 
@@ -169,7 +169,8 @@ def _first_data_row(rows: Sequence[Row]) -> tuple[int, int]:
         # A typed row may leave off its last cells.
         cells = [rows[index][column] for column in numeric if column < len(rows[index])]
         short = named and is_data(rows[index] + [""] * usual) and _balance(cells) == len(cells)
-        if not (short or _is_faulty_data(rows[index], usual, under_names=named)):
+        faulty = index == first - 1 and _is_faulty_data(rows[index], usual, under_names=named)
+        if not (short or faulty):
             break
         first = index
     widths = (_filled_width(rows[index]) for index in data if len(rows[index]) <= usual)

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-import pyarrow.compute as pc
 
 from daq.files.cells import Cells
 from daq.files.layout import Layout
@@ -54,17 +53,15 @@ def _check_alignment(lines: Sequence[str], cells: Cells, width: int) -> None:
 
 
 def _check_summaries(cells: Cells) -> None:
-    """By the first cell that holds anything."""
-    seen = np.zeros(len(cells.lines), dtype=bool)
-    for column in cells.columns:
-        words = pc.match_substring_regex(column, _SUMMARY).to_numpy(zero_copy_only=False)
-        for row in np.flatnonzero(words & ~seen).tolist():
-            # A name that several rows in a row bear is a condition's, such as "Mean".
-            around = column[max(row - 1, 0) : row + 2].to_pylist()
-            if around.count(name := column[row].as_py()) == 1:
-                raise TankLabError(
-                    f'This row is not a run or a reading, but a summary: "{name}".',
-                    "Remove it, or give it another name.",
-                    line=int(cells.lines[row]),
-                )
-        seen |= pc.not_equal(column, "").to_numpy(zero_copy_only=False)
+    """A summary ends the table, and its name occurs once. Otherwise "Mean" is a condition."""
+    if not cells.counts.any():
+        return
+    last = int(np.flatnonzero(cells.counts)[-1])
+    column = next(column for column in cells.columns if column[last].as_py())
+    name = column[last].as_py()
+    if re.match(_SUMMARY, name) and column.to_pylist().count(name) == 1:
+        raise TankLabError(
+            f'This row is not a run or a reading, but a summary: "{name}".',
+            "Remove it, or give it another name.",
+            line=int(cells.lines[last]),
+        )

@@ -13,7 +13,10 @@ from daq.recording import Capture, Channel
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
 
-_SECTION = re.compile(rb'(?i)\n"?(CHANNEL(?="?[\t,;])|SUMMARY|INFORMATION)"?([\t,;]?)[^\n]*')
+_SECTION = re.compile(
+    rb'(?i)\n"?(CHANNEL(?="?[\t,;])|(?:SUMMARY|INFORMATION)(?="?[\t,; \r]*(?:\n|\Z)))'
+    rb'"?([\t,;]?)[^\n]*'
+)
 _BLOCK = re.compile(rb'(?i)\n"?(?:START|GAP)"?[\t,;][^\n]*')
 _OTHER_SECTION = re.compile(rb'\n[\t,; \r]*\n"?(?!START)[A-Z]{4,}"?[\t,; \r\n]')
 

@@ -32,11 +32,7 @@ def find_time(
     if choice:
         index = find_column(headings, "time", choice)
         unit = choice.unit or headings[index].unit
-    elif (
-        remembered
-        and not (named and remembered.column.isdecimal())
-        and (found := matching(headings, remembered.column))
-    ):
+    elif remembered and (found := matching(headings, remembered.column)):
         index, unit = found[0], headings[found[0]].unit or remembered.unit
     elif named:
         index, unit = named[0], headings[named[0]].unit
@@ -51,6 +47,15 @@ def find_time(
             f"Say which of {spellings('time')} that is with --map time=COLUMN:UNIT.",
         )
     return index, signals[index][1] * factor, unit
+
+
+def position_warning(signals: Sequence[Signal], index: int, options: ReadOptions) -> list[str]:
+    """Where a remembered position gave the time, and another column is named so."""
+    remembered, taken = options.remembered.get("time"), signals[index][0].name
+    if "time" in options.choices or not (remembered and remembered.column.isdecimal()):
+        return []
+    others = [h.name for h, _ in signals if names_time(h.name) and h.name != taken]
+    return [f'Took "{taken}" as time, by an earlier position, and not "{n}".' for n in others[:1]]
 
 
 def unit_doubt(
@@ -90,6 +95,12 @@ def worded_clock(
             f'The time column "{clocks[0].name}" holds neither plain numbers nor, in every row, '
             "a time of day with fractions of a second, such as 14:03:07.125.",
             "Export time in seconds, or give the sampling rate with --rate HZ.",
+        )
+    steps_s = np.diff(time_s[np.isfinite(time_s)])
+    if len(steps_s) and np.median(steps_s) < steps_s.mean() / 2:
+        raise TankLabError(
+            f'The times in "{clocks[0].name}" come in bursts, so they do not time the samples.',
+            "Give the sampling rate with --rate HZ.",
         )
     return replace(clocks[0], unit="s"), time_s
 

@@ -247,6 +247,8 @@ class ProbeTab(_StepsTab):
 
     def kept(self, record: Record) -> None:
         super().kept(record)
+        if getattr(record.calibration.result, "role", None) != self.form.value("role"):
+            self.start_afresh()  # The other probe was chosen while this one was being kept.
         if recorder := self.workspace.recorder:
             recorder.watch()
 

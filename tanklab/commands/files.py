@@ -1,5 +1,6 @@
 """`inspect` and `process`: from exported files to the run tables."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -77,6 +78,7 @@ def process(
             "--hs, --condition, --map, --rate, --body and --reread apply to files: give a PATH. "
             "To change a stored run's Hs or condition, use tanklab amend."
         )
+    wanted = replace(wanted, remap=any(s.strip().startswith("channels.") for s in set or ()))
     store = options.open_or_create(campaign, scale, set)
     with terminal.progress("Processing") as progress:
         if paths:

@@ -289,3 +289,18 @@ def test_times_of_day_dispute_a_wrong_rate(read):
     content = stamped("%H:%M:%S.%f", 0)
     assert "give 100 Hz, but 237 Hz was given" in read(content, rate_hz=237).warnings[-1]
     assert "was given" not in read(content, rate_hz=100).warnings[-1]
+
+
+def test_a_remembered_position_or_rate_stands(read):
+    content = "Time,Clock,Roll [deg]\n" + "".join(f"{n / 10},{n / 50},1\n" for n in range(50))
+    recording = read(content, remembered=parse_map(["time=2"]))
+    assert recording.rate_hz == pytest.approx(50)
+    assert 'and not "Time"' in recording.warnings[0]
+    assert read(stamped("%H:%M:%S", 0), remembered_rate_hz=100).rate_hz == 100
+    assert read(content.replace("Time,Clock", "DateTime,Time")).rate_hz == pytest.approx(50)
+
+
+def test_times_of_day_that_come_in_bursts_need_the_rate(read):
+    rows = (f"12:00:{n // 4 * 0.016 + n % 4 * 5e-5:09.6f},1\n" for n in range(400))
+    with pytest.raises(TankLabError, match="in bursts"):
+        read("Time,Roll\n" + "".join(rows))

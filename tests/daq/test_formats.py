@@ -166,3 +166,9 @@ def test_a_doubtful_sheet_is_refused(saved, content, message):
 def test_what_fuzzing_found_is_refused_in_words(saved, content):
     with pytest.raises(TankLabError):
         read_recording(saved(content), ReadOptions())
+
+
+def test_a_comment_that_begins_like_a_section_costs_no_channel(tmp_path):
+    text = SECTIONS.replace("|", "\t").replace("No comment", "Summary of roll")
+    (tmp_path / "a.txt").write_text(text)
+    assert "roll" in read_recording(tmp_path / "a.txt", ReadOptions()).channels

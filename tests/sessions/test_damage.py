@@ -12,6 +12,7 @@ from daq.mapping import ReadOptions, parse_map
 from sessions.amending import amend
 from sessions.calibrations.records import Calibration, keep, probe_calibrations
 from sessions.importing import ImportOptions, import_files
+from sessions.labels import hs_in_path
 from tests.devices import Scripted
 from tests.support import write_capsize
 
@@ -114,3 +115,23 @@ def test_a_file_whose_folder_names_another_hs_is_pointed_out(campaign, tmp_path)
     report = import_files(campaign, paths)
     assert {row["run_id"]: row["hs_m"] for row in report.runs}["Hs2-RHS_03"] == 2
     assert report.warnings["The folder says Hs 2 m, but 2.1 m was given."] == [str(paths[1])]
+
+
+def test_a_map_set_with_the_reread_wins_and_a_kept_one_is_said(cli, campaign, tmp_path):
+    path = tmp_path / "exports" / "over.txt"
+    campaign.configure({"channels.map.roll": "Roll:rad"})
+    again = ["process", path, "--campaign", campaign.folder, "--reread"]
+    assert "It keeps its own roll" in cli(*again).err
+    campaign.configure({"channels.map.roll": "Travelling wave", "channels.map.wave_fixed": "Roll"})
+    assert cli(*again).status == 0
+    assert "not a unit of roll" in cli(*again, "--set", "channels.map.roll=Travelling wave").err
+
+
+def test_a_lost_runs_name_does_not_pass_to_another_file(campaign, tmp_path):
+    campaign.run_path("over").unlink()
+    report = import_files(campaign, [write_capsize(tmp_path / "over.txt", 30)], ImportOptions(2))
+    assert (report.added, list(campaign.gone)) == (["over-2"], ["over"])
+
+
+def test_hs_at_the_end_of_a_name_in_capitals(tmp_path):
+    assert hs_in_path(tmp_path / "Hs1.5" / "FERRYHS2_run1.csv") == 2

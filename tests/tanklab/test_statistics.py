@@ -60,6 +60,8 @@ def test_excluded_runs_are_left_out_and_counted(campaign):
         ("hs,time,notes\n2,900,aft; rope\n2,800,aft; late\n", [(2, 2, 2, 0)]),
         ('notes,hs,time\n"aft,\nrope",2,900\nok,2,1800\n', [(2, 2, 1, 0)]),
         ('hs,time,notes\n2,900,"aft\n2,1800,3"\n', [(2, 2, 1, 0)]),
+        ("run,hs,time\nLight,2,900\nMean,2,1800\nDeep,2,700\n", [(2, 3, 2, 0)]),
+        ("by,hs,time\nSD,2,900\nAB,2,1800\nSD,2,700\n", [(2, 3, 2, 0)]),
         ("case,hs,time\nMean,2,900\nMean,2,1800\n", [(2, 2, 1, 0)]),
     ],
 )
