@@ -12,7 +12,7 @@ from gui.workspace import Workspace
 from processing.errors import TankLabError
 from sessions.labels import checked_condition
 from sessions.particulars import DamageCase
-from sessions.settings import Key, Settings
+from sessions.settings import Key, Settings, touches
 
 _COLUMNS = (
     {"model": "Ship, full scale", "plan": "Test matrix", "units": "Units"},
@@ -90,13 +90,13 @@ class SettingsPage(Page):
     def _apply(self) -> None:
         def applied() -> None:
             self._revert()
-            if any(key[0] == "units" for key in changes):
+            if touches(changes, "units"):
                 self.workspace.reconnect_sources()
 
         self._note_typing()
         changes: dict[Key, object] = {key: text or None for key, text in self._typed.items()}
         self._configure(changes, applied)
-        if any(key[0] == "units" for key in changes):
+        if touches(changes, "units"):
             self.workspace.hold_recording()
 
     def _add_condition(self) -> None:

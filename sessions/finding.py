@@ -7,9 +7,7 @@ from pathlib import Path
 from processing.errors import TankLabError
 from sessions.campaign import is_campaign
 from sessions.import_report import ImportReport
-from sessions.labels import (
-    natural_key,
-)
+from sessions.labels import natural_key
 
 SUFFIXES = (".txt", ".csv", ".tsv", ".tab", ".dat", ".asc", ".smr", ".smrx")
 

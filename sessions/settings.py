@@ -134,6 +134,10 @@ def parse_changes(entries: Iterable[str]) -> dict[Key, object]:
     return changes
 
 
+def touches(changes: Changes, section: str) -> bool:
+    return any(_path(key)[0] == section for key in changes)
+
+
 def _path(key: Key) -> tuple[str, ...]:
     if isinstance(key, tuple):
         return key

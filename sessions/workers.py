@@ -4,7 +4,6 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack
 from typing import TypeVar
 
 from processing.errors import TankLabError
@@ -28,9 +27,8 @@ def in_order(
     """Each item with its result or its refusal, with only a few in hand at once."""
     threads = min(os.cpu_count() or 1, _MOST_THREADS)
     pending: deque[Future[Result]] = deque()
-    with ExitStack() as stack:
-        pool = ThreadPoolExecutor(threads)
-        stack.callback(pool.shutdown, cancel_futures=True)
+    pool = ThreadPoolExecutor(threads)
+    try:
         for done, item in enumerate(items):
             if progress:
                 progress(done, len(items))
@@ -43,3 +41,5 @@ def in_order(
             except TankLabError as error:
                 outcome = error
             yield item, outcome
+    finally:
+        pool.shutdown(cancel_futures=True)

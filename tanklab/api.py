@@ -14,6 +14,7 @@ from processing.survival.bounds import Method
 from processing.survival.planner import Plan
 from sessions.campaign import Campaign
 from sessions.importing import ImportOptions, import_files
+from sessions.settings import touches
 from sessions.statistics.study import Source, open_study
 from sessions.tables import data_frame
 
@@ -53,7 +54,7 @@ def process(
     If any file is refused, the others are stored first, and then one error names them all.
     """
     reading = ReadOptions(parse_map(map), rate_hz, body)
-    remap = any(key[0] == "channels" or str(key).startswith("channels.") for key in settings or ())
+    remap = touches(settings or {}, "channels")
     options = ImportOptions(hs_m, condition, reading, reread, remap=remap)
     store = Campaign.open_or_create(campaign, scale, settings)
     report = import_files(store, [paths] if isinstance(paths, str | Path) else paths, options)

@@ -20,7 +20,7 @@ from daq.files.time_column import (
 )
 from daq.mapping import ReadOptions, matching
 from daq.recording import Capture, Channel
-from processing.arrays import BoolArray, FloatArray
+from processing.arrays import BoolArray, FloatArray, kept
 from processing.errors import TankLabError
 
 
@@ -66,13 +66,12 @@ def capture_of(
         raise TankLabError("The file holds fewer than two samples.", "Export the whole run.")
     if found := find_time(signals, options):
         index, stamps_s, unit = found
-        timed = np.isfinite(stamps_s)
-        rows = np.flatnonzero(timed)
-        if (untimed := filled & ~timed).any():
+        rows = np.isfinite(stamps_s)
+        if (untimed := filled & ~rows).any():
             line = grid.line_of(int(np.argmax(untimed)))
             warnings.append(f"Rows with no time were left out: {untimed.sum()}, from line {line}.")
         time_s, rate_hz = clock_from(
-            _rows_of(stamps_s, rows), lambda row: grid.line_of(int(rows[row]))
+            kept(rows, stamps_s), lambda row: grid.line_of(int(np.flatnonzero(rows)[row]))
         )
         if options.rate_hz and abs(options.rate_hz / rate_hz - 1) > 0.01:
             warnings.append(f"The time column gives {rate_hz:.6g} Hz, so --rate was not used.")
@@ -83,12 +82,12 @@ def capture_of(
             doubt = unlikely if is_beyond_belief(unit, rate_hz) else None
         signals = [*signals[:index], *signals[index + 1 :]]
     else:
-        rows = np.arange(np.flatnonzero(filled)[-1] + 1)
-        time_s, rate_hz = even_clock(len(rows), options.rate_hz or options.remembered_rate_hz)
+        rows = np.arange(len(filled)) <= np.flatnonzero(filled)[-1]
+        time_s, rate_hz = even_clock(int(rows.sum()), options.rate_hz or options.remembered_rate_hz)
         if options.rate_hz is None:
             warnings.append(f"There is no time column: took the campaign's {rate_hz:g} Hz.")
     channels = (
-        Channel(h.name, h.unit, h.position, time_s, _rows_of(values, rows), rate_hz)
+        Channel(h.name, h.unit, h.position, time_s, kept(rows, values), rate_hz)
         for h, values in signals
     )
     return Capture(format_name, tuple(channels), tuple(warnings), doubt, time_column)
@@ -100,10 +99,6 @@ def _filled_rows(signals: Sequence[Signal]) -> BoolArray:
         if not filled.all():
             filled |= np.isfinite(values)
     return filled
-
-
-def _rows_of(values: FloatArray, rows: np.ndarray) -> FloatArray:
-    return values if len(rows) == len(values) else values[rows]
 
 
 def _is_filler(heading: Heading, values: FloatArray, options: ReadOptions) -> bool:

@@ -46,7 +46,7 @@ class Layout:
     first_line: int
     offset: int
     preamble: tuple[str, ...] = ()
-    passed_over: tuple[int, ...] = ()
+    passed_over: int | None = None
 
 
 def head_lines(text: bytes, offset: int = 0) -> list[bytes]:
@@ -91,7 +91,7 @@ def find_layout(text: bytes) -> Layout:
         first + 1,
         sum(map(len, raw[:first])),
         tuple(line.strip() for line in lines[:header]),
-        (first,) if header + 1 < first and any(map(is_number, rows[first - 1])) else (),
+        first if header + 1 < first and any(map(is_number, rows[first - 1])) else None,
     )
 
 

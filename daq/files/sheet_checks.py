@@ -21,7 +21,7 @@ def check_rows(text: bytes, layout: Layout, cells: Cells) -> None:
         raise TankLabError(
             "The row under the header is neither units nor a row of the table.",
             "Mend it, or put a # before it.",
-            line=layout.passed_over[0],
+            line=layout.passed_over,
         )
     if (extra := cells.counts > width).any():
         raise TankLabError(

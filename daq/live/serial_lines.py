@@ -60,7 +60,8 @@ class Lines:
 
 def _value(cell: str) -> float:
     """Never infinite, which is the mark of a trailing separator."""
-    return float(cell) if _NUMBER.fullmatch(cell) and math.isfinite(float(cell)) else np.nan
+    value = float(cell) if _NUMBER.fullmatch(cell) else math.nan
+    return value if math.isfinite(value) else math.nan
 
 
 def _is_header(cells: list[str], options: ReadOptions) -> bool:

@@ -148,16 +148,12 @@ class RunsPage(Page):
         roll = f"Largest roll {figure(verdict.max_roll_deg, '.1f')}°."
         labels = f"Hs {result.hs_m:g} m, {result.condition}."
         repeats = row["same_waves_as"] and f"Its waves are those of {row['same_waves_as']}."
+        off = SEA_OFF if sea_is_off(row) else None
         self.text.set(
             Strong(marked(f"{run.run_id}: {row['outcome']}{after}", result.simulated)),
             f"{labels} {verdict.fate.reason} {roll} Sea: {sea}, {row['sea_verdict']}.",
             *(Warn(f"{flag}: {FLAGS[flag]}") for flag in verdict.flags if flag != "amended"),
-            *map(
-                Warn,
-                filter(
-                    None, [repeats, SEA_OFF if sea_is_off(row) else None, *run.recording.warnings]
-                ),
-            ),
+            *(Warn(warning) for warning in (repeats, off, *run.recording.warnings) if warning),
             *map(str, result.amendments),
         )
 

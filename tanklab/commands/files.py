@@ -71,6 +71,7 @@ def process(
     name or folder gives it, as in Hs2.1. With no PATH, analyses the stored runs again.
     """
     from sessions.importing import ImportOptions, ImportReport, import_files
+    from sessions.settings import parse_changes, touches
 
     wanted = ImportOptions(hs, condition, options.reading(map, rate, body), reread)
     if not paths and wanted != ImportOptions():
@@ -78,7 +79,7 @@ def process(
             "--hs, --condition, --map, --rate, --body and --reread apply to files: give a PATH. "
             "To change a stored run's Hs or condition, use tanklab amend."
         )
-    wanted = replace(wanted, remap=any(s.strip().startswith("channels.") for s in set or ()))
+    wanted = replace(wanted, remap=touches(parse_changes(set or ()), "channels"))
     store = options.open_or_create(campaign, scale, set)
     with terminal.progress("Processing") as progress:
         if paths:
