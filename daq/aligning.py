@@ -8,8 +8,8 @@ import numpy as np
 
 from daq.attitude import ROTATION
 from daq.joining import Part
-from daq.mapping import matching
 from daq.precedence import Basis, settle
+from daq.read_options import matching
 from daq.recording import Capture, Channel
 from daq.roles import WAVE_ROLES, squeezed, title_of
 from processing.errors import TankLabError

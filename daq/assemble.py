@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from daq.assigning import Assignments, assign_roles
 from daq.attitude import ROTATION
 from daq.calibrating import Calibrator, calibrate, lacks_gain, unit_warnings
 from daq.joining import Part, common_clock, join, lead_of, on_clock
-from daq.mapping import Assignments, ReadOptions, assign_roles, listed
+from daq.read_options import ReadOptions, listed
 from daq.recording import SIMULATED_COLUMN, Capture, Channel, Event, Recording
 from daq.roles import squeezed, title_of
 from processing.errors import TankLabError

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from daq.mapping import Choice, ReadOptions
+from daq.read_options import Choice, ReadOptions
 from gui.channels import ChannelTable
 from gui.forms import Field, Form
 from gui.remedies import for_window

@@ -8,7 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QSettings, Signal
 
-from daq.mapping import Choice, ReadOptions
+from daq.read_options import Choice, ReadOptions
 from gui.remedies import for_window
 from gui.tasks import Tasks
 from gui.theme import DARK, LIGHT, Theme

@@ -29,6 +29,7 @@ MOVED: Mapping[str, Sequence[str]] = {
     "daq.files.text": ["daq.text.encodings"],
     "daq.files.time_column": ["daq.text.time_column"],
     "daq.files.writers": ["daq.formats.writers"],
+    "daq.mapping": ["daq.read_options", "daq.choosing", "daq.assigning"],
     "daq.simulator": ["daq.simulation.simulator"],
     "daq.stand_ins": [],
     "daq.stand_ins.qtm_server": ["daq.simulation.qtm_server"],

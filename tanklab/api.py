@@ -10,7 +10,7 @@ from calibration.reflection import Reflection
 from daq.aligning import Aligning
 from daq.attitude import LongAxis
 from daq.formats.reader import read_recording
-from daq.mapping import ReadOptions, parse_map
+from daq.read_options import ReadOptions, parse_map
 from daq.recording import Channel, Recording
 from processing.errors import TankLabError
 from processing.survival.analysis import Questions, Statistics

@@ -10,7 +10,7 @@ import typer
 from tanklab import terminal
 
 if TYPE_CHECKING:
-    from daq.mapping import ReadOptions
+    from daq.read_options import ReadOptions
     from sessions.campaign import Campaign
     from sessions.statistics.study import Study
 
@@ -113,7 +113,7 @@ def reading(
     from_s: float | None = None,
     until_s: float | None = None,
 ) -> "ReadOptions":
-    from daq.mapping import ReadOptions, parse_map
+    from daq.read_options import ReadOptions, parse_map
 
     return ReadOptions(parse_map(map), rate, body, group=group, from_s=from_s, until_s=until_s)
 

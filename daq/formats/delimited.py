@@ -8,7 +8,7 @@ import numpy as np
 
 from daq.formats.rigid_body import without_lost_frames
 from daq.formats.spike2_marks import key_label
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.recording import Capture, Channel, Event
 from daq.roles import squeezed, title_of
 from daq.text.grid import Grid, read_grid

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from daq.mapping import Column, ReadOptions, choose_group, matching
+from daq.choosing import choose_group
+from daq.read_options import Column, ReadOptions, matching
 from daq.roles import WAVE_ROLES, names_probe, role_named
 from processing.errors import TankLabError
 

@@ -14,7 +14,7 @@ from daq.arrow import text_column
 from daq.damage import unless_damaged
 from daq.formats.tree_notes import Node, listed
 from daq.formats.trees import MAX_DEPTH, tree_capture
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.recording import Capture
 from daq.text.encodings import check_size
 from daq.text.times_of_day import dates_of, is_time_of_day

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from daq.formats.series import Series, series_capture
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.recording import Capture, Event
 from daq.text.grid import Grid, read_grid, words_warning
 from daq.text.layout import Layout, Row, headings, split_line

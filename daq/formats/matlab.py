@@ -14,7 +14,7 @@ from daq.formats.hdf5 import Budget, plain
 from daq.formats.series import is_samples
 from daq.formats.tree_notes import Node
 from daq.formats.trees import MAX_DEPTH, tree_capture
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.recording import Capture
 from daq.text.encodings import check_size
 from processing.errors import TankLabError

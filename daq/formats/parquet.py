@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from daq.damage import unless_damaged
 from daq.formats.series import Series, is_samples, series_capture
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.recording import SIMULATED_COLUMN, Capture
 from daq.text.encodings import MAX_FILE_BYTES
 from daq.text.grid import words_warning

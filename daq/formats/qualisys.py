@@ -7,9 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from daq.choosing import choose_body
 from daq.formats.qualisys_keys import Head, read_head, timed_capture
 from daq.formats.rigid_body import body_signals, is_rotation
-from daq.mapping import ReadOptions, choose_body
+from daq.read_options import ReadOptions
 from daq.recording import Capture
 from daq.text.grid import read_grid
 from daq.text.layout import Row, headings

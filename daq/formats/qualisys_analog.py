@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from daq.formats.qualisys_keys import read_head, timed_capture
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.recording import Capture
 from daq.text.grid import read_grid
 from daq.text.layout import headings

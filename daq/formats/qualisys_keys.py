@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from daq.formats.delimited import capture_of
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.recording import Capture, Event
 from daq.text.grid import Grid
 from daq.text.layout import Heading, Layout, Row, head_lines, split_line

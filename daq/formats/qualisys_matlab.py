@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from daq.choosing import choose_body
 from daq.formats.groups import groups_to_read
 from daq.formats.qualisys_analog import analog_unit
 from daq.formats.rigid_body import body_signals
 from daq.formats.series import Series, series_capture
 from daq.formats.tree_notes import Node, words_in
-from daq.mapping import ReadOptions, choose_body
+from daq.read_options import ReadOptions
 from daq.recording import Capture, Event
 from daq.text.times_of_day import stamp_seconds
 from processing.errors import TankLabError

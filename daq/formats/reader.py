@@ -18,7 +18,7 @@ from daq.formats import (
     tdms,
     workbook,
 )
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.recording import Capture, Recording
 from daq.text.encodings import code_page_warning, decode, read_bytes
 from processing.errors import naming

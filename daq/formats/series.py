@@ -10,7 +10,7 @@ import numpy as np
 from daq.formats.delimited import capture_of
 from daq.formats.groups import chosen_name, groups_to_read, others_warning
 from daq.formats.rigid_body import without_lost_frames
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.recording import Capture, Channel
 from daq.roles import names_time, role_named
 from daq.text.grid import Grid

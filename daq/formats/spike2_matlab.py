@@ -9,7 +9,7 @@ import numpy as np
 from daq.formats.series import Series, is_samples, series_capture
 from daq.formats.spike2_marks import key_label, stamp_of
 from daq.formats.tree_notes import Node, number_in, words_in
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.recording import Capture, Event
 from processing.errors import TankLabError
 

@@ -8,7 +8,7 @@ from itertools import takewhile
 import numpy as np
 
 from daq.formats.spike2_marks import key_label
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.recording import Capture, Channel, Event
 from daq.text.grid import read_grid
 from daq.text.layout import Layout, headings, split_line

@@ -14,7 +14,7 @@ import numpy as np
 from daq.damage import unless_damaged
 from daq.formats.series import Pauses, Series, grouped_capture, is_samples, rate_of
 from daq.formats.tree_notes import number_in
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.recording import Capture
 from daq.units import size_of
 from processing.errors import TankLabError

@@ -22,7 +22,7 @@ from daq.formats.tree_notes import (
     units_in,
     words_in,
 )
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.recording import Capture
 from daq.roles import names_time, squeezed
 from daq.text.layout import MAX_COLUMNS, too_wide

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from daq.formats.groups import groups_to_read, others_warning
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.recording import Capture
 from daq.text.encodings import MAX_FILE_BYTES
 from daq.text.layout import Heading, find_layout

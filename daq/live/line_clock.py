@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from daq.live.timeline import MOST_SPREAD_S
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.roles import NOMINAL_RATE_HZ, names_time, squeezed
 from daq.text.layout import Heading
 from daq.units import size_of

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from daq.live.serial_lines import Lines, Stream
 from daq.live.source import Block, Description
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from processing.errors import TankLabError
 
 READ_WAIT_S = 0.02

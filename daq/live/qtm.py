@@ -14,10 +14,11 @@ import numpy as np
 from qtm_rt import QRTCommandException, QRTConnection, QRTEvent
 from qtm_rt.protocol import QTMProtocol
 
+from daq.choosing import choose_body
 from daq.live.qtm_frames import Frames
 from daq.live.qtm_settings import QtmSettings, read_settings
 from daq.live.source import Block, Description, changed_replay
-from daq.mapping import ReadOptions, choose_body
+from daq.read_options import ReadOptions
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
 from processing.signals.sampling import GAP_INTERVALS

@@ -10,7 +10,7 @@ from daq.attitude import ROTATION
 from daq.euler import is_roll_first
 from daq.live.qtm_settings import Board, QtmSettings
 from daq.live.source import MAX_CHANNELS, MAX_RATE_HZ, Block, Columns, Description
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.recording import SIMULATED_COLUMN
 from daq.text.layout import Heading
 from processing.arrays import FloatArray

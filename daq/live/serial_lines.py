@@ -20,7 +20,7 @@ from daq.live.line_forms import (
     text_of,
 )
 from daq.live.source import Block, Columns, Description
-from daq.mapping import ReadOptions, matching
+from daq.read_options import ReadOptions, matching
 from daq.recording import SIMULATED_COLUMN
 from daq.roles import ROLES, names_probe, names_time, role_named, squeezed
 from daq.text.layout import headings

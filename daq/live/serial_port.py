@@ -7,7 +7,7 @@ import serial
 from serial.tools.list_ports import comports
 
 from daq.live.line_source import READ_WAIT_S, LineSource
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from processing.errors import TankLabError
 
 DEFAULT_BAUD = 460_800  # At 237 Hz, 115,200 carries 48 bytes a line: too few for nine channels.

@@ -6,8 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
+from daq.assigning import assign_roles
 from daq.calibrating import coded, raw_name
-from daq.mapping import Column, ReadOptions, assign_roles
+from daq.read_options import Column, ReadOptions
 from daq.recording import Event, Origin, Recording
 from processing.arrays import FloatArray
 from processing.errors import TankLabError

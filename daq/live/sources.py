@@ -12,7 +12,7 @@ from daq.live.playback import Playback
 from daq.live.qtm import DEFAULT_PORT, QtmSource
 from daq.live.serial_port import DEFAULT_BAUD, SerialSource
 from daq.live.source import Source
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.recording import Recording
 from daq.simulation.simulator import simulate
 from processing.errors import TankLabError, require_positive

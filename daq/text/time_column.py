@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from daq.mapping import Pick, ReadOptions
 from daq.precedence import Basis
+from daq.read_options import Pick, ReadOptions
 from daq.roles import WAVE_ROLES, names_time, role_named, squeezed, title_of
 from daq.text.grid import Grid
 from daq.text.layout import Heading

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from daq.mapping import ReadOptions
 from daq.precedence import Basis
+from daq.read_options import ReadOptions
 from daq.text.grid import Grid, words_warning
 from daq.text.layout import Heading
 from daq.text.stamps import carried_on, without_wild_ends

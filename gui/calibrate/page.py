@@ -12,7 +12,7 @@ from calibration.decay import Decay, analyse_decay
 from calibration.wand import WandCheck
 from calibration.waves import WaveCheck
 from daq.live.history import HISTORY_S
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from gui.calibrate.channels import ChannelTab
 from gui.calibrate.steps import IncliningTab, ProbeTab
 from gui.calibrate.tab import Tab, Work

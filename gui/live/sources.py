@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtWidgets import QApplication, QDialogButtonBox, QWidget
 
 from daq.live.serial_port import DEFAULT_BAUD, list_ports
-from daq.mapping import Choice, ReadOptions, parse_map
+from daq.read_options import Choice, ReadOptions, parse_map
 from gui.forms import Field, FormDialog
 from gui.workspace import Workspace
 from processing.errors import TankLabError

@@ -3,7 +3,7 @@
 from functools import partial
 
 from calibration.reflection import Reflection
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from gui.calibrate.tab import Tab, Work
 from gui.forms import Field, Form
 from gui.widgets import STRETCH, button, column

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QComboBox
 
-from daq.mapping import Choice, ReadOptions
+from daq.read_options import Choice, ReadOptions
 from gui.figure_view import FigureView
 from gui.forms import Field, Form, FormDialog, save_path
 from gui.widgets import STRETCH, Page, TextView, Warn, button, column, holder, label, refill, row

@@ -7,7 +7,7 @@ import numpy as np
 
 from calibration.channel import ChannelCalibration
 from daq.gains import Gain
-from daq.mapping import NO_COLUMN, Choice
+from daq.read_options import NO_COLUMN, Choice
 from daq.roles import ROLES, WAVE_ROLES, role_named
 from daq.units import READINGS, quantity_of, spellings
 from processing.arrays import FloatArray

@@ -14,7 +14,7 @@ from calibration.wand import check_wand
 from calibration.waves import WaveCheck, compare_locations, measure_probe
 from daq.calibrating import coded
 from daq.formats.reader import read_recording
-from daq.mapping import Choice, ReadOptions
+from daq.read_options import Choice, ReadOptions
 from daq.recording import Recording
 from daq.roles import WAVE_ROLES, names_probe, squeezed
 from daq.text.sheet import Sheet, read_sheet

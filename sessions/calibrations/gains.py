@@ -6,7 +6,7 @@ from dataclasses import replace
 from calibration.channel import ChannelCalibration
 from calibration.probe import ProbeCalibration
 from daq.gains import Gain
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from processing.errors import TankLabError
 from sessions.calibrations.records import current_records, damaged_records
 from sessions.campaign import Campaign

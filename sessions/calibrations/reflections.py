@@ -10,7 +10,7 @@ from calibration.reflection import check_array, separate_waves
 from daq.assemble import assemble
 from daq.calibrating import unit_warnings
 from daq.formats.reader import parse
-from daq.mapping import Choice, ReadOptions
+from daq.read_options import Choice, ReadOptions
 from daq.recording import SIMULATED_COLUMN, Capture, Recording
 from daq.roles import WAVE_ROLES, names_probe, role_named
 from daq.text.encodings import read_bytes

@@ -9,7 +9,7 @@ import numpy as np
 
 from calibration.waves import in_waves
 from daq.formats.reader import read_recording
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from processing.arrays import FloatArray
 from processing.errors import TankLabError, naming
 from processing.limits import EXPOSURE_TIME_S, require_within

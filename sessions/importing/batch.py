@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from daq.aligning import Aligning
-from daq.mapping import Choice, ReadOptions
+from daq.read_options import Choice, ReadOptions
 from processing.errors import TankLabError
 from sessions.calibrations.gains import damaged_gains
 from sessions.campaign import Campaign

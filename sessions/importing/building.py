@@ -8,7 +8,7 @@ from pathlib import Path
 from daq.aligning import Aligning, Alignment, align
 from daq.assemble import RUN_NEEDS, check_needs, finish
 from daq.joining import channel_names
-from daq.mapping import NO_COLUMN, Choice, ReadOptions, listed, matching
+from daq.read_options import NO_COLUMN, Choice, ReadOptions, listed, matching
 from daq.recording import Recording
 from daq.roles import role_named
 from daq.text.layout import Heading

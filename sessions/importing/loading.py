@@ -9,8 +9,9 @@ import numpy as np
 
 from daq.aligning import Member
 from daq.assemble import RUN_NEEDS, part_of
+from daq.assigning import Assignments
 from daq.formats.reader import parse
-from daq.mapping import NO_COLUMN, Assignments, Choice, ReadOptions
+from daq.read_options import NO_COLUMN, Choice, ReadOptions
 from daq.recording import Capture
 from daq.text.encodings import read_bytes
 from processing.errors import TankLabError, naming

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from daq.aligning import Aligning
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from sessions.store.labels import checked_hs, hs_in_path
 from sessions.store.settings import Key
 

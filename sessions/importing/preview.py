@@ -9,7 +9,8 @@ import numpy as np
 
 from daq.assemble import ChannelSummary, Inspection, inspect_capture
 from daq.calibrating import Calibrator
-from daq.mapping import NotChosenError, ReadOptions
+from daq.choosing import NotChosenError
+from daq.read_options import ReadOptions
 from daq.roles import NOMINAL_RATE_HZ, ROLES, title_of
 from processing.errors import TankLabError
 from sessions.calibrations.channel_lines import NEEDS_GAIN, TIME, ChannelLine

@@ -9,7 +9,7 @@ import numpy as np
 
 from daq.aligning import Aligning
 from daq.calibrating import records_used
-from daq.mapping import ReadOptions, matching
+from daq.read_options import ReadOptions, matching
 from daq.recording import Recording
 from processing.errors import TankLabError, naming
 from sessions.calibrations.gains import reading_for

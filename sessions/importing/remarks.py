@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.recording import Recording
 from daq.roles import ROLES
 from sessions.results.provenance import ANY_KEY

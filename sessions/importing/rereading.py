@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from daq.aligning import ASSUMED, OFFSET, Aligning
-from daq.mapping import Choice, ReadOptions, matching
+from daq.read_options import Choice, ReadOptions, matching
 from daq.roles import ROLES
 from daq.text.layout import Heading
 from daq.units import quantity_of

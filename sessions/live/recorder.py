@@ -21,7 +21,7 @@ from daq.live.feed import Arrival, Feed
 from daq.live.source import Source
 from daq.live.sources import SourceOptions, make_source
 from daq.live.timeline import Placed
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.roles import WAVE_ROLES
 from processing.errors import TankLabError, require_positive
 from sessions.calibrations.channel_lines import ZEROING_S, ChannelLine, zeroed

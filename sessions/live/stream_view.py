@@ -13,7 +13,7 @@ from daq.live.health import STALE_S, Health, Status, measured_rate_hz, status_of
 from daq.live.history import History
 from daq.live.source import MAX_RATE_HZ, Description
 from daq.live.timeline import Placed, Timeline
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.roles import ROLES
 from processing.arrays import FloatArray
 from processing.signals.sampling import GAP_INTERVALS

@@ -14,7 +14,7 @@ from daq.live.health import STALE_S, Health
 from daq.live.history import HISTORY_S
 from daq.live.source import Block, Description
 from daq.live.timeline import Placed
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.recording import Origin
 from daq.roles import ROLES
 from processing.arrays import FloatArray

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import tomlkit
 from pydantic import BaseModel, Field, PrivateAttr, ValidationError, ValidationInfo, field_validator
 
-from daq.mapping import Choice, ReadOptions, parse_map
+from daq.read_options import Choice, ReadOptions, parse_map
 from daq.units import Quantity, size_of, spellings
 from processing.errors import TankLabError
 from processing.limits import far_out

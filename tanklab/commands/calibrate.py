@@ -10,7 +10,7 @@ from sessions.output.text_tables import marked
 from tanklab import options, terminal
 
 if TYPE_CHECKING:
-    from daq.mapping import ReadOptions
+    from daq.read_options import ReadOptions
     from sessions.calibrations.records import Calibration
 
 Keep = Annotated[

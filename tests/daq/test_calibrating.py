@@ -8,8 +8,8 @@ from daq.attitude import ship_angles_deg
 from daq.calibrating import as_it_came, calibrate, coded
 from daq.formats.reader import read_recording
 from daq.gains import Gain
-from daq.mapping import Choice, ReadOptions, parse_map
 from daq.precedence import Basis
+from daq.read_options import Choice, ReadOptions, parse_map
 from daq.text.layout import Heading
 from tests import laboratory as lab
 

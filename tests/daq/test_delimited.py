@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from daq.assemble import RUN_NEEDS, assemble
 from daq.formats.reader import inspect_file, parse, read_recording
 from daq.formats.writers import recording_csv, spike2_text
-from daq.mapping import ReadOptions, parse_map
+from daq.read_options import ReadOptions, parse_map
 from daq.roles import role_named
 from daq.simulation.simulator import simulate
 from daq.text import encodings

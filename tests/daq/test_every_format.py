@@ -15,7 +15,7 @@ import pytest
 import tanklab
 from daq.formats.reader import SUFFIXES, parse, read_recording
 from daq.formats.writers import table_xlsx
-from daq.mapping import ReadOptions, parse_map
+from daq.read_options import ReadOptions, parse_map
 from daq.text.sheet import read_sheet
 from processing.errors import TankLabError
 from tests.daq import saving

@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from daq.formats.reader import inspect_file, parse, read_recording
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.text.sheet import read_sheet
 from processing.errors import TankLabError
 

@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from daq.attitude import ROTATION
 from daq.formats.reader import parse
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from daq.live.serial_lines import Lines, Stream
 from daq.live.source import Block
 from daq.live.sources import SourceOptions, make_source
 from daq.live.timeline import Timeline
-from daq.mapping import ReadOptions, parse_map
+from daq.read_options import ReadOptions, parse_map
 from daq.roles import ROLES
 from daq.simulation.qtm_server import HOST, QtmServer
 from daq.simulation.serial_device import SerialDevice

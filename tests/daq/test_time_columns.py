@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from daq.formats.reader import parse
-from daq.mapping import ReadOptions, parse_map
+from daq.read_options import ReadOptions, parse_map
 from processing.errors import TankLabError
 
 BEGAN = datetime(2026, 3, 14, 14, 3, 7, tzinfo=UTC)

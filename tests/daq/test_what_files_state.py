@@ -11,7 +11,7 @@ from nptdms import ChannelObject, TdmsWriter
 
 from daq.assemble import RUN_NEEDS
 from daq.formats.reader import parse, read_recording
-from daq.mapping import ReadOptions, parse_map
+from daq.read_options import ReadOptions, parse_map
 from processing.errors import TankLabError
 from tests.daq import saving
 from tests.daq.saving import DATES, MOTION, PLAIN, ROLL_DEG, TABLE, TIME_S, WAVE_MM, hdf5, mat

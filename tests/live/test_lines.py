@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from daq.live import line_source
 from daq.live.line_source import LineSource
 from daq.live.serial_lines import Lines, Stream
-from daq.mapping import ReadOptions, parse_map
+from daq.read_options import ReadOptions, parse_map
 from processing.errors import TankLabError
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import tanklab
 from calibration.inclining import incline
 from calibration.reflection import wavenumber
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from sessions.calibrations.from_files import waves_from_files
 from sessions.calibrations.records import Calibration, keep
 from sessions.campaign import Campaign

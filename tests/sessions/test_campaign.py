@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from daq.formats import reader
-from daq.mapping import ReadOptions, parse_map
+from daq.read_options import ReadOptions, parse_map
 from processing.errors import TankLabError
 from sessions import campaign as campaign_module
 from sessions.campaign import Campaign

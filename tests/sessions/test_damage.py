@@ -8,7 +8,7 @@ import pytest
 
 import tanklab
 from calibration.probe import calibrate_probe
-from daq.mapping import ReadOptions, parse_map
+from daq.read_options import ReadOptions, parse_map
 from sessions.calibrations.records import Calibration, keep, probe_calibrations
 from sessions.importing import ImportOptions, import_files
 from sessions.review.amending import amend

@@ -14,7 +14,7 @@ import pytest
 import tanklab
 from daq.aligning import Aligning
 from daq.formats.reader import read_recording
-from daq.mapping import ReadOptions, parse_map
+from daq.read_options import ReadOptions, parse_map
 from sessions.campaign import Campaign
 from sessions.importing import ImportOptions, import_files
 from sessions.importing.watching import FolderWatch

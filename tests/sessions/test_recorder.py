@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from calibration.probe import calibrate_probe
 from daq.live.source import Description
-from daq.mapping import ReadOptions
+from daq.read_options import ReadOptions
 from daq.roles import ROLES
 from daq.simulation.qtm_server import QtmServer
 from daq.simulation.serial_device import TANK_SIDE_ROLES, SerialDevice

@@ -1,0 +1,206 @@
+"""What a user says of a file that it cannot say for itself, and the columns that they mean."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Protocol, get_args
+
+from daq.attitude import LongAxis
+from daq.gains import Gain
+from daq.precedence import Basis, settle
+from daq.roles import ROLES, squeezed, title_of
+from daq.units import Quantity, is_unit, split_unit
+from processing.errors import TankLabError
+
+NO_COLUMN = "-"  # Chosen for a role, it leaves the role empty.
+
+
+class Column(Protocol):
+    """A column of a file or of a stream."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def unit(self) -> str | None: ...
+    @property
+    def position(self) -> int: ...
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A column, by name or by position from 1, and the unit to read it in."""
+
+    column: str
+    unit: str | None = None
+
+    @classmethod
+    def parse(cls, text: str) -> "Choice":
+        """From `COLUMN` or `COLUMN:UNIT`. A colon that no unit follows is part of the name."""
+        column, colon, unit = text.rpartition(":")
+        return cls(column.strip(), unit.strip()) if colon and is_unit(unit) else cls(text.strip())
+
+    def __str__(self) -> str:
+        return f"{self.column}:{self.unit}" if self.unit else self.column
+
+
+@dataclass(frozen=True)
+class Pick:
+    """The column that a user chose for a role, now or before, and its unit if any is known."""
+
+    index: int
+    unit: str | None
+    basis: Basis
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a file cannot say for itself. `daq.precedence` gives the order among its sources.
+
+    `choices` must match the file. `remembered` ones apply only where they do, and so do those of
+    `first`, which a run that is read anew was first read with. `units` are for columns that state
+    none. `group` is a sheet, a group or a variable, in a file that has several. `missing` holds
+    what a logger writes for no reading. `from_s` and `until_s` take part of the record.
+    `own_long_axis` is for a body that was not defined as the campaign's `long_axis` says.
+    """
+
+    choices: Mapping[str, Choice] = field(default_factory=dict)
+    rate_hz: float | None = None
+    body: str | None = None
+    remembered: Mapping[str, Choice] = field(default_factory=dict)
+    remembered_rate_hz: float | None = None
+    remembered_body: str | None = None
+    units: Mapping[Quantity, str] = field(default_factory=dict)
+    group: str | None = None
+    remembered_group: str | None = None
+    first: "ReadOptions | None" = None
+    from_s: float | None = None
+    until_s: float | None = None
+    gains: Sequence[Gain] = ()
+    long_axis: str = "x"
+    missing: Sequence[float] = ()
+    own_long_axis: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.rate_hz is not None and not 0 < self.rate_hz < math.inf:
+            raise TankLabError(
+                f"A rate of {self.rate_hz:g} Hz is not possible.", "Give one over 0."
+            )
+        if {self.long_axis, self.own_long_axis or "x"} - set(get_args(LongAxis)):
+            raise TankLabError(
+                f'"{self.own_long_axis or self.long_axis}" is not an axis of the body.',
+                f"Give one of {', '.join(get_args(LongAxis))}.",
+            )
+        from_s, until_s = self.span_s
+        if not from_s < until_s:
+            raise TankLabError(
+                f"A record has no part from {from_s:g} to {until_s:g} s.",
+                "Give --from an earlier time than --until.",
+            )
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """The part of the record that is wanted, on its own clock."""
+        first = self.first
+        from_s = settle(given=self.from_s, first=first.from_s if first else None)[0]
+        until_s = settle(given=self.until_s, first=first.until_s if first else None)[0]
+        return -math.inf if from_s is None else from_s, math.inf if until_s is None else until_s
+
+    def leaves_out(self, role: str) -> bool:
+        first = self.first.choices.get(role) if self.first else None
+        choice = settle(given=self.choices.get(role), first=first)[0]
+        return choice is not None and choice.column == NO_COLUMN
+
+    def column_for(self, role: str, columns: Sequence[Column]) -> Pick | None:
+        """None leaves the role to the columns' names, unless it `leaves_out` the role."""
+        if self.leaves_out(role):
+            return None
+        given, remembered = self.choices.get(role), self.remembered.get(role)
+        first = self.first.choices.get(role) if self.first else None
+
+        def only_match(choice: Choice | None) -> int | None:
+            found = matching(columns, choice.column) if choice else []
+            return found[0] if len(found) == 1 else None
+
+        index, basis = settle(
+            given=find_column(columns, role, given) if given else None,
+            first=only_match(first),
+            remembered=only_match(remembered),
+        )
+        if index is None:
+            return None
+        # A run that was first read with no unit does not take one that came with a later file.
+        earlier = next((c for c in (first, remembered) if c and only_match(c) == index), None)
+        unit = settle(
+            given=given.unit if given else None,
+            first=earlier.unit if earlier and earlier is first else None,
+            stated=columns[index].unit or None,
+            remembered=earlier.unit if earlier else None,
+        )[0]
+        return Pick(index, unit, basis)
+
+    def untimed_rate(self) -> tuple[float | None, Basis]:
+        """The rate of samples that have no clock of their own. Any others keep theirs."""
+        first = self.first.rate_hz if self.first else None
+        return settle(given=self.rate_hz, first=first, remembered=self.remembered_rate_hz)
+
+    def for_columns(self, columns: Sequence[Column]) -> "ReadOptions":
+        """For one of several files or streams: each choice is for the one that has its column."""
+        mine = {
+            role: choice
+            for role, choice in self.choices.items()
+            if self.leaves_out(role) or matching(columns, choice.column)
+        }
+        return replace(self, choices=mine)
+
+
+def parse_map(entries: Iterable[str] | Mapping[str, str] | None) -> dict[str, Choice]:
+    """From `ROLE=COLUMN[:UNIT]` entries, listed or parted by semicolons, or from a mapping."""
+    if isinstance(entries, str):
+        entries = list(filter(str.strip, entries.split(";")))
+    if isinstance(entries, Mapping):
+        entries = [f"{role}={column}" for role, column in entries.items()]
+    choices: dict[str, Choice] = {}
+    for entry in entries or ():
+        role, _, column = entry.partition("=")
+        role = role.strip().lower()
+        if role not in (*ROLES, "time") or not column.strip():
+            raise TankLabError(
+                f'The map "{entry}" is not ROLE=COLUMN[:UNIT].',
+                f"The roles are {', '.join(ROLES)} and time.",
+            )
+        if role in choices:
+            raise TankLabError(f"The role {role} is mapped twice.", "Give it one column.")
+        choices[role] = Choice.parse(column)
+    return choices
+
+
+def matching(columns: Sequence[Column], wanted: str) -> list[int]:
+    """The indices of the columns that a user's word can mean, by the closest reading of it."""
+    if wanted.isdecimal():
+        return [index for index, column in enumerate(columns) if column.position == int(wanted)]
+    exact = [index for index, column in enumerate(columns) if column.name == wanted]
+    return exact or [
+        index
+        for index, column in enumerate(columns)
+        if squeezed(wanted) in _short_forms(column.name)
+    ]
+
+
+def find_column(columns: Sequence[Column], role: str, choice: Choice) -> int:
+    found = matching(columns, choice.column)
+    if len(found) != 1:
+        names = listed(columns[index] for index in found or range(len(columns)))
+        fault = "Several columns match" if found else "No column of samples matches"
+        raise TankLabError(f'{fault} "{choice.column}" for {role}.', f"Choose among {names}.")
+    return found[0]
+
+
+def listed(columns: Iterable[Column]) -> str:
+    return ", ".join(f'"{column.name}" ({column.position})' for column in columns)
+
+
+def _short_forms(name: str) -> set[str]:
+    """With or without the Spike2 number, and with or without the unit."""
+    bare, unit = split_unit(name)
+    title = title_of(name)
+    return {squeezed(form) for form in (name, bare, title, f"{title} {unit or ''}")}
