@@ -5,8 +5,6 @@ can be written from two computers that share the folder.
 """
 
 import getpass
-import os
-import shutil
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -137,18 +135,9 @@ def _read(campaign: Campaign) -> Iterator[Note | TankLabError]:
 
 def _copy_in(campaign: Campaign, file: Path) -> str:
     """In pieces, since a video may not fit in memory. Returns its name in the campaign."""
-    folder = attachment_path(campaign)
+    taken = (path.stem for path in attachment_path(campaign).glob("*"))
     ending = "".join(filter(str.isalnum, file.suffix.lower()))[:8] or "file"
-    unfinished = campaign.folder / f".{uuid.uuid4().hex}.part"
-    with naming(file):
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            with file.open("rb") as source, unfinished.open("wb") as copy:
-                shutil.copyfileobj(source, copy)
-                copy.flush()
-                os.fsync(copy.fileno())
-            name = f"{unused_id(file.stem, (path.stem for path in folder.iterdir()))}.{ending}"
-            unfinished.replace(folder / name)
-        finally:
-            unfinished.unlink(missing_ok=True)
+    name = f"{unused_id(file.stem, taken)}.{ending}"
+    with naming(file), file.open("rb") as source:
+        write_atomically(attachment_path(campaign, name), source, scratch=campaign.folder)
     return name

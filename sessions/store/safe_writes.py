@@ -1,11 +1,13 @@
 """Writes that survive a crash, and one writer at a time."""
 
 import os
+import shutil
 import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from io import BufferedReader
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -25,17 +27,23 @@ def local_now() -> datetime:
     return datetime.now().astimezone().replace(microsecond=0)
 
 
-def write_atomically(path: Path, content: bytes, *, scratch: Path | None = None) -> None:
+def write_atomically(
+    path: Path, content: bytes | BufferedReader, *, scratch: Path | None = None
+) -> None:
     """Afterwards `path` holds all of the content, or what it held before.
 
-    The unfinished file lies in `scratch`, on the same disk, or else beside `path`.
+    An open file is copied in pieces. The unfinished file lies in `scratch`, on the same disk, or
+    else beside `path`.
     """
     unfinished = (scratch or path.parent) / f".{uuid.uuid4().hex}.part"
     with naming(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             with unfinished.open("wb") as file:
-                file.write(content)
+                if isinstance(content, BufferedReader):
+                    shutil.copyfileobj(content, file)
+                else:
+                    file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
             _replace(unfinished, path)
