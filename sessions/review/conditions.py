@@ -5,6 +5,7 @@ from sessions.campaign import Campaign
 from sessions.results.tables import Row
 from sessions.store.amendment_log import Amendment, Decisions, encode_log, read_log
 from sessions.store.labels import checked_condition
+from sessions.store.renamings import note_renaming
 from sessions.store.safe_writes import Clock, local_now
 from sessions.store.settings import Key
 
@@ -48,6 +49,7 @@ def rename_condition(
         _set(campaign, new, case)
         for path, log in logs.items():
             campaign.write(path, encode_log([*log, renamed]))
+        note_renaming(campaign.folder, old, new, renamed.date)
         _set(campaign, old, None)
         return campaign.refresh()
 
