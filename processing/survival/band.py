@@ -14,13 +14,7 @@ from processing.survival.estimates import height_estimate, tamed
 from processing.survival.likelihood import LEAST_CAPSIZES, Evidence, LawFit, Times
 from processing.survival.probit import Prior
 from processing.survival.sampler import Chains
-from processing.survival.time_model import (
-    Lasting,
-    TimeModel,
-    TimesBy,
-    lasting_of,
-    steady_lasts_s,
-)
+from processing.survival.time_model import Lasting, TimeModel, TimesBy, lasting_of, steady_lasts_s
 
 _KEPT_STEP = 4
 _TRUSTED_R_HAT, _ROUGH_R_HAT = 1.02, 1.1
@@ -96,9 +90,12 @@ class CapsizeBand:
     @property
     def critical_m(self) -> float | None:
         """The likelihood's Hs_crit, or for separated data the posterior's."""
-        if self.hs_crit_m is None and self.posterior:
-            return self.posterior.hs_crit_m.mean
-        return self.hs_crit_m
+        return self.critical_estimate.mean if self.hs_crit_m is None else self.hs_crit_m
+
+    @property
+    def critical_estimate(self) -> Estimate:
+        """The posterior's Hs_crit, which is empty where there is none or it is unbounded."""
+        return self.posterior.hs_crit_m if self.posterior else Estimate()
 
     def steady_lasting(self, hs_m: float, assurance: float, exposure_s: float) -> Lasting | None:
         """How long that share of ships last, by a steady hazard at the band's pf."""

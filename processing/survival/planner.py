@@ -138,8 +138,8 @@ def plan_next(
 
 
 def _half_width_m(band: CapsizeBand) -> float:
-    found = band.posterior and band.posterior.hs_crit_m
-    if not found or found.low is None or found.high is None:
+    found = band.critical_estimate
+    if found.low is None or found.high is None:
         return math.inf
     return (found.high - found.low) / 2
 
@@ -147,8 +147,8 @@ def _half_width_m(band: CapsizeBand) -> float:
 def _with_band(plan: Plan, band: CapsizeBand) -> Plan:
     """The interval that will be signed is the band's, so no other is given as a result."""
     notes = (*plan.notes, *band.notes)
-    found = band.posterior and band.posterior.hs_crit_m
-    if not found or found.low is None or found.high is None or band.critical_m is None:
+    found = band.critical_estimate
+    if found.low is None or found.high is None or band.critical_m is None:
         return replace(plan, notes=notes)
     if _half_width_m(band) <= plan.precision_m and not plan.stop:
         notes += ("The interval looks narrow enough, but the runs are too few to trust that yet.",)

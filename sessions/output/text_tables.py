@@ -2,6 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # The command line starts without numpy.
+    from processing.survival.estimates import Estimate
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,12 @@ def figure(value: float | None, form: str = ".2f", unit: str = "") -> str:
     if value is None or not math.isfinite(value):
         return "-"
     return f"{value:{form}} {unit}".strip()
+
+
+def interval(estimate: "Estimate", form: str = ".2f") -> str:
+    if estimate.low is None or estimate.high is None:
+        return "-"
+    return f"{estimate.low:{form}} to {estimate.high:{form}}"
 
 
 def minutes(time_s: float | None) -> str:

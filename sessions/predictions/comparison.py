@@ -12,9 +12,8 @@ from processing.prediction.s_factor import analytical_band, s_factor
 from processing.survival.analysis import Questions, Statistics
 from processing.survival.band import Estimate
 from sessions.figures import predictions as figures
-from sessions.output.text_tables import Table, figure, percent
+from sessions.output.text_tables import Table, figure, interval, percent
 from sessions.predictions.answer import Answer
-from sessions.statistics.in_words import interval
 from sessions.statistics.study import Source, Study, open_study
 
 # The inputs that are ratios, and the particulars that make each.
@@ -53,7 +52,7 @@ def compare(
 
 def comparison(study: Study, statistics: Statistics, condition: str) -> Answer:
     band = next((band for band in statistics.capsize_bands if band.condition == condition), None)
-    bounds = band.posterior.hs_crit_m if band and band.posterior else Estimate()
+    bounds = band.critical_estimate if band else Estimate()
     measured_m = band.critical_m if band else None
     known = study.particulars(condition)
     predicted = list(_predictions(known))

@@ -23,12 +23,12 @@ from processing.survival.band import CapsizeBand, Estimate, Posterior, estimate
 from processing.survival.curves import Curve
 from processing.survival.time_model import TimeModel
 from sessions.figures import predictions as figures
-from sessions.output.text_tables import Table, figure, percent
+from sessions.output.text_tables import Table, figure, interval, percent
 from sessions.predictions.answer import Answer, figures_table
 from sessions.predictions.damage_cases import DamageCases, read_damage_cases
 from sessions.predictions.inputs import read_evacuation
 from sessions.predictions.subdivision import s_model
-from sessions.statistics.in_words import MODEL_NAMES, interval
+from sessions.statistics.in_words import MODEL_NAMES
 from sessions.statistics.study import Source, open_study
 
 _DRAW_STEP = 47  # Some 200 draws, from all the chains.

@@ -187,7 +187,7 @@ class _Report:
             yield from in_words.tables(statistics, band)
             notes = in_words.sea_state_notes(statistics, band.condition)
             yield from (Paragraph(note, aside=True) for note in notes)
-            if band.posterior and band.posterior.hs_crit_m.mean is not None:
+            if band.critical_estimate.mean is not None:
                 yield picture(survival.posterior_figure(statistics, band), "The band's posterior")
             if band.time_model:
                 yield picture(survival.time_model_figure(statistics, band), "The time model")
@@ -233,5 +233,5 @@ class _Report:
             yield from (Paragraph(warning, aside=True) for warning in answer.warnings)
             if answer.draw:
                 yield picture(answer.draw(), "Measured against predicted critical Hs")
-            if band.posterior and band.posterior.hs_crit_m.mean is not None:
+            if band.critical_estimate.mean is not None:
                 yield from implied_by(self._statistics, band).tables

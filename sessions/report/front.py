@@ -10,11 +10,10 @@ from PIL import Image, ImageOps, UnidentifiedImageError
 
 from processing.errors import TankLabError, naming
 from processing.survival.analysis import Statistics
-from processing.survival.band import CapsizeBand, Estimate
+from processing.survival.band import CapsizeBand
 from sessions.compliance.assessment import APPROVAL, METHOD, Compliance
-from sessions.output.text_tables import marked, percent
+from sessions.output.text_tables import interval, marked, percent
 from sessions.report.document import Finding, FrontPage, Picture
-from sessions.statistics.in_words import interval
 from sessions.statistics.study import Study
 from sessions.store.laboratory import Cover
 from sessions.store.settings import DEFAULT_CONDITION
@@ -69,7 +68,7 @@ def _finding(
     study: Study, statistics: Statistics, band: CapsizeBand, verdict: Compliance | None
 ) -> Finding:
     named = len(statistics.capsize_bands) > 1 or band.condition != DEFAULT_CONDITION
-    critical = band.posterior.hs_crit_m if band.posterior else Estimate()
+    critical = band.critical_estimate
     sentence = "The runs do not give a critical Hs."
     if (hs_m := band.critical_m) is not None:
         bounds = f"{percent(statistics.confidence)} credible interval {interval(critical)} m"

@@ -9,7 +9,7 @@ from daq.roles import ROLES
 from processing.errors import TankLabError
 from processing.signals.motions import Motions
 from processing.signals.sea import Sea
-from sessions.calibrations.trains import list_trains, trains_table
+from sessions.calibrations.train_library import list_trains, trains_table
 from sessions.campaign import Campaign
 from sessions.figures.runs import spectra_figure
 from sessions.output.text_tables import Table, figure

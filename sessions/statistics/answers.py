@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 from processing.errors import TankLabError
 from processing.survival.analysis import Statistics
-from processing.survival.band import Estimate
-from sessions.output.text_tables import percent
-from sessions.statistics.in_words import interval, plan_sentences, provisional
+from sessions.output.text_tables import interval, percent
+from sessions.statistics.in_words import plan_sentences, provisional
 from sessions.statistics.study import Study, campaign_study
 
 
@@ -22,7 +21,7 @@ class Answers:
 def answers(study: Study, found: Statistics, condition: str) -> Answers:
     """`found` are the study's statistics."""
     band = next(band for band in found.capsize_bands if band.condition == condition)
-    estimate = band.posterior.hs_crit_m if band.posterior else Estimate()
+    estimate = band.critical_estimate
     critical, within = "No critical Hs yet", "It needs capsizes and survivals, at two heights."
     if band.hs_crit_m is not None:
         critical, within = f"Critical Hs {band.hs_crit_m:.2f} m", ""

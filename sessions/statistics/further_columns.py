@@ -10,7 +10,7 @@ import numpy as np
 from daq.text.sheet import Sheet
 from processing.errors import TankLabError
 from processing.limits import WAVE_HEIGHT_M
-from processing.survival.analysis import Runs
+from processing.survival.runs import Runs
 from sessions.statistics.run_tables import conditions_in
 from sessions.store.particulars import DamageCase, check_particulars
 

@@ -1,25 +1,26 @@
 """The statistics in sentences and tables, the same in the terminal, the window and the report."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from processing.survival.analysis import Limit, SeaState, Statistics
 from processing.survival.band import CapsizeBand, Estimate
 from processing.survival.planner import Plan
-from processing.survival.sensitivity import ReviewRange
 from processing.survival.time_model import Lasting, TimesBy
+from processing.survival.unreviewed import ReviewRange
 from sessions.output.text_tables import Table, figure, percent
+from sessions.output.text_tables import interval as interval
+from sessions.statistics.fit_tables import band_table as band_table
+from sessions.statistics.fit_tables import bernoulli_table as bernoulli_table
+from sessions.statistics.fit_tables import diagnostic_tables as diagnostic_tables
+from sessions.statistics.fit_tables import fits_table as fits_table
+from sessions.statistics.fit_tables import modes_table as modes_table
+from sessions.statistics.fit_tables import time_model_table as time_model_table
 
 MODEL_NAMES: dict[TimesBy, str] = {
     "time-model": "the time model",
     "steady-hazard": "a steady hazard",
 }
-
-
-def interval(estimate: Estimate, form: str = ".2f") -> str:
-    if estimate.low is None or estimate.high is None:
-        return "-"
-    return f"{estimate.low:{form}} to {estimate.high:{form}}"
 
 
 def sea_limit(estimate: Estimate) -> tuple[str, str]:
@@ -63,7 +64,7 @@ def _findings(statistics: Statistics, band: CapsizeBand, limit: Limit) -> Iterat
     besides = [f"{count} {kind}" for kind, count in others.items() if count]
     more = f" ({' and '.join(besides)} besides)" if besides else ""
     yield f"The ship capsized within {minutes} in {capsizes} of {runs} runs{more}."
-    critical = band.posterior.hs_crit_m if band.posterior else Estimate()
+    critical = band.critical_estimate
     within = (
         f" ({level} credible interval {interval(critical)} m)" if critical.low is not None else ""
     )
@@ -95,8 +96,8 @@ def _findings(statistics: Statistics, band: CapsizeBand, limit: Limit) -> Iterat
 
 def _measured_sea(statistics: Statistics, band: CapsizeBand) -> Iterator[str]:
     for measured in statistics.measured_bands:
-        if measured.condition == band.condition and measured.posterior and measured.critical_m:
-            bounds = interval(measured.posterior.hs_crit_m)
+        if measured.condition == band.condition and measured.critical_m:
+            bounds = interval(measured.critical_estimate)
             within = "" if bounds == "-" else f" ({percent(statistics.confidence)}: {bounds} m)"
             yield (
                 "Against the measured Hm0, in place of the nominal Hs, the critical height is "
@@ -204,116 +205,6 @@ def limit_model(statistics: Statistics, limit: Limit) -> str:
     return "the band" if limit.time_s == statistics.exposure_s else MODEL_NAMES[limit.times_by]
 
 
-def time_model_table(band: CapsizeBand) -> Table:
-    if not (model := band.time_model):
-        return Table((), ())
-    lines = {
-        f"m0, at Hs {model.reference_hs_m:g} m (ln s)": (model.m0, model.intervals["m0"]),
-        "m1 (1/m)": (model.m1, model.intervals["m1"]),
-        "tau": (model.tau, model.intervals["tau"]),
-    }
-    title = f"Time model (AIC {model.aic:.1f}; a steady hazard's is {model.steady_hazard_aic:.1f})"
-    return _estimates_table(lines, model.confidence, title)
-
-
-def bernoulli_table(statistics: Statistics, condition: str) -> Table:
-    rows = tuple(
-        (
-            f"{state.hs_m:g}",
-            figure(state.pf),
-            *(
-                figure(time_s and time_s / 60, ".1f")
-                for time_s in (state.survival_time_s, state.survival_time_low_s)
-            ),
-        )
-        for state in statistics.of(condition)
-        if state.runs
-    )
-    headings = (">Hs (m)", ">pf", f">{percent(statistics.assurance)} last (min)", ">At least (min)")
-    return Table(headings, rows, "Bernoulli trials, at each Hs alone")
-
-
-def fits_table(statistics: Statistics, condition: str) -> Table:
-    rows = tuple(
-        (
-            f"{state.hs_m:g}",
-            figure(state.time_model_gap),
-            figure((state.bernoulli and state.bernoulli.distance) or None),
-            f"{state.exponential.scale_s:.0f}",
-            f"{state.exponential.aic:.1f}",
-            *(
-                (f"{weibull.scale_s:.0f}", f"{weibull.shape:.2f}", f"{weibull.aic:.1f}")
-                if (weibull := state.weibull)
-                else "---"
-            ),
-        )
-        for state in statistics.of(condition)
-        if state.exponential
-    )
-    headings = (
-        ">Hs (m)",
-        ">Time model gap",
-        ">Bernoulli gap",
-        ">Exponential (s)",
-        ">AIC",
-        ">Weibull (s)",
-        ">Shape",
-        ">AIC",
-    )
-    return Table(headings, rows, "Time to capsize")
-
-
-def modes_table(statistics: Statistics, condition: str) -> Table:
-    rows = tuple(
-        (
-            f"{state.hs_m:g}",
-            "; ".join(
-                f"{mode.name or ''} {mode.share:.0%} at {mode.mean_time_s:.0f} s".strip()
-                for mode in fit.mixture.modes
-            ),
-            f"{fit.mixture.mean_time_s:.0f}",
-            figure(fit.mixture.quantile_2_s, ".0f"),
-            f"{fit.r_squared:.3f}",
-            f"{fit.adjusted_r_squared:.3f}",
-        )
-        for state in statistics.of(condition)
-        if (fit := state.modes)
-    )
-    headings = (">Hs (m)", "Modes", ">Mean (s)", ">2% by (s)", ">R²", ">Adjusted")
-    return Table(headings, rows, "Capsize modes, among the runs that capsized")
-
-
-def band_table(band: CapsizeBand) -> Table:
-    if not (posterior := band.posterior):
-        return Table((), ())
-    lines = {
-        "alpha": (band.alpha, posterior.alpha),
-        "beta (1/m)": (band.beta, posterior.beta),
-        "Critical Hs (m)": (band.hs_crit_m, posterior.hs_crit_m),
-        **{
-            f"{name}, held at {at:.4g}": (band.coefficients.get(name), posterior.coefficients[name])
-            for name, at in band.held_at.items()
-        },
-    }
-    prior = "Jeffreys's" if posterior.prior == "jeffreys" else "vague"
-    title = (
-        f"Capsize band ({prior} prior; acceptance {posterior.acceptance_rate:.2f}, "
-        f"R-hat {posterior.r_hat:.3f}, effective draws {posterior.effective_sample_size:,.0f})"
-    )
-    return _estimates_table(lines, posterior.confidence, title)
-
-
-def _estimates_table(
-    lines: Mapping[str, tuple[float | None, Estimate]], confidence: float, title: str
-) -> Table:
-    rows = tuple(
-        (name, *(figure(v, ".3f") for v in (peak, found.mean, found.sd)), interval(found, ".3f"))
-        for name, (peak, found) in lines.items()
-    )
-    headings = ("", ">Likelihood", ">Posterior mean", ">sd", f">{percent(confidence)} interval")
-    return Table(headings, rows, title)
-
-
 def answer_tables(statistics: Statistics, band: CapsizeBand) -> list[Table]:
     """What one condition's runs show."""
     made = (
@@ -322,14 +213,6 @@ def answer_tables(statistics: Statistics, band: CapsizeBand) -> list[Table]:
         boundaries_table(statistics, band.condition),
     )
     return [table for table in made if table.rows]
-
-
-def diagnostic_tables(statistics: Statistics, band: CapsizeBand) -> list[Table]:
-    """The fits behind the answers, and the papers' own figures."""
-    each_hs = (
-        make(statistics, band.condition) for make in (bernoulli_table, fits_table, modes_table)
-    )
-    return [table for table in (band_table(band), time_model_table(band), *each_hs) if table.rows]
 
 
 def tables(statistics: Statistics, band: CapsizeBand) -> list[Table]:
@@ -343,7 +226,7 @@ def conditions_table(statistics: Statistics) -> Table:
             band.condition,
             str(sum(state.runs for state in statistics.of(band.condition))),
             figure(band.critical_m),
-            interval(band.posterior.hs_crit_m if band.posterior else Estimate()),
+            interval(band.critical_estimate),
             figure(band.sigma_m),
         )
         for band in statistics.capsize_bands

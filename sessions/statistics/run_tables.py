@@ -12,7 +12,7 @@ from daq.text.sheet import Sheet
 from daq.units import Quantity, size_of
 from processing.arrays import BoolArray, FloatArray
 from processing.method import EXPOSURE_S
-from processing.survival.analysis import Runs
+from processing.survival.runs import Runs
 from sessions.statistics import summary_rows
 from sessions.statistics.outcome_columns import TRUTHS, marked_outcomes, meanings
 from sessions.store.labels import checked_condition

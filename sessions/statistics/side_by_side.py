@@ -2,8 +2,8 @@
 
 from processing.survival.analysis import BOUNDARY_TIMES_S, Statistics
 from processing.survival.conditions import AGAINST, Difference, Trend
-from sessions.output.text_tables import Table, figure, percent
-from sessions.statistics.in_words import MODEL_NAMES, conditions_table, interval, sea_limit
+from sessions.output.text_tables import Table, figure, interval, percent
+from sessions.statistics.in_words import MODEL_NAMES, conditions_table, sea_limit
 
 _MOST_SENTENCES = 3
 

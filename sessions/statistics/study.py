@@ -14,17 +14,10 @@ from daq.roles import squeezed
 from daq.text.sheet import Sheet, read_sheet, sheet_of
 from processing.errors import TankLabError
 from processing.limits import EXPOSURE_TIME_S, require_within
-from processing.survival.analysis import (
-    Questions,
-    Runs,
-    Statistics,
-    analyse_runs,
-    band_of,
-    review_ranges,
-    stopped_runs,
-)
+from processing.survival.analysis import Statistics, analyse_runs
 from processing.survival.planner import Plan, plan_next
-from processing.survival.sensitivity import ReviewRange
+from processing.survival.runs import Questions, Runs, band_of, stopped_runs
+from processing.survival.unreviewed import ReviewRange, review_ranges
 from sessions.campaign import Campaign
 from sessions.results.tables import SEA_OFF, Row, arrow_table, flags_of, is_counted, sea_is_off
 from sessions.statistics.further_columns import cases_in, with_measured_sea
