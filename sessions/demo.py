@@ -1,5 +1,6 @@
 """A simulated campaign, made the way a real one is: from Spike2 text exports."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,12 +9,16 @@ from calibration.decay import analyse_decay
 from calibration.inclining import incline
 from calibration.waves import WaveCheck, measure_probe
 from daq.formats.writers import spike2_text
+from daq.recording import Recording
 from daq.roles import NOMINAL_RATE_HZ, WAVE_ROLES
 from daq.simulation.mishaps import MISHAPS, Mishap
 from daq.simulation.simulator import DamagedShip, sensor_noise, simulate
+from daq.simulation.tank import TANK_SIDE_ROLES
 from processing.errors import TankLabError
+from processing.method import LEAST_RUNS
 from sessions.calibrations.records import Calibration, Result, keep
 from sessions.campaign import Campaign, is_campaign
+from sessions.compliance.statements import state
 from sessions.importing import ImportOptions, ImportReport, import_files
 from sessions.store.safe_writes import write_atomically
 from sessions.store.settings import Key
@@ -23,30 +28,57 @@ NAME = "Simulated ferry"
 CONDITION = "simulated damage"
 MISHAP_CONDITION = "simulated mishaps"
 SCALE = 27.0
-DEFAULT_RUNS = 5
 HEIGHTS_M = (1.5, 1.7, 1.9, 2.1, 2.3, 2.5)
+REQUIRED_HS_M = HEIGHTS_M[0]
+DEFAULT_RUNS = 5
+RATE_HZ = 25.0  # Over twenty samples a wave, in a tenth of the space that a tank's rate takes.
+
+# By Hs and number. Both lie above the required Hs, so that its verdict does not wait for them.
+_RUN_TO_REVIEW, _RUN_IN_TWO_FILES = (1.7, 1), (1.9, 1)
 _MISHAP_MODEL_S = {"lost_tracking": 25.0, "frozen_roll": 8.0, "dead_probes": 100.0}
+_LATER_START_MODEL_S = 2.4
+_SYNC_V_M = 40.0
 _SHIP = {
-    "length_m": 68.0,
+    "length_m": 84.0,
     "beam_m": 13.5,
     "draught_m": 3.5,
     "depth_m": 5.0,
-    "displacement_t": 1900.0,
+    "displacement_t": 2300.0,
     "km_m": 6.7,
     "kg_m": 5.2,
+}
+# Only what a simulated model and tank can have: no video, witness, drawings or build.
+_STATEMENTS = {
+    "length": (round(_SHIP["length_m"] / SCALE, 2), "an example"),
+    "draught": (0.0, "an example"),
+    "roll-radius": (round(DamagedShip().gyradius_m / _SHIP["beam_m"], 2), "the simulator's own"),
+    "pitch-radius": (0.25, "an example"),
+    "sea-area": (REQUIRED_HS_M, "an example"),
+    "basin-depth": (2.2, "an example, since the waves are those of deep water"),
+    "basin-width": (None, "the tank has no sides"),
+    "drift": (None, "the model drifts beam-on, with its damage to the waves"),
 }
 
 
 def make_demo(
-    folder: Path, runs: int = DEFAULT_RUNS, progress: Progress | None = None
+    folder: Path,
+    runs: int | None = None,
+    progress: Progress | None = None,
+    *,
+    rate_hz: float = RATE_HZ,
 ) -> tuple[Campaign, ImportReport]:
-    """Simulate that many runs for each Hs, and import them."""
+    """Simulate runs as `write_exports` does, and import them."""
     campaign = demo_campaign(folder, runs)
-    exports = write_exports(folder / "exports", runs, progress)
-    return campaign, import_files(campaign, exports, ImportOptions(condition=CONDITION), progress)
+    exports = write_exports(folder / "exports", runs, progress, rate_hz=rate_hz)
+    report = import_files(campaign, exports, ImportOptions(condition=CONDITION), progress)
+    if report.added:
+        for topic, (value, words) in _STATEMENTS.items():
+            text = f"Simulated: {words}."
+            state(campaign, topic, by="the simulator", text=text, value=value, condition=CONDITION)
+    return campaign, report
 
 
-def demo_campaign(folder: Path, runs: int) -> Campaign:
+def demo_campaign(folder: Path, runs: int | None = None) -> Campaign:
     """Create it, or open it again. Simulated runs are never put among a real campaign's."""
     if is_campaign(folder):
         campaign = Campaign(folder)
@@ -61,12 +93,12 @@ def demo_campaign(folder: Path, runs: int) -> Campaign:
     settings: dict[Key, object] = {
         "model.name": NAME,
         **{f"model.{name}": value for name, value in _SHIP.items()},
-        "method.hs_m": HEIGHTS_M[0],
+        "method.hs_m": REQUIRED_HS_M,
         "report.laboratory": "A simulated towing tank",
         "report.number": "DEMO-1",
         "report.revision": "A",
         "plan.hs_m": HEIGHTS_M,
-        "plan.runs": max(runs, 10),
+        "plan.runs": max(runs or 0, LEAST_RUNS),
         ("conditions", CONDITION): {
             "gz_max_m": ship.gz_max_m,
             "range_deg": ship.range_deg,
@@ -78,23 +110,41 @@ def demo_campaign(folder: Path, runs: int) -> Campaign:
     return campaign
 
 
-def write_exports(folder: Path, runs: int, progress: Progress | None = None) -> list[Path]:
-    """Simulate that many runs for each Hs, but for those already there."""
+def write_exports(
+    folder: Path,
+    runs: int | None = None,
+    progress: Progress | None = None,
+    *,
+    rate_hz: float = RATE_HZ,
+) -> list[Path]:
+    """Simulate that many runs for each Hs, but for those already there. Give all their files.
 
-    def write(job: tuple[float, int]) -> Path:
+    By default the required Hs has the ten that the test method asks for, and the others fewer.
+    """
+
+    def write(job: tuple[float, int]) -> list[Path]:
         hs_m, number = job
         path = folder / f"simulated_Hs{hs_m:.1f}_{number:02}.txt"
+        partner = path.with_stem(f"{path.stem}_motions")
         if not path.exists():
             seed = round(hs_m * 10) * 100_000 + number
-            write_atomically(path, spike2_text(simulate(hs_m, seed, scale=SCALE)))
-        return path
+            mishap = _mishap("lost_tracking") if job == _RUN_TO_REVIEW else None
+            run = simulate(hs_m, seed, scale=SCALE, mishap=mishap, rate_hz=rate_hz)
+            if job == _RUN_IN_TWO_FILES:
+                run, motions = _by_two_recorders(run)
+                write_atomically(partner, spike2_text(motions))
+            write_atomically(path, spike2_text(run))
+        return [file for file in (path, partner) if file.exists()]
 
+    counts = dict.fromkeys(HEIGHTS_M, DEFAULT_RUNS if runs is None else runs)
+    if runs is None:
+        counts[REQUIRED_HS_M] = LEAST_RUNS
+    jobs = [(hs_m, number) for hs_m, count in counts.items() for number in range(1, count + 1)]
     paths = []
-    jobs = [(hs_m, number) for hs_m in HEIGHTS_M for number in range(1, runs + 1)]
     for _, written in in_order(write, jobs, progress):
         if isinstance(written, TankLabError):
             raise written
-        paths.append(written)
+        paths += written
     return paths
 
 
@@ -105,9 +155,25 @@ def add_mishaps(campaign: Campaign, progress: Progress | None = None) -> ImportR
         hs_m = HEIGHTS_M[-1] if kind == "wrong_axis" else HEIGHTS_M[0]
         paths.append(path := campaign.folder / "mishaps" / f"{kind}_Hs{hs_m:.1f}.txt")
         if not path.exists():
-            mishap = Mishap(kind, length_s=_MISHAP_MODEL_S.get(kind, 1.0))
-            write_atomically(path, spike2_text(simulate(hs_m, seed, scale=SCALE, mishap=mishap)))
+            run = simulate(hs_m, seed, scale=SCALE, mishap=_mishap(kind), rate_hz=RATE_HZ)
+            write_atomically(path, spike2_text(run))
     return import_files(campaign, paths, ImportOptions(condition=MISHAP_CONDITION), progress)
+
+
+def _mishap(kind: str) -> Mishap:
+    return Mishap(kind, length_s=_MISHAP_MODEL_S.get(kind, 1.0))
+
+
+def _by_two_recorders(run: Recording) -> tuple[Recording, Recording]:
+    """The tank's side, and the motions from a recorder that began later. One voltage feeds both."""
+    channels = {**run.channels, "Sync": _SYNC_V_M * run.channels["wave_fixed"]}
+    run, first = replace(run, units={**run.units, "Sync": "V"}), _LATER_START_MODEL_S * run.rate_hz
+    tank = {name: channels[name] for name in (*TANK_SIDE_ROLES, "Sync")}
+    motions = {
+        n: values[int(first) :] for n, values in channels.items() if n not in TANK_SIDE_ROLES
+    }
+    time_s = run.time_s[: len(motions["Sync"])]
+    return replace(run, channels=tank), replace(run, time_s=time_s, channels=motions)
 
 
 def _calibrate(campaign: Campaign) -> None:
@@ -121,7 +187,7 @@ def _calibrate(campaign: Campaign) -> None:
     free_s = np.maximum(time_s - 5, 0)
     roll_deg = np.interp(time_s, [2, 4], [0, 8]) * np.exp(-0.13 * free_s) * np.cos(3.7 * free_s)
     roll_deg += sensor_noise("roll", len(time_s), random)
-    calm_sea, target_m = simulate(HEIGHTS_M[0], 0, scale=SCALE), HEIGHTS_M[0] / SCALE
+    calm_sea, target_m = simulate(REQUIRED_HS_M, 0, scale=SCALE), REQUIRED_HS_M / SCALE
     seas = tuple(
         measure_probe(
             role,

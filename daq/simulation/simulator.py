@@ -22,6 +22,7 @@ from processing.scaling import GRAVITY_M_S2, Froude
 from processing.signals.jonswap import SeaTarget
 
 CALM_MODEL_S = 10.0
+_RATES_HZ = (10, 2000)
 
 # The dynamics are at full scale.
 _STEP_S = 0.05
@@ -74,6 +75,7 @@ def simulate(
     ship: DamagedShip | None = None,
     mishap: Mishap | str | None = None,
     target: SeaTarget | None = None,
+    rate_hz: float = NOMINAL_RATE_HZ,
 ) -> Recording:
     """One run in a full-scale `hs_m`: the same for the same seed.
 
@@ -83,6 +85,7 @@ def simulate(
     if not 0 < hs_m <= 20:
         raise TankLabError(f"An Hs of {hs_m:g} m cannot be simulated.", "Give up to 20 m.")
     require_within(EXPOSURE_TIME_S, "s", exposure_time=exposure_s)
+    require_within(_RATES_HZ, "Hz", sample_rate=rate_hz)
     froude, random = Froude(scale), np.random.default_rng(seed)
     calm_s = CALM_MODEL_S * froude.time
     mishap = Mishap(mishap) if isinstance(mishap, str) else mishap
@@ -111,7 +114,7 @@ def simulate(
         "wave_travel": elevation / scale,
     }
     steps_s = sea.time_s / froude.time
-    time_s = np.arange(int(steps_s[len(roll) - 1] * NOMINAL_RATE_HZ)) / NOMINAL_RATE_HZ
+    time_s = np.arange(int(steps_s[len(roll) - 1] * rate_hz)) / rate_hz
     channels = {
         role: np.interp(time_s, steps_s[: len(values)], values)
         + sensor_noise(role, len(time_s), random)
@@ -119,7 +122,7 @@ def simulate(
         for role, values in full_scale.items()
     }
     units = {role: ROLES[role].unit for role in channels}
-    recording = Recording(time_s, NOMINAL_RATE_HZ, channels, units, simulated=True)
+    recording = Recording(time_s, rate_hz, channels, units, simulated=True)
     return mishap.spoil(recording, random) if mishap else recording
 
 

@@ -1,11 +1,15 @@
 """`demo`: a simulated campaign to try everything on."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from sessions.output.text_tables import marked
 from tanklab import options, run_views, terminal
+
+if TYPE_CHECKING:
+    from sessions.campaign import Campaign
 
 
 def register(app: typer.Typer) -> None:
@@ -14,7 +18,12 @@ def register(app: typer.Typer) -> None:
 
 def demo(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("tanklab-demo"),
-    runs: Annotated[int, typer.Option(min=1, max=1000, help="Runs for each Hs.")] = 5,
+    runs: Annotated[
+        int | None,
+        typer.Option(
+            min=1, max=1000, help="Runs for each Hs; else 10 at the required Hs and 5 at the rest."
+        ),
+    ] = None,
     no_gui: Annotated[bool, typer.Option("--no-gui", help="Do not open the window.")] = False,
     json: options.Json = False,
     mishaps: Annotated[
@@ -31,7 +40,11 @@ def demo(
             added, report = report.added, add_mishaps(campaign, progress)
             report.added[:0] = added
     run_views.print_import(report, as_json=json)
+    if not json:
+        _print_verdict(campaign, report.runs)
     terminal.note(f"The simulated campaign is in {folder}, and its tables in {folder / 'tables'}.")
+    typed = f'"{folder}"' if " " in str(folder) else folder
+    terminal.note(f"For its report: tanklab report {typed} --to demo.pdf")
     if no_gui or json:
         return
     if problem := display_problem():
@@ -40,3 +53,24 @@ def demo(
     from gui.app import launch
 
     raise typer.Exit(launch(folder, simulator=True))
+
+
+def _print_verdict(campaign: "Campaign", rows: run_views.Rows) -> None:
+    from sessions.compliance.assessment import compliance
+    from sessions.demo import CONDITION, REQUIRED_HS_M
+
+    if not any(row["condition"] == CONDITION for row in rows):  # The user may have renamed it.
+        return
+    found = compliance(campaign, REQUIRED_HS_M, condition=CONDITION, rows=rows)
+    table = found.table()
+    terminal.say()
+    terminal.print_table(
+        table.headings[:3],
+        (row[:3] for row in table.rows),
+        title=marked("The test method's requirements", found.simulated),
+    )
+    terminal.say(f"{marked(found.headline, found.simulated)}. {found.summary}")
+    terminal.say(
+        "A simulation never passes: that takes measured runs and calibrations, and a real model "
+        "with its drawings, video and witness. tanklab compliance gives each item's evidence."
+    )

@@ -1,7 +1,9 @@
 import numpy as np
+import pytest
 
 from daq.roles import ROLES
 from daq.simulation.simulator import DamagedShip, simulate
+from processing.errors import TankLabError
 
 
 def goes_over(hs_m, seed, ship=None):
@@ -39,3 +41,13 @@ def test_the_rope_rights_the_model_and_the_record_stops():
     run = simulate(3, 1)
     assert abs(run.channels["roll"][-1]) < 15
     assert run.time_s[-1] - run.time_s[np.abs(run.channels["roll"]).argmax()] < 5
+
+
+def test_another_rate_samples_the_same_run():
+    full, third = (simulate(2, 1, exposure_s=100, rate_hz=hz) for hz in (237, 79))
+    count = len(third.time_s)
+    np.testing.assert_allclose(third.time_s, full.time_s[::3][:count])
+    apart = third.channels["roll"] - full.channels["roll"][::3][:count]
+    assert apart.std() == pytest.approx(0.02 * 2**0.5, rel=0.1)  # Two draws of the sensor's noise.
+    with pytest.raises(TankLabError, match="sample rate cannot be 0 Hz"):
+        simulate(2, 1, rate_hz=0)
