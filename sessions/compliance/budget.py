@@ -159,7 +159,7 @@ def _against_nominal(rows: Sequence[Row], hs_m: float) -> Share | str:
     if len(off) < _LEAST_SEAS:
         return "the measured against the nominal Hs, for want of whole wave records"
     share = math.hypot(off.mean(), off.std(ddof=1) / math.sqrt(len(off)))
-    basis = f"{len(off)} whole runs read {off.mean():+.1%} on average, which is not corrected for"
+    basis = f"{len(off)} whole runs read {off.mean():+z.1%} on average, which is left uncorrected"
     return Share("Measured against nominal Hs", share * hs_m, basis)
 
 
@@ -173,7 +173,7 @@ def _through_kg(
         return "KG, for want of an inclining test"
     off_m = kg.value_m - (ship_kg_m(study.campaign.settings, condition) or kg.value_m)
     basis = (
-        f"A slope of {slopes[0]:.2f} m for each metre of KG, which is {off_m:+.3f} m off the "
+        f"A slope of {slopes[0]:.2f} m for each metre of KG, which is {off_m:+z.3f} m off the "
         f"ship's and uncertain by {kg.combined_m:.3f} m"
     )
     return Share("KG", abs(slopes[0]) * math.hypot(kg.combined_m, off_m), basis)

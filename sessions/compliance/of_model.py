@@ -119,7 +119,7 @@ def locations(campaign: Campaign, hs_m: float) -> Item:
         return Item(clause, requirement, NOT_MET, evidence)
     off = np.mean([(p.hm0_m / target.hs_m, p.tp_s / target.tp_s) for p in check.probes], axis=0) - 1
     lacks = {
-        f"But that is another sea, with Hs {off[0]:+.0%} and Tp {off[1]:+.0%}.": (
+        f"But that is another sea, with Hs {off[0]:+z.0%} and Tp {off[1]:+z.0%}.": (
             np.abs(off).max() > LOCATION_TOLERANCE
         ),
         "But it holds too few waves.": min(p.waves for p in check.probes) < SeaRule().least_waves,

@@ -97,7 +97,7 @@ def waves(runs: Runs) -> Item:
             lacks.append(f"{run.id}: {verdict} at the fixed probe")
         for check in checks:
             off.setdefault(check.name, []).append(check.deviation)
-    met = ", ".join(f"{name} {min(v):+.1%} to {max(v):+.1%}" for name, v in off.items())
+    met = ", ".join(f"{name} {min(v):+z.1%} to {max(v):+z.1%}" for name, v in off.items())
     if by_train := sum(run.result is not None and run.result.sea_from == "train" for run in runs):
         met += f". Runs cut short, and judged by their train's record: {by_train}"
     requirement = "At the fixed probe, Hs 0 to +2.5%, Tp within 2.5% and Tz within 5%"

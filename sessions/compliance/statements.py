@@ -15,6 +15,7 @@ from sessions.output.text_tables import Table
 from sessions.results.tables import Row
 from sessions.store.labels import checked_condition
 from sessions.store.ledger import next_path, numbered, read_sealed, sealed
+from sessions.store.renamings import name_now, read_renamings
 from sessions.store.safe_writes import Clock, local_now
 
 _FOLDER = "statements"
@@ -131,7 +132,7 @@ def state(
 def read_statements(campaign: Campaign) -> Statements:
     kept: list[Statement] = []
     current: list[Statement] = []
-    problems = []
+    renamings, problems = read_renamings(campaign.folder)
     for topic in TOPICS:
         standing: list[Statement] = []
         for path in numbered(campaign.folder / _FOLDER, topic):
@@ -145,6 +146,8 @@ def read_statements(campaign: Campaign) -> Statements:
                 problems.append(found)
                 standing = []
                 continue
+            name = name_now(found.condition, path, renamings)
+            found = found.model_copy(update={"condition": name})
             kept.append(found)
             others = [earlier for earlier in standing if earlier.condition != found.condition]
             standing = others if found.withdrawn else [*standing, found]
@@ -182,9 +185,8 @@ def _mark(topic: str, row: Row) -> str:
     """An account of why a run was set aside does not cover what is done to it later."""
     decided = (row["amendments"], row["outcome"]) if topic == "set-aside" else ()
     cut = (str(row[end]) for end in ("from_s", "until_s") if row[end] is not None)
-    return hashlib.sha256(" ".join([row["source_sha256"], *cut, *decided]).encode()).hexdigest()[
-        :16
-    ]
+    text = " ".join([row["source_sha256"], *cut, *decided])
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 def check_statement(topic: str, by: str, text: str, value: float | None, *, affirms: bool) -> None:
