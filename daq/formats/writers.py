@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
+from daq.attitude import ROTATION
 from daq.recording import SIMULATED_COLUMN, Recording
 from daq.roles import ROLES, title_of
 from processing.errors import TankLabError
@@ -78,7 +79,7 @@ def spike2_text(recording: Recording) -> bytes:
     """Spike2's spreadsheet layout, with lengths in mm. Unlike Spike2, it states the units."""
     names, columns = ["Time"], [np.round(recording.time_s, 6)]
     for number, (name, values) in enumerate(recording.channels.items(), start=1):
-        title, unit = title_of(name), recording.units[name]
+        title, unit = name if name in ROTATION else title_of(name), recording.units[name]
         if name in ROLES:
             title = ROLES[name].title
             values, unit = (values * 1000, "mm") if unit == "m" else (values, unit)
