@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from daq.formats.series import Series, series_capture
+from daq.formats.series import JITTER_S, Series, series_capture
 from daq.read_options import ReadOptions
 from daq.recording import Capture, Event
 from daq.text.grid import Grid, read_grid, words_warning
@@ -19,7 +19,6 @@ from processing.errors import TankLabError
 _NAMES = re.compile(rb'(?im)^"?X_Value"?([\t,;])[^\n]*\n?')
 _WORDS = re.compile(rb'(?im)^"?(?:\*\*\*|(?!nan|inf)[a-z])')
 _SPECIAL = re.compile(rb"(?is)\*\*\*Start_Special\*\*\*.*?(?:\*\*\*End_Special\*\*\*[^\n]*|\Z)")
-_JITTER_S = 0.25  # Of the computer's stamps on segments that follow each other.
 
 
 @dataclass
@@ -131,7 +130,7 @@ def _following(trace: _Trace, time_s: FloatArray, late_s: float) -> FloatArray:
         return time_s
     next_s, stamped_s = trace.times[-1][-1] + trace.interval_s, trace.times[0][0] + late_s
     moved_s: FloatArray = (
-        time_s - time_s[0] + (stamped_s if stamped_s > next_s + _JITTER_S else next_s)
+        time_s - time_s[0] + (stamped_s if stamped_s > next_s + JITTER_S else next_s)
     )
     return moved_s
 

@@ -53,8 +53,10 @@ def parse(path: Path, data: bytes, options: ReadOptions) -> Capture:
     for recognises, read in BINARY_FORMATS:
         if recognises(data):
             return read(data, options)
-    capture = _parse_text(decode(data), options)
-    return replace(capture, warnings=capture.warnings + code_page_warning(data))
+    text = decode(data)
+    capture = _parse_text(text, options)
+    guessed = () if text is data else code_page_warning(data)
+    return replace(capture, warnings=capture.warnings + guessed)
 
 
 def _parse_text(text: bytes, options: ReadOptions) -> Capture:

@@ -20,6 +20,8 @@ from daq.units import size_of
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
 
+JITTER_S = 0.25  # Of the computer's stamps on segments that follow each other.
+
 _NO_GRID = Grid([], lambda row: row + 1, ())
 _POSSIBLE_HZ = (1e-6, 1e9)
 _ALIKE = 0.9
@@ -145,8 +147,9 @@ def _floats(values: np.ndarray) -> FloatArray:
         since = values - np.datetime64(0, "s") if values.dtype.kind == "M" else values
         values = since / np.timedelta64(1, "s")
     with np.errstate(invalid="ignore"):
-        floats = np.asarray(values, dtype=np.float64)
-        return np.where(np.abs(floats) <= 1e100, floats, np.nan)
+        floats = np.ascontiguousarray(values, dtype=np.float64)
+        possible = np.abs(floats) <= 1e100
+    return floats if possible.all() else np.where(possible, floats, np.nan)
 
 
 def _weight(signals: Sequence[Signal]) -> tuple[int, int, int]:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from daq.damage import unless_damaged
-from daq.formats.series import Pauses, Series, grouped_capture, is_samples, rate_of
+from daq.formats.series import JITTER_S, Pauses, Series, grouped_capture, is_samples, rate_of
 from daq.formats.tree_notes import number_in
 from daq.read_options import ReadOptions
 from daq.recording import Capture
@@ -22,7 +22,6 @@ from processing.errors import TankLabError
 _LEAD_IN_BYTES = 28
 _BIG_ENDIAN = 0x40
 _EARLIEST = np.datetime64("1980")  # A waveform with no date has LabVIEW's zero, in 1904.
-_JITTER_S = 0.25  # Of the computer's stamps on segments that follow each other.
 _TIMING = ("wf_start_time", "wf_start_offset", "wf_increment", "wf_xunit_string")
 
 # How many samples came before a segment, and the channel's timing from there on.
@@ -125,7 +124,7 @@ def _pauses(starts: Sequence[tuple[int, float]], rate_hz: float) -> Pauses:
     lags = [(row, start_s - starts[0][1] - row / rate_hz) for row, start_s in starts]
     moved = [lag for lag, a, b in zip(lags[1:], starts, starts[1:], strict=False) if a[1] != b[1]]
     for (_, before_s), (row, lag_s) in pairwise([(0, 0.0), *moved]):
-        if (pause_s := min(lag_s - before_s, lag_s - paused_s)) > _JITTER_S:
+        if (pause_s := min(lag_s - before_s, lag_s - paused_s)) > JITTER_S:
             pauses.append((row, round(pause_s, 6)))
             paused_s += pause_s
     return tuple(pauses)

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from daq.arrow import floats_of, text_column
+from daq.arrow import float_columns, text_column
 from daq.text.cells import split_cells
 from daq.text.layout import Layout, head_lines, split_line
 from daq.text.numbers import decimal_marks, is_missing, is_number, parse_numbers
@@ -17,6 +17,9 @@ from processing.errors import TankLabError
 
 # Past this share of unreadable cells, a column is not a good one with a few faults.
 _FAULTY_SHARE = 0.05
+_BLOCK_BYTES = 2**19  # Longer than any line, and short enough to stay in the processor's cache.
+# pyarrow's own list has words that begin like a number, which slows every cell that does.
+_NO_VALUE = ["", "NA", "N/A", "n/a", "#N/A", "NULL", "null"]
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,8 @@ def _without_torn_line(text: bytes, layout: Layout) -> tuple[bytes, tuple[str, .
 
 
 def _read_clean(text: bytes, layout: Layout) -> list[FloatArray | None]:
-    rows = [split_line(line.decode(), layout.separator) for line in head_lines(text, layout.offset)]
+    head = head_lines(text, layout.offset)
+    rows = [split_line(line.decode(), layout.separator) for line in head]
     width = len(layout.headings)
     if layout.separator is None or not rows or len(rows[0]) < width:
         raise pa.ArrowInvalid("not a regular table")
@@ -78,15 +82,18 @@ def _read_clean(text: bytes, layout: Layout) -> list[FloatArray | None]:
     names = [str(index) for index in range(len(rows[0]))]
     # Columns past the last one in use must be empty, as after a trailing separator.
     types = {name: pa.float64() if int(name) < width else pa.null() for name in names}
-    table = csv.read_csv(
+    blocks = csv.open_csv(
         pa.BufferReader(pa.py_buffer(text)[layout.offset :]),
         # Files are read side by side, which is quicker than threads within one.
-        csv.ReadOptions(column_names=names, use_threads=False),
+        csv.ReadOptions(column_names=names, use_threads=False, block_size=_BLOCK_BYTES),
         csv.ParseOptions(delimiter=layout.separator),
-        csv.ConvertOptions(column_types=types, decimal_point=marks[0]),
+        csv.ConvertOptions(column_types=types, decimal_point=marks[0], null_values=_NO_VALUE),
     )
-    columns = [floats_of(column) for column in table.columns[:width]]
-    return [np.where(np.isinf(v), np.nan, v) if np.isinf(v).any() else v for v in columns]
+    with blocks:
+        columns = float_columns(blocks, width, len(text) * len(head) // sum(map(len, head)))
+    for values in columns:
+        values[np.isinf(values)] = np.nan
+    return list(columns)
 
 
 def _read_untidy(text: bytes, layout: Layout, warnings: tuple[str, ...]) -> Grid:

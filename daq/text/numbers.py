@@ -11,7 +11,7 @@ from processing.arrays import BoolArray, FloatArray
 from processing.errors import TankLabError
 
 # What spreadsheets and loggers write where they have no value.
-_MISSING = r"(?i)^([-+]?(nan|inf|infinity|1\.#\w+)|na|n/a|#n/a|#nv|null|none|--?|–|—)?$"
+_MISSING = r"(?i)^([-+]?(nan|inf|infinity|1\.#\w+)|#?n/?a( n/a)?|#nv|null|none|--?|–|—)?$"
 _IS_MISSING = re.compile(_MISSING)
 _LOOKS_NUMERIC = re.compile(
     r"[-+−]?(?=[.,]?\d)[\d.,'\u2019]*(?<!,)(\s\d{3}(?!\d)([.,]\d*)?)*([eE][-+]?\d+)?"

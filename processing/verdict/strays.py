@@ -72,6 +72,10 @@ def _dropped_to_zero(
     firsts, ends = np.flatnonzero(np.diff(zero, prepend=False, append=False)).reshape(-1, 2).T
     beside = np.concatenate([[0], values, [0]])
     drop = np.maximum(np.abs(beside[firsts]), np.abs(beside[ends + 1]))
+    # In calm water a probe's smallest drop could give a false start.
+    least = limits.least / (2 if limits.angle else 10)
+    if drop.max() <= least:
+        return np.zeros(len(values), dtype=bool)
     lone = ends - firsts == 1
     # A gap may follow a true zero, or end in one. Only the other side then says how it got there.
     apart = np.diff(time_s, prepend=time_s[0], append=time_s[-1]) > GAP_INTERVALS / rate_hz
@@ -79,8 +83,6 @@ def _dropped_to_zero(
     drop = np.where(lone & (apart[firsts] != apart[ends]), near, drop)
     crossing = lone & (beside[firsts] * beside[ends + 1] < 0)
     steps = np.abs(np.diff(values))
-    # In calm water a probe's smallest drop could give a false start.
-    least = limits.least / (2 if limits.angle else 10)
     sizeable = ~crossing & (drop > max(least, limits.ratio * steps[steps > 0].min()))
     firsts, ends, drop = firsts[sizeable], ends[sizeable], drop[sizeable]
     others = Steps(time_s[~zero], values[~zero], rate_hz, limits)

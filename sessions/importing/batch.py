@@ -20,6 +20,7 @@ from sessions.results.index import Entry
 from sessions.results.tables import SEA_OFF, sea_is_off
 from sessions.store.labels import checked_condition, other_hs, unused_id
 from sessions.store.originals import stream_path
+from sessions.store.run_file import run_path
 from sessions.store.safe_writes import Clock, local_now
 from sessions.store.settings import Key
 from sessions.workers import CancelledError, Progress, in_order
@@ -126,10 +127,9 @@ class _Import:
         campaign, run_id = self._campaign, ready.replaces
         if run_id is None:
             # An id whose run was deleted by hand may still have amendments, which must not pass on.
-            amended = (log.stem for log in campaign.log_path("").parent.glob("*.json"))
             sha256 = ready.result.info.sha256
             lost = (name for name, its in campaign.gone.items() if its != sha256)
-            run_id = unused_id(ready.name, [*self._run_ids, *amended, *lost])
+            run_id = unused_id(ready.name, [*self._run_ids, *campaign.logged_ids(), *lost])
         elif not ready.before:
             damaged = campaign.run_path(run_id)
             campaign.write(damaged.with_name(f".{run_id}.damaged"), damaged.read_bytes())
@@ -138,7 +138,8 @@ class _Import:
         # The run's own file last: only with it does the run exist.
         for number, content in enumerate(ready.originals, start=1):
             campaign.write(stream_path(campaign.folder, run_id, number), content)
-        campaign.write(campaign.run_path(run_id), ready.content)
+        path = campaign.run_path(run_id) if ready.replaces else run_path(campaign.folder, run_id)
+        campaign.write(path, ready.content)
         return run_id
 
     def _pass_over(self, known: Known) -> None:

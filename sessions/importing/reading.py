@@ -252,12 +252,13 @@ class RunReader:
         columns = {role: origin.column for role, origin in recording.origins.items()}
         if clock := time_column_chosen(files, options.reading):
             columns["time"] = clock
+        result = analyse(recording, info, settings, log)
         return Ready(
             [file.path for file in files],
             name,
             encode_run(info, recording),
             built.originals,
-            analyse(recording, info, settings, log),
+            result,
             {
                 w: next((f.path for f in files if w in f.part.warnings), files[0].path)
                 for w in warnings

@@ -1,5 +1,6 @@
 """A stored run: one Parquet file that holds its samples and says where they came from."""
 
+import io
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -91,19 +92,19 @@ def run_path(campaign_folder: Path, run_id: str) -> Path:
 
 def parquet_bytes(table: pa.Table) -> bytes:
     """Tuned for noisy samples, and with checksums so that damage cannot pass as data."""
-    sink = pa.BufferOutputStream()
+    sink = io.BytesIO()  # Unlike a buffer of pyarrow's, it grows in place and gives bytes uncopied.
     pq.write_table(
         table,
         sink,
-        compression="zstd",
-        compression_level=-1,  # Only 2% larger than at level 1, since the digits are noise.
+        compression="snappy",  # Only 2% larger than zstd, since the last digits are noise.
         use_dictionary=False,
         use_byte_stream_split=True,
         write_statistics=False,
         write_page_checksum=True,
         max_rows_per_page=_PAGE_ROWS,
+        write_batch_size=_PAGE_ROWS,
     )
-    return bytes(sink.getvalue().to_pybytes())
+    return sink.getvalue()
 
 
 def encode_run(info: RunInfo, recording: Recording) -> bytes:

@@ -1,11 +1,14 @@
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pyarrow.csv import ConvertOptions
 
 from daq.assemble import RUN_NEEDS, assemble
+from daq.attitude import ROTATION
 from daq.formats.reader import inspect_file, parse, read_recording
 from daq.formats.writers import recording_csv, spike2_text
 from daq.read_options import ReadOptions, parse_map
@@ -213,6 +216,26 @@ def test_an_export_reads_back_and_stays_labelled_simulated(read, write):
     assert (again.simulated, again.units, again.warnings) == (True, run.units, ())
     for role, values in run.channels.items():
         np.testing.assert_allclose(again.channels[role], values, atol=1e-5)
+
+
+def test_an_export_says_which_element_of_the_rotation_each_column_is():
+    run = simulate(2, 1, exposure_s=20)
+    turned = dict.fromkeys(ROTATION, run.time_s)
+    run = replace(run, channels=turned, units=dict.fromkeys(ROTATION, ""))
+    assert spike2_text(run).startswith(b'"Time"\t"1 Rot[0]"\t"2 Rot[1]"')
+
+
+@pytest.mark.parametrize("word", [*ConvertOptions().null_values, "inf", "-Infinity", "None"])
+def test_each_word_for_no_value_is_a_missing_sample_and_no_fault(read, word):
+    recording = read(CLEAN.replace(f",{ROWS[20][1]:.3f},", f",{word},"))
+    assert np.flatnonzero(np.isnan(recording.channels["roll"])).tolist() == [20]
+    assert recording.warnings == ()
+
+
+def test_a_table_whose_first_lines_are_its_longest_is_read_whole(read):
+    rows = [f"{n / 100},{n % 7}{'.' + '0' * 200 * (n < 300)}0,1" for n in range(100_000)]
+    recording = read(HEADER + "\n".join(rows) + "\n")
+    np.testing.assert_array_equal(recording.channels["roll"], np.arange(100_000) % 7)
 
 
 @given(st.lists(st.tuples(st.integers(0, len(CLEAN)), st.text('\n\r\t,;."-e1 #', max_size=4))))
