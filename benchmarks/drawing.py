@@ -13,6 +13,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
 
 from daq.formats.writers import recording_csv
+from daq.roles import NOMINAL_RATE_HZ
 from daq.simulation.simulator import simulate
 from gui.plotting import collect_garbage_here, pg
 from gui.window import Window
@@ -85,7 +86,7 @@ def main(scratch: Path) -> None:
     window.resize(1366, 700)
     window.show()
     workspace, runs = window.workspace, window.pages["Runs"]
-    campaign, _ = make_demo(scratch / "demo", 2)
+    campaign, _ = make_demo(scratch / "demo", 2, rate_hz=NOMINAL_RATE_HZ)
     workspace.open(campaign.folder)
     wait_for(lambda: runs.run and not workspace.tasks.pending)
     shown_s = []
