@@ -3,6 +3,7 @@
 import ctypes
 import hashlib
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -12,6 +13,12 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+TESTED = "For the tested versions, delete .venv and run this with Python 3.11."
+
+# Libraries that have no wheels, and need no compiler. Nothing else is ever built from source.
+PLAIN_SOURCES = "npTDMS,odfpy,autograd-gamma"
+# Libraries that TankLab runs without, and what is then lost.
+DISPENSABLE = {"h5py": "HDF5 and MATLAB 7.3 files cannot be read"}
 
 # What Qt's wheels load from the system, and the Debian or Ubuntu package that holds it.
 QT_LIBRARIES = {
@@ -68,8 +75,44 @@ def spell_path_in_ascii() -> None:
                 pointer.write_text(f"import sys; sys.path.append({str(ROOT)!a})\n", "ascii")
 
 
+def pip_install(*arguments: str | Path) -> bool:
+    wheels = "--only-binary", ":all:", "--no-binary", PLAIN_SOURCES
+    return succeeds(PYTHON, "-m", "pip", "install", "-q", *wheels, *arguments)
+
+
+def install_unpinned(extras: str) -> bool:
+    """The newest versions that have wheels, as on a Python that is newer than the pins."""
+    import tomllib  # Not at the top, where an old Python would fail before it is told why.
+
+    print(
+        "The versions that TankLab is tested with could not be installed: they may have no wheels "
+        "for this Python. Trying the newest that pyproject.toml allows.",
+        file=sys.stderr,
+    )
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    needed, losses = [], {}
+    for requirement in project["dependencies"]:
+        if loss := DISPENSABLE.get(re.split(r"[^\w.-]", requirement)[0]):
+            losses[requirement] = loss
+        else:
+            needed.append(requirement)
+    losses |= dict.fromkeys(project["optional-dependencies"][extras], "checks that use it fail")
+    if not pip_install(*needed):
+        return False
+    lacking = [name for name in losses if not pip_install(*needed, name)]
+    if not pip_install("--no-deps", "-e", ROOT):
+        return False
+    for name in lacking:
+        print(f"{name} could not be installed, so {losses[name]}.", file=sys.stderr)
+    print(
+        f"TankLab is installed, with libraries that it is not tested with. {TESTED}",
+        file=sys.stderr,
+    )
+    return True
+
+
 def install(extras: str) -> bool:
-    """Bring the environment up to the pinned versions; say whether that took any work."""
+    """Bring the environment up to date; say whether that took any work."""
     pins = ROOT / "constraints.txt"
     recipe = bytes(ROOT) + pins.read_bytes() + (ROOT / "pyproject.toml").read_bytes()
     stamp = VENV / f"installed-{extras}"
@@ -78,10 +121,12 @@ def install(extras: str) -> bool:
         return False
     print("Installing TankLab in .venv. This takes a few minutes, once.", file=sys.stderr)
     spell_path_in_ascii()
-    if not succeeds(sys.executable, "-m", "venv", VENV):
+    # One that works is kept: made again by another Python, it would be a mixture of the two.
+    usable = PYTHON.exists() and succeeds(PYTHON, "-c", "import pip")
+    if not usable and not succeeds(sys.executable, "-m", "venv", VENV):
         sys.exit("Python could not make .venv. On Debian or Ubuntu, install python3-venv.")
-    if not succeeds(PYTHON, "-m", "pip", "install", "-q", "-c", pins, "-e", f"{ROOT}[{extras}]"):
-        sys.exit("The installation failed. Read pip's message above, then run this again.")
+    if not (pip_install("-c", pins, "-e", f"{ROOT}[{extras}]") or install_unpinned(extras)):
+        sys.exit(f"The installation failed. Read pip's message above, then try again. {TESTED}")
     spell_path_in_ascii()
     stamp.write_bytes(wanted)
     return True
