@@ -68,9 +68,17 @@ def analyse_decay(
     gm_m: float | None = None,
     faults: FaultRule | None = None,
 ) -> Decay:
-    """Find the release in a roll that was sampled at `rate_hz`, and fit the free decay after it.
+    """Find the release in a record of roll, and fit the free decay after it.
 
-    All is at model scale. `gm_m` gives the gyradius, and `faults` the screen's settings.
+    Args:
+        time_s: The samples' times, in model seconds.
+        roll_deg: The roll, in degrees.
+        rate_hz: Samples for each model second.
+        gm_m: The model's GM in metres, which gives the gyradius.
+        faults: The screen for faulty samples, as in a campaign's `settings.faults`.
+
+    Returns:
+        The natural period, the damping and any gyradius, at model scale.
     """
     if gm_m is not None:
         require_positive(GM=gm_m)

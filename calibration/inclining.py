@@ -68,9 +68,20 @@ def incline(
     km_error_m: float = 0.0,
     rejected: Collection[int] = (),
 ) -> Inclining:
-    """Fit tan(heel) = moment / (displacement * GM) + offset.
+    """Fit tan(heel) = moment / (displacement * GM) + offset. All is at model scale.
 
-    The displacement includes the inclining masses. `rejected` numbers readings from 1.
+    Args:
+        moment_kg_m: The heeling moment of each reading, in kg m: the masses times their shifts.
+        heel_deg: The heel of each reading in degrees, positive to the same side as the moment.
+        displacement_kg: The model's mass in kg, with the inclining masses.
+        km_m: The metacentre's height above the keel, in metres.
+        free_surface_m: The free-surface correction in metres, which is taken off KG.
+        displacement_error_kg: The standard uncertainty of the displacement, in kg.
+        km_error_m: The standard uncertainty of KM, in metres.
+        rejected: The readings to leave out, numbered from 1.
+
+    Returns:
+        GM and KG in model metres, with their standard errors and 95% intervals.
     """
     require_positive(displacement=displacement_kg, KM=km_m)
     require_positive(

@@ -32,7 +32,17 @@ class ProbeCalibration:
 
 
 def calibrate_probe(role: str, reading_v: FloatArray, immersion_m: FloatArray) -> ProbeCalibration:
-    """Deeper immersion is positive, since it is what a crest does to the probe."""
+    """Fit a wave probe's line: elevation = gain * reading + offset.
+
+    Args:
+        role: "wave_fixed" or "wave_travel".
+        reading_v: An array of the probe's readings in volts, one for each step.
+        immersion_m: An array of its immersions, in model metres. Deeper is positive, since that is
+            what a crest does to the probe.
+
+    Returns:
+        The gain in m/V, the offset in model metres, and how far the steps lie off the line.
+    """
     if len(np.unique(immersion_m)) < 2:
         raise TankLabError("A line needs two depths or more.", "Move the probe and read it again.")
     if np.ptp(reading_v) == 0:

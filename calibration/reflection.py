@@ -73,10 +73,17 @@ def check_array(positions_m: Sequence[float], depth_m: float) -> None:
 def separate_waves(
     elevations_m: Sequence[FloatArray], rate_hz: float, positions_m: Sequence[float], depth_m: float
 ) -> Reflection:
-    """At each frequency, fit a wave going each way to the probes by least squares.
+    """At each frequency, fit a wave going each way to three or more probes by least squares.
 
-    `elevations_m` holds each probe's samples, on one even clock of `rate_hz` and with no gaps.
-    `positions_m` rise in the direction in which the incident waves travel.
+    Args:
+        elevations_m: Each probe's samples in model metres, on one even clock and with no gaps.
+        rate_hz: Samples for each model second.
+        positions_m: The probes' positions in model metres, rising the way the incident waves
+            travel.
+        depth_m: The water's depth, in model metres.
+
+    Returns:
+        The Hm0 of both waves and their spectra at model scale, and the reflection coefficient.
     """
     check_array(positions_m, depth_m)
     require_positive(rate=rate_hz)

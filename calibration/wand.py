@@ -30,7 +30,19 @@ class WandCheck:
 def check_wand(
     first_m: FloatArray, second_m: FloatArray, *, length_m: float = 0.5, tolerance_m: float = 0.001
 ) -> WandCheck:
-    """Each marker has a row of x, y, z for each frame. A lost one is NaN, or all zeros."""
+    """Check motion capture by the distance that it measures between a wand's two markers.
+
+    Args:
+        first_m: One marker, with a row of x, y, z for each frame, in model metres. Where it is
+            lost, the row is NaN or all zeros.
+        second_m: The other marker, likewise.
+        length_m: The wand's true length, in model metres.
+        tolerance_m: The most that the mean's error plus two standard deviations may come to, in
+            model metres.
+
+    Returns:
+        The measured length and its scatter in model metres, and whether it `passed`.
+    """
     require_positive(wand_length=length_m, tolerance=tolerance_m)
     distance_m = np.linalg.norm(first_m - second_m, axis=1)
     at_origin = ~first_m.any(axis=1) | ~second_m.any(axis=1)

@@ -11,7 +11,11 @@ _WINDOWS_BAD_NAMES = (123, 206, 267)  # The name's syntax, its length, and a fol
 class TankLabError(ValueError):
     """A refusal that a user can act on: where, what is wrong, and what to do.
 
-    `cause` and `remedy` are whole sentences.
+    Args:
+        cause: What is wrong, in whole sentences.
+        remedy: What to do, in whole sentences.
+        source: The file, run or device that it is about.
+        line: The line in that file, counted from 1.
     """
 
     def __init__(

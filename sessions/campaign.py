@@ -65,6 +65,9 @@ class Campaign:
     `recovered` holds those runs' ids. `problems` holds the damaged files that were last met, and
     `notes` what else was odd among the files. It can be held open: each look at it shows what
     others have changed since.
+
+    Args:
+        folder: The one that holds campaign.toml.
     """
 
     def __init__(self, folder: str | Path) -> None:
@@ -100,6 +103,16 @@ class Campaign:
     def create(
         cls, folder: str | Path, scale: float, settings: Changes | None = None
     ) -> "Campaign":
+        """Begin a campaign.
+
+        Args:
+            folder: One that holds no campaign yet. It is made if need be.
+            scale: N, for a model at 1:N.
+            settings: Values by dotted key, as in {"model.beam_m": 13.5}.
+
+        Returns:
+            The new campaign, open.
+        """
         folder = Path(folder)
         text = changed_settings_text(new_settings_text(scale), settings or {})
         with naming(folder):
@@ -115,7 +128,17 @@ class Campaign:
     def open_or_create(
         cls, folder: str | Path, scale: float | None, settings: Changes | None = None
     ) -> "Campaign":
-        """`scale` is needed to create it. It never changes an existing campaign's in passing."""
+        """Open the campaign in a folder, or begin one there.
+
+        Args:
+            folder: The campaign's folder.
+            scale: N, for a model at 1:N. Needed to create it. One that is not an existing
+                campaign's is refused.
+            settings: Values by dotted key, as in {"model.beam_m": 13.5}.
+
+        Returns:
+            The campaign, open.
+        """
         if not is_campaign(Path(folder)):
             if scale is None:
                 raise TankLabError(
@@ -136,7 +159,11 @@ class Campaign:
         return campaign
 
     def configure(self, changes: Changes) -> None:
-        """Change settings by dotted key. The next look at the runs analyses them again."""
+        """Change settings. The next look at the runs analyses them again.
+
+        Args:
+            changes: Values by dotted key, as in {"model.beam_m": 13.5}.
+        """
         with self.writing():
             path = self.folder / SETTINGS_FILE
             changed = changed_settings_text(read_text(path), changes)
@@ -145,7 +172,14 @@ class Campaign:
             self._read_settings()
 
     def runs(self, progress: Progress | None = None) -> list[Row]:
-        """Every run's row, brought up to date. Saves the tables too, unless it may not write."""
+        """Bring the runs up to date. Saves the tables too, unless it may not write.
+
+        Args:
+            progress: Called with the number of runs done and their total.
+
+        Returns:
+            A row for each run: a dict by the run table's columns.
+        """
         with ExitStack() as stack:
             saving = False
             with suppress(CampaignBusyError, OSError):
@@ -154,15 +188,34 @@ class Campaign:
             return self.refresh(touched=True, progress=progress, save=saving)
 
     def table(self) -> "pd.DataFrame":
-        """The same as `runs`, for pandas."""
+        """The same as `runs`, for pandas.
+
+        Returns:
+            The run table. Its results are full scale, and its clock times model seconds.
+        """
         return data_frame(self.runs())
 
     def run(self, run_id: str) -> Run:
-        """One run's samples and analysis."""
+        """Load one run, and analyse it.
+
+        Args:
+            run_id: The run's id.
+
+        Returns:
+            Its samples at model scale in `recording`, and its analysis in `result`.
+        """
         return self.run_under(run_id, self.settings)
 
     def run_under(self, run_id: str, settings: Settings) -> Run:
-        """The same under other settings than the campaign's. Nothing is stored."""
+        """The same as `run`, under other settings than the campaign's. Nothing is stored.
+
+        Args:
+            run_id: The run's id.
+            settings: Those to analyse it by.
+
+        Returns:
+            Its samples and that analysis.
+        """
         if run_id not in (parts := self._parts()):
             close = difflib.get_close_matches(run_id, list(parts), n=1)
             remedy = f'Did you mean "{close[0]}"?' if close else "tanklab runs lists them."
@@ -170,27 +223,62 @@ class Campaign:
         return self._load(run_id, parts[run_id], settings, read_library(self.folder))
 
     def run_ids(self) -> list[str]:
+        """List the runs without analysing them.
+
+        Returns:
+            Their ids, sorted.
+        """
         return sorted(self._parts())
 
     def stored_ids(self) -> list[str]:
-        """The runs that have a file of their own: all but those that were split from another."""
+        """List the runs that have a file of their own.
+
+        Returns:
+            The ids of all but those that were split from another.
+        """
         paths = (self.folder / "runs").glob("*.parquet")
         return sorted(path.stem for path in paths if not path.name.startswith("."))
 
     def run_path(self, run_id: str) -> Path:
-        """The file that holds the run's samples."""
+        """Where a run's samples are.
+
+        Args:
+            run_id: The run's id.
+
+        Returns:
+            The Parquet file that holds them.
+        """
         return run_path(self.folder, self._part(run_id).stored_id)
 
     def logged_ids(self) -> list[str]:
-        """The ids that have amendments, whether or not their runs are still there."""
+        """List the runs that have amendments.
+
+        Returns:
+            Their ids, whether or not the runs are still there.
+        """
         return [path.stem for path in self.log_path("").parent.glob("[!.]*.json")]
 
     def log_path(self, run_id: str) -> Path:
+        """Where a run's amendments are.
+
+        Args:
+            run_id: The run's id.
+
+        Returns:
+            The log's file, which exists once there is one.
+        """
         return self.folder / "amendments" / f"{run_id}.json"
 
     @contextmanager
     def writing(self, patience_s: float = 2.0) -> Iterator[None]:
-        """Be the campaign's one writer, with the settings as they now stand on disk."""
+        """Be the campaign's one writer, with the settings as they now stand on disk.
+
+        Args:
+            patience_s: How many real seconds to wait for another writer, before refusing.
+
+        Returns:
+            A context to use in a `with`.
+        """
         with self._lock.held(patience_s):
             self._read_settings()
             self._writers += 1
@@ -200,10 +288,24 @@ class Campaign:
                 self._writers -= 1
 
     def write(self, path: Path, content: bytes) -> None:
+        """Write one of the campaign's files, whole or not at all.
+
+        Args:
+            path: The file.
+            content: All its bytes.
+        """
         write_atomically(path, content, scratch=self.folder)
 
     def entry(self, run_id: str, result: RunResult) -> Entry:
-        """The index's entry for a run that is stored, and was analysed under today's settings."""
+        """Prepare a stored run for `refresh`, so that it is not analysed twice.
+
+        Args:
+            run_id: The run's id.
+            result: Its analysis under today's settings.
+
+        Returns:
+            Its entry in the index.
+        """
         return self._entry(run_id, self._part(run_id), result, self.settings)
 
     def refresh(
@@ -217,8 +319,15 @@ class Campaign:
     ) -> list[Row]:
         """Analyse the runs whose inputs changed, and make the tables match.
 
-        To save, the caller must be `writing`. `fresh` holds entries that it has just made.
-        `touched` also reads each file that was written to or copied, which could have harmed it.
+        Args:
+            fresh: Entries that the caller has just made, by run id.
+            everything: Analyse every run again.
+            touched: Also read each file that was written to or copied, which could have harmed it.
+            progress: Called with the number of runs done and their total.
+            save: Write the index and the tables. For that, the caller must be `writing`.
+
+        Returns:
+            A row for each run.
         """
         settings, parts = self._read_settings(), self._parts()
         library = read_library(self.folder)

@@ -41,10 +41,18 @@ def read(
     group: str | None = None,
     long_axis: LongAxis = "x",
 ) -> Recording:
-    """The samples of any file that TankLab reads, by role, in deg, m and m/s.
+    """Read any file of samples that TankLab can import. Warnings come as Python warnings.
 
-    `map` gives roles their columns, as "COLUMN[:UNIT]". `rate_hz` is for a file with no clock.
-    `body` and `group` choose among several. `long_axis` is the tracked body's axis to the bow.
+    Args:
+        path: The file.
+        map: Roles and their columns, each as "COLUMN[:UNIT]", where the names do not say.
+        rate_hz: Samples for each model second, in a file with no clock.
+        body: The rigid body, where Qualisys has several.
+        group: The sheet, group or variable, among several.
+        long_axis: The tracked body's axis to the bow: "x", "y", "-x" or "-y".
+
+    Returns:
+        The samples by role, at model scale, in deg, m and m/s.
     """
     options = ReadOptions(parse_map(map), rate_hz, body, group=group, long_axis=long_axis)
     recording = read_recording(Path(path), options)
@@ -74,14 +82,34 @@ def process(
     long_axis: LongAxis | None = None,
     watch: threading.Event | None = None,
 ) -> "pd.DataFrame":
-    """Import files or folders into a campaign, and return its run table.
-
-    With `together` the files are one run. `align` is "start", "clock" or a column that they share,
-    and `offset_s` is added to the times of those without roll. `from_s` and `until_s` take part of
-    the record, in model seconds. `long_axis` is for these runs alone, in place of the campaign's.
-    With `watch`, it goes on importing files as they are finished, until that event is set.
+    """Import files or folders into a campaign. Files that are already in it are passed over.
 
     If any file is refused, the others are stored first, and then one error names them all.
+
+    Args:
+        paths: A file or a folder, or several.
+        campaign: The campaign's folder. It is created if need be.
+        scale: N, for a model at 1:N. Needed to create the campaign.
+        hs_m: The runs' nominal Hs, in full-scale metres. Otherwise each file's name gives it.
+        condition: The name of the runs' loading or damage case.
+        map: Roles and their columns, each as "COLUMN[:UNIT]", where the names do not say.
+        rate_hz: Samples for each model second, in a file with no clock.
+        body: The rigid body, where Qualisys has several.
+        settings: Changes to the campaign's settings by dotted key, as in {"start.floor": 0.1}.
+        reread: Read anew the files that were imported before.
+        group: The sheet, group or variable, among several.
+        together: The files are one run.
+        align: How the clocks of one run's files relate: "start", "clock" or a column that they
+            share.
+        offset_s: Model seconds to add to the times of a run's files that do not hold roll.
+        from_s: Leave out what comes before, in model seconds on the record's clock.
+        until_s: Leave out what comes after, likewise.
+        long_axis: The tracked body's axis to the bow for these runs alone, in place of the
+            campaign's.
+        watch: Go on importing files as they are finished, until this event is set.
+
+    Returns:
+        The campaign's run table, with a row for each run.
     """
     options = ImportOptions(
         hs_m,
@@ -127,10 +155,22 @@ def channel(
     withdraw: bool = False,
     scale: float | None = None,
 ) -> Record:
-    """From now on, the role's volts or counts become gain * reading + offset, in deg, m or m/s.
+    """From now on, a role's volts or counts become gain * reading + offset.
 
-    `steps` is a table to fit both to. `unit` is that of the readings, if they are neither volts nor
-    counts. `withdraw` ends the role's gains. `scale` is needed to create the campaign.
+    Give a gain with any offset, or steps, or withdraw. `recalibrate` applies it to stored runs.
+
+    Args:
+        campaign: An open `Campaign`, or its folder.
+        role: Such as "roll" or "wave_fixed".
+        gain: Model deg, m or m/s for each unit of the reading. A negative one turns the sign.
+        offset: In model deg, m or m/s.
+        steps: A table with the columns reading and value, to fit the gain and the offset to.
+        unit: That of the readings, if they are neither volts nor counts.
+        withdraw: End the role's gains.
+        scale: N, for a model at 1:N. Needed to create the campaign.
+
+    Returns:
+        The record of the calibration, as the campaign keeps it.
     """
     calibration = channel_calibration(
         role, gain=gain, offset=offset, steps=steps, unit=unit, withdraw=withdraw
@@ -141,7 +181,15 @@ def channel(
 
 
 def recover(campaign: Campaign, run_id: str | None = None) -> list[str]:
-    """Store the runs that another computer left unfinished, all or one, and return their ids."""
+    """Store the runs that another computer left unfinished.
+
+    Args:
+        campaign: An open `Campaign`.
+        run_id: Only this one.
+
+    Returns:
+        The ids of the runs that were stored.
+    """
     return recover_from_elsewhere(campaign.folder, run_id)
 
 
@@ -155,10 +203,20 @@ def reflection(
     from_s: float | None = None,
     until_s: float | None = None,
 ) -> Reflection:
-    """The incident and the reflected waves in a file of three or more probes, at model scale.
+    """Tell the incident waves from the reflected ones, in a file of three or more probes.
 
-    `positions_m` rise along the waves. They are those of the columns `probes`, or else of the
-    file's own in order. `rate_hz` is for a file with no clock. `from_s` and `until_s` take a part.
+    Args:
+        path: The file.
+        positions_m: The probes' positions in model metres, rising the way the incident waves
+            travel.
+        depth_m: The water's depth, in model metres.
+        probes: Their columns, each as "COLUMN[:UNIT]". Otherwise the file's own, in order.
+        rate_hz: Samples for each model second, in a file with no clock.
+        from_s: Leave out what comes before, in model seconds on the record's clock.
+        until_s: Leave out what comes after, likewise.
+
+    Returns:
+        The Hm0 of both waves and their spectra at model scale, and the reflection coefficient.
     """
     options = ReadOptions(rate_hz=rate_hz, from_s=from_s, until_s=until_s)
     result = reflection_from_file(Path(path), positions_m, depth_m, options, probes).result
@@ -167,9 +225,16 @@ def reflection(
 
 
 def originals(campaign: Campaign, run_id: str) -> list[Channel]:
-    """An imported run's channels as they came, each on its own clock and in its own unit.
+    """An imported run's channels as they came.
 
     For a run that was recorded live they are on the run's clock; the folder streams has the rest.
+
+    Args:
+        campaign: An open `Campaign`.
+        run_id: The run's id.
+
+    Returns:
+        Each channel on its own clock and in its own unit, at model scale.
     """
     run = campaign.run(run_id)
     stored_as = campaign.run_path(run_id).stem
@@ -188,12 +253,24 @@ def stats(
     seed: int = 0,
     prior: Prior = "jeffreys",
 ) -> Statistics:
-    """The survival statistics of a campaign, a table, or the example "pentalina" or "estonia".
+    """The survival statistics of a set of runs.
 
-    `confidence` is that of every interval, and `method` that of the bounds on a share.
-    `exposure_s` is a table's time of a survival. `predictors` are columns to fit beside Hs.
-    The limiting Hs is for lasting `required_time_s` with the probability `assurance`.
-    `prior` is the band's: "jeffreys" or "vague". Times are full scale.
+    Args:
+        source: A campaign or its folder, a table's path, "pentalina" or "estonia".
+        confidence: That of every bound and interval, as a share.
+        method: That of the bounds on a share: "clopper-pearson" or "continuity-corrected".
+        exposure_s: A table's time of a survival, in full-scale seconds, if not 1800.
+        predictors: Columns to fit beside Hs.
+        assurance: The probability with which the ship must last, for the limiting Hs and the
+            survival times.
+        required_time_s: How long it must last for the limiting Hs, in full-scale seconds. Otherwise
+            the exposure time.
+        seed: That of the sampler and of the search for modes.
+        prior: That of the capsize band: "jeffreys" or "vague".
+
+    Returns:
+        The figures for each Hs in `sea_states` and for each condition in `capsize_bands`, at full
+        scale. They are provisional while any run is in `unreviewed`.
     """
     questions = Questions(confidence, method, assurance, required_time_s, seed, prior)
     return open_study(source, exposure_s, predictors).statistics(questions)
@@ -208,7 +285,20 @@ def plan(
     condition: str | None = None,
     exposure_s: float | None = None,
 ) -> Plan:
-    """The Hs to run next, and the runs that a wanted precision needs."""
+    """Choose the Hs to run next, and estimate how many more runs are needed.
+
+    Args:
+        source: A campaign or its folder, a table's path, "pentalina" or "estonia".
+        range_m: The lowest and the highest Hs to choose from, in full-scale metres. Otherwise those
+            planned or run.
+        precision_m: The wanted half-width of the interval on the critical Hs, in full-scale metres.
+        confidence: That of the interval, as a share.
+        condition: The loading or damage case, where there are several.
+        exposure_s: A table's time of a survival, in full-scale seconds, if not 1800.
+
+    Returns:
+        The plan, with `next_hs_m` and `runs_needed`, at full scale.
+    """
     study = open_study(source, exposure_s)
     for note in study.notes:
         warnings.warn(note, stacklevel=2)

@@ -77,10 +77,20 @@ def simulate(
     target: SeaTarget | None = None,
     rate_hz: float = NOMINAL_RATE_HZ,
 ) -> Recording:
-    """One run in a full-scale `hs_m`: the same for the same seed.
+    """Simulate one run. The same arguments give the same samples.
 
-    `mishap` spoils it as a tank day can: a `Mishap`, or just the name of its kind. `target`
-    gives the sea's full-scale Tp and gamma, if they are not the test method's.
+    Args:
+        hs_m: The nominal Hs, in full-scale metres, up to 20.
+        seed: That of the waves, the flooding and the sensors' noise.
+        scale: N, for a model at 1:N.
+        exposure_s: How long the waves run if the ship survives, in full-scale seconds.
+        ship: Its stability and flooding at full scale, if not the default `DamagedShip`'s.
+        mishap: What spoils the run, as on a tank day: a `Mishap`, or just the name of its kind.
+        target: The sea's full-scale Tp and gamma, if they are not the test method's.
+        rate_hz: Samples for each model second, from 10 to 2000.
+
+    Returns:
+        The nine channels at model scale, in deg, m and m/s, marked as simulated.
     """
     if not 0 < hs_m <= 20:
         raise TankLabError(f"An Hs of {hs_m:g} m cannot be simulated.", "Give up to 20 m.")

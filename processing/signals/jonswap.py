@@ -18,7 +18,13 @@ GAMMA_RANGE = (1.0, 10.0)
 
 @dataclass(frozen=True)
 class SeaTarget:
-    """The JONSWAP sea that is wanted, at either scale."""
+    """The JONSWAP sea that is wanted, at either full or model scale.
+
+    Args:
+        hs_m: The significant wave height, in metres.
+        tp_s: The peak period, in seconds.
+        gamma: The peak enhancement.
+    """
 
     hs_m: float
     tp_s: float
@@ -34,6 +40,14 @@ class SeaTarget:
 
     @classmethod
     def of_method(cls, hs_m: float) -> "SeaTarget":
+        """The sea that the test method asks for.
+
+        Args:
+            hs_m: The significant wave height, in metres at either full or model scale.
+
+        Returns:
+            The sea with Tp = 4 √Hs and a gamma of 3.3, at the same scale.
+        """
         require_positive(target_Hs=hs_m)
         return cls(hs_m, peak_period_s(hs_m))
 
@@ -43,19 +57,45 @@ class SeaTarget:
         return self.tp_s / TP_OVER_TZ * _moments(self.gamma)[1] / _moments(GAMMA)[1]
 
     def for_model(self, froude: Froude) -> "SeaTarget":
-        """This full-scale sea in the tank."""
+        """This full-scale sea in the tank.
+
+        Args:
+            froude: The model's scaling, as in a campaign's `settings.model.froude`.
+
+        Returns:
+            The sea at model scale.
+        """
         return SeaTarget(self.hs_m / froude.length, self.tp_s / froude.time, self.gamma)
 
     def density(self, frequency_hz: FloatArray) -> FloatArray:
+        """The sea's spectrum at given frequencies.
+
+        Args:
+            frequency_hz: In hertz, at the sea's own scale, full or model.
+
+        Returns:
+            The density at each, in m²/Hz.
+        """
         return jonswap(frequency_hz, self.hs_m, self.tp_s, self.gamma)
 
     def spectrum(self) -> tuple[FloatArray, FloatArray]:
-        """Frequencies and densities, as far as a plot needs them."""
+        """The sea's spectrum, as far as a plot needs it.
+
+        Returns:
+            Frequencies in Hz and densities in m²/Hz, at the sea's own scale.
+        """
         frequency_hz = np.linspace(0, 3.2 / self.tp_s, 320)
         return frequency_hz, self.density(frequency_hz)
 
     def is_like(self, other: "SeaTarget") -> bool:
-        """The same, but for the rounding of a typed figure."""
+        """Compare two seas.
+
+        Args:
+            other: A sea at the same scale.
+
+        Returns:
+            Whether they are the same, but for the rounding of a typed figure.
+        """
         pairs = (self.hs_m, other.hs_m), (self.tp_s, other.tp_s), (self.gamma, other.gamma)
         return all(math.isclose(mine, theirs, rel_tol=1e-3) for mine, theirs in pairs)
 

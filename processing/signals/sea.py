@@ -86,8 +86,18 @@ def measure_sea(
 ) -> Sea:
     """Hm0 = 4 sqrt(m0), Tp and Tz = sqrt(m0/m2), with H1/3 and Tz from zero up-crossings.
 
-    `time_s` and `elevation_m` are a probe's samples, taken at `rate_hz`. Each stretch between gaps
-    is taken alone, and only the rule's band counts. Frozen and wild samples are gaps.
+    Each stretch between gaps is taken alone. Frozen and wild samples are gaps.
+
+    Args:
+        time_s: The times of a probe's samples, in model seconds.
+        elevation_m: The water's elevation, in model metres.
+        rate_hz: Samples for each model second.
+        rule: The spectrum's settings, as in a campaign's `settings.sea`. Only its band of
+            frequencies counts.
+        faults: The screen for faulty samples, as in a campaign's `settings.faults`.
+
+    Returns:
+        The heights, the periods and the spectrum, at the scale of the record.
     """
     probe = screen_probe(np.asarray(time_s), np.asarray(elevation_m), rate_hz, faults)
     return sea_of(probe, -np.inf, np.inf, rule or SeaRule())

@@ -85,7 +85,16 @@ def channel_calibration(
 def recalibrate(
     campaign: Campaign, run_ids: Sequence[str] = (), progress: Progress | None = None
 ) -> Recalibration:
-    """Apply the gains now in force to stored runs, all or those named, without their sources."""
+    """Apply the gains now in force to stored runs. Their source files are not needed.
+
+    Args:
+        campaign: An open `Campaign`.
+        run_ids: Only these runs.
+        progress: Called with the number of runs done and their total.
+
+    Returns:
+        Which runs were `recalibrated`, how their results `moved`, and which were `refused`.
+    """
     with campaign.writing():
         if damaged := damaged_gains(campaign):
             raise damaged[0]

@@ -42,9 +42,17 @@ def record_train(
     reading: ReadOptions | None = None,
     clock: Clock = local_now,
 ) -> tuple[Listing, list[str]]:
-    """Keep a train's whole record from the fixed probe in the empty tank, read with `reading`.
+    """Keep a train's whole record from the fixed probe in the empty tank.
 
-    Returns the train as it now stands, and any warnings about the file.
+    Args:
+        campaign: An open `Campaign`.
+        train_id: The train's name in the library.
+        path: The record's file.
+        reading: A `ReadOptions` for what the file does not say, such as its probe's column.
+        clock: Gives the date and time to put on it.
+
+    Returns:
+        The train as it now stands, and any warnings about the file.
     """
     trains = {train.id: train for train in read_library(campaign.folder).trains}
     if train_id not in trains:
@@ -68,7 +76,15 @@ def record_train(
 
 
 def list_trains(campaign: Campaign, rows: Sequence[Row] | None = None) -> list[Listing]:
-    """The campaign's library, oldest first. `rows` are its runs, if they are at hand."""
+    """List the campaign's library of wave trains.
+
+    Args:
+        campaign: An open `Campaign`.
+        rows: Its `runs()`, if they are at hand.
+
+    Returns:
+        Each train with its full-scale target and the runs that met it, oldest first.
+    """
     rows = campaign.runs() if rows is None else rows
     return [_listing(campaign, train, rows) for train in read_library(campaign.folder).trains]
 

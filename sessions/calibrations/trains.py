@@ -85,12 +85,26 @@ def wavetrain(
     reading: ReadOptions | None = None,
     clock: Clock = local_now,
 ) -> WaveTrain:
-    """A seeded train for the wave maker, written as CSV at `rate_hz` if `to` names a file.
+    """Make a seeded wave train for the wave maker.
 
-    `hs_m` and `tp_s` are full scale. Tp and `gamma` are otherwise the `condition`'s, the
-    campaign's or the method's. `measured` is a record of this seed in the empty tank, read with
-    `reading`, to correct it from. A `campaign` gives the scale and keeps the train and the record.
-    With no `seed` it offers the next train that no run of the condition has met.
+    Args:
+        hs_m: The nominal Hs, in full-scale metres.
+        to: A CSV file to write it to.
+        scale: N, for a model at 1:N. A campaign gives its own.
+        seed: Chooses the waves. With none, a campaign offers the next train that no run of the
+            condition has met.
+        tp_s: The peak period, in full-scale seconds. Otherwise the condition's, the campaign's or
+            the test method's.
+        gamma: The JONSWAP peak enhancement, with the same defaults.
+        rate_hz: The train's samples for each model second.
+        campaign: An open `Campaign`, which keeps the train and any record of it.
+        condition: The name of the loading or damage case that it is for.
+        measured: A record of this seed in the empty tank, to correct the train from.
+        reading: How to read that record.
+        clock: Gives the date and time to put on it.
+
+    Returns:
+        The train: `time_s` and `elevation_m` at the fixed probe, at model scale.
     """
     hs_m, condition = checked_hs(hs_m), checked_condition(condition)
     usual = campaign.settings.target(hs_m, condition) if campaign else SeaTarget.of_method(hs_m)

@@ -65,10 +65,18 @@ def compliance(
     condition: str | None = None,
     rows: Sequence[Row] | None = None,
 ) -> Compliance:
-    """Pass, fail or not demonstrated, item by item with its evidence.
+    """Judge one condition under the model test method, item by item.
 
-    `hs_m` is the full-scale Hs that the ship must survive, or else the campaign's required one.
-    `condition` is needed if there are several. `rows` are the campaign's runs, if they are at hand.
+    Args:
+        campaign: An open `Campaign`, or its folder.
+        hs_m: The Hs that the ship must survive, in full-scale metres. Otherwise the campaign's
+            `method.hs_m`.
+        condition: The loading or damage case, where there are several.
+        rows: Its `runs()`, if they are at hand.
+
+    Returns:
+        The `verdict`, which is "pass", "fail" or "not demonstrated", and the `items` with their
+        evidence.
     """
     campaign = campaign if isinstance(campaign, Campaign) else Campaign(campaign)
     rows = campaign.runs() if rows is None else rows

@@ -41,10 +41,18 @@ def uncertainty(
     confidence: float = 0.99,
     exposure_s: float | None = None,
 ) -> Budgets:
-    """The budget of the critical Hs, and of GM and KG if an inclining test is on record.
+    """The uncertainty budget of the critical Hs, and of GM and KG if the model was inclined.
 
-    `probe_gain` is the standard uncertainty of the wave probe's gain, as a share: 0.01 for 1%.
-    It takes the place of the campaign's. `exposure_s` is a table's time of a survival.
+    Args:
+        source: A campaign or its folder, a table's path, "pentalina" or "estonia".
+        condition: The loading or damage case, where there are several.
+        probe_gain: The standard uncertainty of the wave probe's gain, as a share: 0.01 for 1%. It
+            takes the place of the campaign's.
+        confidence: That of the expanded uncertainties, as a share.
+        exposure_s: A table's time of a survival, in full-scale seconds, if not 1800.
+
+    Returns:
+        The `budgets` in full-scale metres, and `notes` on any that is absent or provisional.
     """
     if probe_gain is not None and not 0 <= probe_gain <= 0.25:
         raise TankLabError(

@@ -92,11 +92,25 @@ def state(
     runs: Sequence[str] = (),
     clock: Clock = local_now,
 ) -> Statement:
-    """Record that the person `by` vouches for a `topic` of the test method, in the words `text`.
+    """Record a named person's word on what TankLab cannot measure.
 
-    Some topics need a `value`, which is checked against the method. With `met` false the person
-    says that it was not met, and `withdraw` ends the topic's earlier statements. A statement about
-    runs holds for the named `runs`, or else for those that the `condition` has now.
+    Args:
+        campaign: An open `Campaign`.
+        topic: As the items of `compliance` name it, such as "basin-depth".
+        by: The person who vouches for it.
+        text: What was seen or done, in their words.
+        value: The figure that some topics need, which is checked against the method. It is in model
+            metres for "length" and "basin-depth", model millimetres for "draught", and full-scale
+            metres for "sea-area". A radius is a share of the beam or of the length.
+        met: False if the person says that the requirement was not met.
+        withdraw: End the topic's earlier statements.
+        condition: The loading or damage case, where there are several.
+        runs: The ids that a statement about runs holds for. Otherwise those that the condition has
+            now.
+        clock: Gives the date and time to put on it.
+
+    Returns:
+        The statement as it is kept.
     """
     by, text = " ".join(by.split()), text.strip()
     check_statement(topic, by, text, value, affirms=met and not withdraw)

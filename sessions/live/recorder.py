@@ -52,11 +52,18 @@ _log = logging.getLogger(__name__)
 
 
 class Recorder:
-    """Connects to the sources, each a `Source` or its name, such as `serial:COM3`.
+    """Connects to live sources, and records runs from them. Use it in a `with`.
 
     Samples that arrive before the first `watch` or `record` are kept for it. While it watches, it
     keeps the last minutes, so that a run which is begun late still has its calm water. `lead_s`
     says how many model seconds the last run took from those.
+
+    Args:
+        campaign: An open `Campaign`, which stores the runs.
+        sources: Each a `Source` or its name, such as "serial:COM3" or "sim".
+        reading: A `ReadOptions` for what the sources do not say, such as their columns' roles.
+        speed: How many times faster than real time the simulator or a replay runs.
+        clock: Gives the computer's time in seconds, for stamping what arrives.
     """
 
     def __init__(
@@ -125,6 +132,7 @@ class Recorder:
 
     @property
     def rates_hz(self) -> Mapping[str, float]:
+        """Each role's samples for each model second."""
         return self._watch.rates_hz
 
     @property
@@ -133,10 +141,27 @@ class Recorder:
         return self._watch.warnings + self._damaged
 
     def traces(self, seconds: float) -> dict[str, Trace]:
+        """The last samples of every channel, to draw.
+
+        Args:
+            seconds: How far back, in model seconds.
+
+        Returns:
+            Times and values at model scale for each role, with a NaN in each gap.
+        """
         return self._watch.traces(seconds)
 
     def recent(self, channel: str, seconds: float, *, whole: bool = True) -> Trace:
-        """A channel's last seconds, to take a reading from. Volts or counts are `<role>_raw`."""
+        """A channel's last samples, to take a reading from.
+
+        Args:
+            channel: A role, or `<role>_raw` for its volts or counts.
+            seconds: How far back, in model seconds.
+            whole: Refuse if the samples do not yet reach about that far back.
+
+        Returns:
+            Their times and their values, at model scale.
+        """
         watch, role = self._watch, channel.removesuffix("_raw")
         trace = watch.traces(seconds).get(channel)
         if trace is None:
@@ -153,12 +178,23 @@ class Recorder:
         return trace
 
     def channel_lines(self) -> list[ChannelLine]:
-        """Each column of each source, with its role, its gain, its value now and its health."""
+        """List each column of each source.
+
+        Returns:
+            For each, its role, its gain, its value now and its health.
+        """
         origins, health = self._watch.origins, self.snapshot.health
         return list(lines_of(self._descriptions, origins, health, dict(self._last)))
 
     def zeroing(self, role: str) -> Calibration:
-        """The calibration that makes a probe read zero in the calm water of the last seconds."""
+        """Find a probe's zero from the calm water of the last seconds. Nothing is kept.
+
+        Args:
+            role: "wave_fixed" or "wave_travel".
+
+        Returns:
+            The calibration that makes it read zero there.
+        """
         line = next((line for line in self.channel_lines() if line.role == role), None)
         probing = line is not None and role in WAVE_ROLES
         values_m = self.recent(role, ZEROING_S)[1] if probing else np.empty(0)
@@ -167,7 +203,11 @@ class Recorder:
         return zeroed(line, values_m, model_hs_m, self.name, simulated=self.simulated)
 
     def expect(self, hs_m: float) -> None:
-        """The Hs of the next run, against which the water is judged calm."""
+        """Say what the next run will be.
+
+        Args:
+            hs_m: Its nominal Hs in full-scale metres, against which the water is judged calm.
+        """
         self._options.hs_m = checked_hs(hs_m)
 
     def watch(self) -> None:
@@ -185,6 +225,11 @@ class Recorder:
         """Begin a run by itself once waves follow calm water. `stop` takes that back.
 
         The simulator and a replay wait for the recording, so with those it begins at once.
+
+        Args:
+            hs_m: The run's nominal Hs, in full-scale metres.
+            condition: The name of its loading or damage case.
+            duration_s: Stop it at the latest this many model seconds after it is set off.
         """
         if duration_s is not None:
             require_positive(duration=duration_s)
@@ -205,10 +250,18 @@ class Recorder:
         *,
         missed: bool = False,
     ) -> str:
-        """Begin a run, and return its id. `duration_s` is in model seconds from now.
+        """Begin a run.
 
         If it has been watching, the run begins in the last calm water, even if waves came since.
-        With `missed`, it begins before the last waves that came and went unrecorded.
+
+        Args:
+            hs_m: The run's nominal Hs, in full-scale metres.
+            condition: The name of its loading or damage case.
+            duration_s: Stop it at the latest this many model seconds from now.
+            missed: Begin before the last waves that came and went unrecorded.
+
+        Returns:
+            The run's id.
         """
         if duration_s is not None:
             require_positive(duration=duration_s)
@@ -241,6 +294,7 @@ class Recorder:
         return run_id
 
     def mark_rope(self) -> None:
+        """Mark that the rope is being pulled now. An armed run begins first."""
         with self._lock:
             if self._armed:  # The operator knows better than the probes that a run is on.
                 self._set_off()
@@ -255,13 +309,24 @@ class Recorder:
                 run.withdraw_ropes()
 
     def stop(self, *, interrupted: bool = False) -> None:
-        """Ask the run to stop, and `wait` for the result. A shutdown has `interrupted` it."""
+        """Ask the run to stop, or disarm. `wait` gives the result.
+
+        Args:
+            interrupted: It is a shutdown that stops it, and not the operator.
+        """
         self._armed = None
         if run := self._run:
             run.take.end(Ending.FAULT if interrupted else Ending.OPERATOR)
 
     def wait(self, timeout_s: float | None = None) -> Saved | None:
-        """The last run once it is saved, or None if the time ran out first."""
+        """Wait until the run has ended and is saved.
+
+        Args:
+            timeout_s: The longest wait, in real seconds.
+
+        Returns:
+            How the last run ended, with its row. None if there was none, or the time ran out first.
+        """
         return self.saved if self._idle.wait(timeout_s) else None
 
     def close(self) -> None:

@@ -46,11 +46,22 @@ def boundaries(
     assurance: float = 0.95,
     confidence: float = 0.99,
 ) -> Answer:
-    """The highest Hs in which a ship lasts 5 to 180 minutes with the probability `assurance`.
+    """The highest Hs in which a ship lasts 5 to 180 minutes.
 
-    With a `source`, it is measured for each condition, `against` its "kg" or "freeboard"; the
-    reliability model stands beside it for those with a freeboard and a critical head of water.
-    With none, it is that model alone, over `freeboards_m`. `cycles` is the waves in 30 minutes.
+    With a source it is measured for each condition, and the reliability model stands beside those
+    with a freeboard and a critical head of water. With none, it is that model alone.
+
+    Args:
+        source: A campaign or its folder, a table's path, "pentalina" or "estonia".
+        against: What the conditions are set against: "kg" or "freeboard".
+        critical_head_m: The critical head of water on the deck, in full-scale metres.
+        freeboards_m: The residual freeboards for the model alone, in full-scale metres.
+        cycles: The waves in 30 full-scale minutes: 1800 s over Tz.
+        assurance: The probability with which the ship must last.
+        confidence: That of every bound and interval, as a share.
+
+    Returns:
+        An answer with the highest Hs for each time, at full scale.
     """
     keys = {key.removesuffix("_m"): key for key in AGAINST}
     key = None if against is None else named(keys, against, "particular")

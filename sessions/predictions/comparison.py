@@ -42,7 +42,18 @@ def compare(
     particulars: Mapping[str, float] | None = None,
     confidence: float = 0.99,
 ) -> Answer:
-    """The measured critical Hs against each model's. `particulars` add to those of a campaign."""
+    """Set the measured critical Hs against that of each model for which the particulars suffice.
+
+    Args:
+        source: A campaign or its folder, a table's path, "pentalina" or "estonia".
+        condition: The loading or damage case, where there are several.
+        particulars: Full-scale inputs of the predictions beside a campaign's own, as in
+            {"gz_max_m": 0.19}.
+        confidence: That of every bound and interval, as a share.
+
+    Returns:
+        An answer with each critical Hs, in full-scale metres.
+    """
     study = open_study(source).with_particulars(particulars or {})
     statistics, name = study.statistics(Questions(confidence)), study.one_condition(condition)
     answer = comparison(study, statistics, name)

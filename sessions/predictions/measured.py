@@ -51,7 +51,19 @@ def implied(
     own_sea: tuple[float, float] | None = None,
     confidence: float = 0.99,
 ) -> Answer:
-    """The s-factor that a measured or a given band implies in each sea area."""
+    """The s-factor that a measured or a given band implies.
+
+    Args:
+        source: A campaign or its folder, a table's path, "pentalina" or "estonia".
+        condition: The loading or damage case, where there are several.
+        hs_crit_m: A given band's critical Hs, in full-scale metres.
+        sigma_m: That band's sigma, in full-scale metres.
+        own_sea: The a and b of your own sea area, as `sea` gives them.
+        confidence: That of every bound and interval, as a share.
+
+    Returns:
+        An answer with the s-factor in each sea area, and its interval if the band was measured.
+    """
     areas = AREAS | ({"Your sea": SeaArea(*own_sea)} if own_sea else {})
     given = _given_band(hs_crit_m, sigma_m)
     if given and source is None:
@@ -92,9 +104,28 @@ def risk(
     evacuated_min: float = EVACUATED_MIN,
     accidents_per_year: float = COLLISIONS_A_YEAR,
 ) -> Answer:
-    """The fatality rate, the PLL and the F-N curve, in the model's sea area or at one Hs.
+    """The risk to life from flooding, in a sea area or at one Hs.
 
-    Times to capsize come from measured runs, from a given band, or from a table of damage cases.
+    Times to capsize come from one of three: measured runs, a given band, or damage cases.
+
+    Args:
+        persons: The number on board.
+        source: A campaign or its folder, a table's path, "pentalina" or "estonia".
+        condition: The loading or damage case, where there are several.
+        hs_m: One Hs in full-scale metres, in place of the whole sea area.
+        hs_crit_m: A given band's critical Hs, in full-scale metres.
+        sigma_m: That band's sigma, in full-scale metres.
+        cases: A table of damage cases, as `index` takes it.
+        model: The s-factor's model, for those cases and for the sea area.
+        own_sea: The a and b of your own sea area, as `sea` gives them.
+        evacuation: A table with the columns time, which states its unit, and evacuated.
+        evacuated_min: With no such table, the full-scale minutes after which all have left the
+            ship.
+        accidents_per_year: How often the accident happens, for each ship-year.
+
+    Returns:
+        An answer with the fatality rate, the potential loss of life for each ship-year, and the F-N
+        curve.
     """
     given, chosen = _given_band(hs_crit_m, sigma_m), s_model(model)
     if sum(origin is not None for origin in (source, given, cases)) != 1:

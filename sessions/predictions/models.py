@@ -30,7 +30,18 @@ def band(
     model: str = "solas-2009",
     s: float | None = None,
 ) -> Answer:
-    """The analytical capsize band, from an s-factor or from the stability that gives one."""
+    """The analytical capsize band, from an s-factor or from the stability that gives one.
+
+    Args:
+        gz_max_m: The largest residual GZ, in full-scale metres.
+        range_deg: The range of positive residual stability, in degrees.
+        heel_deg: The heel at equilibrium, in degrees.
+        model: The s-factor's model as `s_factor` lists them, such as "solas-2020" or "ro-pax".
+        s: The s-factor, in place of GZmax and the range.
+
+    Returns:
+        An answer with the band's critical Hs and sigma, in full-scale metres.
+    """
     chosen = s_model(model)
     name = "s_final" if s is None else "s"
     if s is None and gz_max_m is not None and range_deg is not None:
@@ -56,7 +67,15 @@ def band(
 
 
 def sea(path: str | Path) -> Answer:
-    """The sea distribution exp(-exp(a - b Hs)) that fits a table of wave statistics."""
+    """Fit the sea's distribution exp(-exp(a - b Hs)) to wave statistics.
+
+    Args:
+        path: A table with the column hs, at full scale, and cdf, probability or count beside it.
+            Alone, hs holds single observations.
+
+    Returns:
+        An answer with a, b in 1/m, and the worst miss as a share of the time.
+    """
     sheet = read_sheet(Path(path))
     hs_m, cdf = wave_statistics_in(sheet)
     with naming(path):
@@ -71,9 +90,17 @@ def sea(path: str | Path) -> Answer:
 
 
 def probit(model: str | None = None, **inputs: float | None) -> Answer:
-    """FLOODSTAND's models: the one named, or each for which the inputs suffice.
+    """FLOODSTAND's probit models of the capsize band.
 
-    The inputs are those of `floodstand.INPUTS`. With `hs_m`, it gives pf there too.
+    Args:
+        model: "1", "2", "2-adjusted" or "breach". Otherwise each for which the inputs suffice.
+        inputs: By name: `gz_max_m` in full-scale metres; `range_deg` and `heel_deg` in degrees; and
+            the ratios `kg_over_km`, `draught_over_depth`, `damage_over_length`, `breach_x_share`
+            (x/Ls) and `breach_z_share` (z/H). With `hs_m`, in full-scale metres, it gives pf there
+            too.
+
+    Returns:
+        An answer with each model's critical Hs and sigma, in full-scale metres.
     """
     given = {name: value for name, value in inputs.items() if value is not None}
     for name in given:
@@ -95,7 +122,14 @@ def probit(model: str | None = None, **inputs: float | None) -> Answer:
 
 
 def sensitivity(seed: int = 0) -> Answer:
-    """Which input of FLOODSTAND's adjusted model 2 moves pf most."""
+    """Which input of FLOODSTAND's adjusted model 2 moves pf most.
+
+    Args:
+        seed: That of the random draws of the inputs.
+
+    Returns:
+        An answer with the spread and the quartiles of pf that each input causes.
+    """
     found = floodstand.sensitivity(np.random.default_rng(abs(seed)))
     rows = tuple((i.input, *(f"{v:.3f}" for v in (i.sd, *i.quartiles))) for i in found.influences)
     headings = ("Input", ">Spread of pf", ">Lower quartile", ">Median", ">Upper quartile")
@@ -111,7 +145,18 @@ def reliability(
     cycles: float = WAVE_CYCLES,
     assurance: float = 0.95,
 ) -> Answer:
-    """The model of ingress and egress: the highest Hs for each survival time, and pf at one Hs."""
+    """The reliability model of water coming in over the freeboard and draining out.
+
+    Args:
+        freeboard_m: The residual freeboard, in full-scale metres.
+        critical_head_m: The critical head of water on the deck, in full-scale metres.
+        hs_m: An Hs at which to give pf and the survival time, in full-scale metres.
+        cycles: The waves in 30 full-scale minutes: 1800 s over Tz.
+        assurance: The probability with which the ship must last.
+
+    Returns:
+        An answer with the critical Hs and the highest Hs for each survival time, at full scale.
+    """
     model = Reliability(freeboard_m, critical_head_m, cycles)
     critical_m, pf = model.hs_at(0.5), None if hs_m is None else model.pf(hs_m)
     lasts_s = None if pf is None else survival_time_s(pf, assurance)
@@ -133,6 +178,14 @@ def reliability(
 
 
 def water_on_deck(freeboard_m: float, hs_m: float) -> Answer:
-    """The Stockholm Agreement's height of water on the deck."""
+    """The Stockholm Agreement's height of water on the deck.
+
+    Args:
+        freeboard_m: The residual freeboard, in full-scale metres.
+        hs_m: The significant wave height, in full-scale metres.
+
+    Returns:
+        An answer with the height, in full-scale metres.
+    """
     height_m = water_on_deck_m(freeboard_m, hs_m)
     return Answer({"height_m": height_m}, (figures_table(("Water on deck", f"{height_m:.3f} m")),))

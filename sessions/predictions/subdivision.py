@@ -35,9 +35,23 @@ def s_factor(
 ) -> Answer:
     """The s-factor and the critical Hs under every model.
 
-    The first three are of the final stage of flooding, and give s_final. Those of the worst
-    intermediate stage give s_intermediate. The intact displacement in tonnes and the largest
-    heeling moment in tonne-metres give s_mom. `ship` is "passenger" or "cargo".
+    The final stage of flooding gives s_final, and the worst intermediate one s_intermediate. The
+    displacement and the heeling moment give s_mom.
+
+    Args:
+        gz_max_m: The largest residual GZ, in full-scale metres.
+        range_deg: The range of positive residual stability, in degrees.
+        heel_deg: The heel at equilibrium, in degrees.
+        ship: "passenger" or "cargo".
+        intermediate_gz_max_m: The intermediate stage's largest GZ, in full-scale metres.
+        intermediate_range_deg: Its range, in degrees.
+        intermediate_heel_deg: Its heel, in degrees.
+        displacement_t: The intact displacement, in full-scale tonnes.
+        heeling_moment_t_m: The largest heeling moment, in full-scale tonne-metres.
+
+    Returns:
+        An answer with each model's s-factor and full-scale critical Hs, and the factors that it
+        `lacks`.
     """
     finals = {
         name: s_factors.s_factor(model, gz_max_m, range_deg, heel_deg, ship)
@@ -98,8 +112,16 @@ def index(
 ) -> Answer:
     """The attained index A, the sum of w p s over a table of damage cases.
 
-    With the `persons` on board a passenger ship, or a cargo ship's subdivision `length_m`, it says
-    whether A reaches the required index R.
+    Args:
+        path: The table, at full scale: loading, p, and s or else gz_max, range and heel.
+        model: The s-factor's model as `s_factor` lists them, such as "solas-2020" or "ro-pax".
+        ship: "passenger" or "cargo".
+        persons: The number on board a passenger ship, which gives the required index R.
+        length_m: A cargo ship's subdivision length in full-scale metres, which gives its R.
+
+    Returns:
+        An answer with A and each loading's partial index, and whether they reach R if that is
+        known.
     """
     requirement = _requirement(ship, persons, length_m)
     cases = read_damage_cases(Path(path), s_model(model), ship)

@@ -37,13 +37,25 @@ def report(
     traces: bool = True,
     cover: Mapping[str, str | Path | None] | None = None,
 ) -> list[str]:
-    """Write the report as .html or .pdf, and return any warnings about it.
+    """Write the report of a set of runs.
 
-    `hs_m` is the Hs that the test method requires, if not the campaign's. `traces` adds every
-    run's in an appendix. `cover` gives a laboratory, logo, client, number or revision in place of
-    the campaign's. `particulars`, such as gz_max_m, feed the predictions. `confidence` and
-    `method` are those of the bounds, and `prior` the band's. `exposure_s` is a table's time of a
-    survival.
+    Args:
+        source: A campaign or its folder, a table's path, "pentalina" or "estonia".
+        to: The file, whose name ends in .html or .pdf.
+        particulars: Full-scale inputs of the predictions beside a campaign's own, as in
+            {"gz_max_m": 0.19}.
+        confidence: That of every bound and interval, as a share.
+        method: That of the bounds on a share: "clopper-pearson" or "continuity-corrected".
+        exposure_s: A table's time of a survival, in full-scale seconds, if not 1800.
+        progress: Called with the number of runs done and their total.
+        clock: Gives the date and time to put on it.
+        prior: That of the capsize band: "jeffreys" or "vague".
+        hs_m: The Hs that the test method requires, in full-scale metres, if not the campaign's.
+        traces: Add every run's traces in an appendix.
+        cover: A "laboratory", "logo", "client", "number" or "revision", in place of the campaign's.
+
+    Returns:
+        Any warnings about the report.
     """
     path = Path(to)
     if path.suffix.lower() not in _WRITERS:

@@ -37,10 +37,27 @@ def amend(
     confirm: bool = False,
     clock: Clock = local_now,
 ) -> Row:
-    """Overrule the analysis of a run, and return its new row. Times are on the record's clock.
+    """Overrule the analysis of a run. Its samples are not touched, and the log keeps the change.
 
-    `confirm` answers the run's questions: its result stands, with any changes given here. If that
-    result changes later, the run needs review again.
+    Times are model seconds on the record's clock. What is not given stays as it is.
+
+    Args:
+        campaign: An open `Campaign`.
+        run_id: The run's id.
+        reason: Why, for the log and the report.
+        start_s: When the run starts.
+        outcome: "capsized", "survived", "incomplete" or "invalid".
+        capsize_s: When the model capsized. It makes the outcome "capsized".
+        rope_s: When the rope was pulled.
+        excluded: Whether to leave the run out of the statistics.
+        hs_m: Its nominal Hs, in full-scale metres.
+        condition: The name of its loading or damage case.
+        confirm: Answer the run's questions: its result stands, with any changes given here. If that
+            result changes later, the run needs review again.
+        clock: Gives the date and time to put on it.
+
+    Returns:
+        The run's new row of the run table.
     """
     try:
         change = Decisions.model_validate(
@@ -72,9 +89,19 @@ def amend(
 def split(
     campaign: Campaign, run_id: str, *, at_s: float, reason: str, clock: Clock = local_now
 ) -> list[Row]:
-    """Part a record that holds two runs at `at_s` on its clock, and return the rows of both.
+    """Part a record that holds two runs.
 
     The first keeps the id. The stored samples are not touched, so `undo` on it joins them again.
+
+    Args:
+        campaign: An open `Campaign`.
+        run_id: The run's id.
+        at_s: Where to part it, in model seconds on the record's clock.
+        reason: Why, for the log and the report.
+        clock: Gives the date and time to put on it.
+
+    Returns:
+        The rows of both runs.
     """
     with campaign.writing(), naming(run_id):
         run = campaign.run(run_id)
@@ -90,7 +117,17 @@ def split(
 
 
 def undo(campaign: Campaign, run_id: str, *, reason: str, clock: Clock = local_now) -> Row:
-    """Take back the run's last amendment. The log keeps both."""
+    """Take back a run's last amendment. The log keeps both.
+
+    Args:
+        campaign: An open `Campaign`.
+        run_id: The run's id.
+        reason: Why, for the log and the report.
+        clock: Gives the date and time to put on it.
+
+    Returns:
+        The run's new row of the run table.
+    """
     with campaign.writing(), naming(run_id):
         run = campaign.run(run_id)
         if not in_force(run.result.amendments):

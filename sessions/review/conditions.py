@@ -21,9 +21,18 @@ def add_condition(campaign: Campaign, name: str) -> str:
 def rename_condition(
     campaign: Campaign, old: str, new: str, *, clock: Clock = local_now
 ) -> list[Row]:
-    """Give a condition another name, and return the campaign's rows.
+    """Give a condition another name.
 
     Its particulars go with it, and each of its runs gets an amendment. Renaming it back undoes it.
+
+    Args:
+        campaign: An open `Campaign`.
+        old: Its name now.
+        new: A name that no condition has.
+        clock: Gives the date and time to put on it.
+
+    Returns:
+        All the rows of the run table.
     """
     if not new.strip():
         raise TankLabError("The new name is empty.", "Give one.")

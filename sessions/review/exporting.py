@@ -17,7 +17,13 @@ _OWN_FOLDERS = frozenset(
 
 
 def export(campaign: Campaign, to: str | Path, run_id: str | None = None) -> None:
-    """The file's name chooses the format: .csv, .xlsx, .parquet, or .txt as Spike2 writes."""
+    """Write the run table, or one run's samples at model scale.
+
+    Args:
+        campaign: An open `Campaign`.
+        to: The file. Its name chooses the format: .csv, .xlsx, .parquet, or .txt as Spike2 writes.
+        run_id: The run whose samples to write, in place of the table.
+    """
     path = Path(to)
     suffix = path.suffix.lower()
     if suffix not in (".csv", ".xlsx", ".parquet", ".txt"):

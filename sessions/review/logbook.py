@@ -53,10 +53,18 @@ def note(
     attachments: Iterable[str | Path] = (),
     clock: Clock = local_now,
 ) -> Note:
-    """Add a note on a run, or with no `run_id` on the day, to the campaign's logbook.
+    """Add a note to the campaign's logbook. None is changed or removed: correct it with another.
 
-    `operator` is the computer's user unless it is given. `attachments` are copied into the
-    campaign. A note is never changed or removed: correct it with another.
+    Args:
+        campaign: An open `Campaign`.
+        text: The note's words.
+        run_id: The run that it is about. Otherwise it is about the day.
+        operator: Who writes it, if not the computer's user.
+        attachments: Files, which are copied into the campaign.
+        clock: Gives the date and time to put on it.
+
+    Returns:
+        The note as it is kept.
     """
     text, files = text.strip(), [Path(file) for file in attachments]
     if not (text or files):
@@ -84,7 +92,15 @@ def note(
 
 
 def logbook(campaign: Campaign, run_id: str | None = None) -> list[Note]:
-    """The campaign's notes, or one run's, oldest first."""
+    """Read the campaign's logbook.
+
+    Args:
+        campaign: An open `Campaign`.
+        run_id: Only the notes on this run.
+
+    Returns:
+        The notes, oldest first.
+    """
     notes = (found for found in _read(campaign) if isinstance(found, Note))
     return sorted((n for n in notes if run_id in (None, n.run_id)), key=lambda n: n.date)
 
