@@ -1,6 +1,5 @@
 """Parquet files with a column for each channel, TankLab's own exports among them."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -13,7 +12,7 @@ from daq.read_options import ReadOptions
 from daq.recording import SIMULATED_COLUMN, Capture
 from daq.text.encodings import MAX_FILE_BYTES
 from daq.text.grid import words_warning
-from daq.text.parquet_table import PANDAS_INDEX, is_parquet, parquet_table, unit_of
+from daq.text.parquet_table import PANDAS_INDEX, footer_of, is_parquet, parquet_table, unit_of
 from daq.text.times_of_day import dates_of
 from processing.errors import TankLabError
 
@@ -39,14 +38,12 @@ def read(data: bytes, options: ReadOptions) -> Capture:
 
 
 def _columns(table: pa.Table) -> Iterator[Series]:
-    # A run that TankLab exported has its units, and its mark as simulated, in the footer.
-    own = json.loads((table.schema.metadata or {}).get(b"tanklab", "{}"))
     for field, column in zip(table.schema, table.columns, strict=True):
         values = _values(column.combine_chunks())
         if field.name != PANDAS_INDEX or values.dtype.kind not in "iu":
             name = "Time" if field.name == PANDAS_INDEX else field.name
-            yield Series(name, values, unit_of(field) or own.get("units", {}).get(field.name))
-    if own.get("simulated") is True:
+            yield Series(name, values, unit_of(field) or None)
+    if footer_of(table, b"tanklab").get("simulated") is True:
         yield Series(SIMULATED_COLUMN, np.ones(len(table)))
 
 

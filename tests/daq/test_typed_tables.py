@@ -10,6 +10,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from daq.formats.reader import read_recording
+from daq.read_options import ReadOptions
 from daq.text.sheet import read_sheet
 from processing.errors import TankLabError
 from tests.daq import saving
@@ -172,3 +174,25 @@ def test_durations_and_stated_units(sheet):
     assert times(sheet(saving.written(lambda file: pq.write_table(minutes, file)))) == [1800]
     with pytest.raises(TankLabError, match='holds "15:50:00"'):
         times(sheet("hs,time\n2,900\n2,15:50:00\n2,700\n"))
+
+
+@pytest.mark.parametrize(
+    ("attrs", "time_s"),
+    [
+        ({"units": {"time": "min"}}, 1800),
+        ({"time": {"unit": "min"}}, 1800),
+        ({"units": "SI", "time": {"units": 60}}, 30),
+    ],
+)
+def test_a_unit_that_pandas_keeps_in_its_attrs(sheet, attrs, time_s):
+    runs = pd.DataFrame({"hs": [2.0], "time": [30.0]})
+    runs.attrs = attrs
+    assert times(sheet(saving.written(runs.to_parquet))) == [time_s]
+
+
+def test_a_records_units_in_those_attrs_are_read_too(tmp_path):
+    record = pd.DataFrame({"time": [0, 10, 20], "roll": [0.0, 0.5, 1.0]})
+    record.attrs = {"units": {"time": "ms", "roll": "rad"}}
+    record.to_parquet(tmp_path / "a.parquet")
+    found = read_recording(tmp_path / "a.parquet", ReadOptions())
+    assert (found.rate_hz, found.channels["roll"][-1]) == pytest.approx((100, 57.29578))
