@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from daq.roles import squeezed
 from daq.text.layout import Heading
 from daq.text.numbers import is_missing, is_number
 from daq.text.sheet import Sheet
@@ -24,6 +25,8 @@ MAX_RUNS = 1_000_000
 _HS_NAMES = ("hs_m", "hs", "wave height", "significant wave height")
 _RUNS_NAMES = ("runs", "trials", "n")
 _CONDITION_NAMES = ("condition", "damage case", "case")
+_RUN_LABELS = ("run", "runid", "runno", "test", "no", "number", "id", "name")
+_MOST_SEA_STATES = 50
 _ONE_WAVE_S, _LIKE_MINUTES_S = 4.0, 60.0
 _HS_HEADING = re.compile(
     r"(?i)(?:hs[\s_=:-]*)?(\d+(?:[.,p]\d+)?)\s*m?\s*(?:[\[(]\w*[\])])?(?: #\d+)?"
@@ -32,13 +35,15 @@ _HS_HEADING = re.compile(
 
 def holds_runs(sheet: Sheet) -> bool:
     """By its names, for choosing among a workbook's sheets."""
-    heights = any(_HS_HEADING.fullmatch(heading.name) for heading in sheet.headings)
-    return heights or bool(sheet.find(*_HS_NAMES) and (_time(sheet) or sheet.find(*_RUNS_NAMES)))
+    return bool(
+        _hs_headings(sheet)
+        or (sheet.find(*_HS_NAMES) and (_time(sheet) or sheet.find(*_RUNS_NAMES)))
+    )
 
 
 def runs_in(sheet: Sheet, exposure_s: float | None, predictors: Sequence[str] = ()) -> Runs:
     """`exposure_s` may be None where the table marks its survivals, or they are at 1800 s."""
-    if sheet.find(*_HS_NAMES) is None:
+    if _is_wide(sheet):
         if predictors:
             sheet.require(*_HS_NAMES)
         return _from_columns(sheet, exposure_s)
@@ -79,12 +84,13 @@ def doubts_of(sheet: Sheet, runs: Runs) -> Iterator[str]:
             yield "No run survived. Check that the times are full-scale seconds."
         if time_s.min() < _ONE_WAVE_S:
             yield f"A run lasts only {time_s.min():g} s. Check its unit, and any mark of thousands."
-    if sheet.find(*_HS_NAMES) is None:
-        times = (h for h in sheet.headings if _HS_HEADING.fullmatch(h.name))
-        words = (word for heading in times for word in sheet.words(heading))
+        if not sheet.peek("source_sha256"):
+            named_rows, columns_s = _named_rows(sheet), _columns_s(sheet)
+            yield from summary_rows.last_rows_doubts(sheet, named=named_rows, columns_s=columns_s)
+    if _is_wide(sheet):
+        words = (word for heading in _hs_headings(sheet) for word in sheet.words(heading))
         if word := next((w for w in words if w and is_missing(w) and "inf" not in w.lower()), None):
             yield f'Each "{word}" was taken as no run. For a survival, type the exposure time.'
-        yield from summary_rows.last_rows_doubts(sheet, named=_named_rows(sheet))
     elif not sheet.find("source_sha256"):
         if runs.time_s is not None and (heading := _time(sheet)):
             marked = marked_outcomes(sheet, _times_s(sheet, heading, "time")[0])
@@ -168,6 +174,7 @@ def _from_rows(
     sheet.refuse_where(counted & ~timed, "The run has no time over 0.", "Give its seconds.")
     if not own:
         summary_rows.check_blocks_end_in_no_means(sheet, hs_m, time_s)
+        summary_rows.check_last_are_runs(sheet, _columns_s(sheet), named=_named_rows(sheet))
     return _classified(sheet, conditions, hs_m, time_s, capsized, counted, exposure_s)
 
 
@@ -175,32 +182,36 @@ def _unless_bounded(time_s: FloatArray, bounded: BoolArray, exposure_s: float | 
     return ~bounded & (time_s < (exposure_s or USUAL_EXPOSURE_S))
 
 
+def _hs_headings(sheet: Sheet) -> dict[Heading, float]:
+    """The columns that are named for an Hs, and that Hs."""
+    matches = ((h, _HS_HEADING.fullmatch(h.name)) for h in sheet.headings if h.named)
+    return {heading: float(re.sub("[,pP]", ".", match[1])) for heading, match in matches if match}
+
+
+def _column_s(sheet: Sheet, heading: Heading) -> tuple[FloatArray, BoolArray]:
+    # An "m" in the heading is the wave height's, not the times'.
+    return _times_s(sheet, heading, None if size_of(heading.unit or "", "length") else "time")
+
+
 def _from_columns(sheet: Sheet, exposure_s: float | None) -> Runs:
     heights: list[float] = []
     times: list[float] = []
-    others, columns_s, bounds = [], [], list[bool]()
-    for heading in sheet.headings:
-        if match := heading.named and _HS_HEADING.fullmatch(heading.name):
-            hs_m = float(re.sub("[,pP]", ".", match[1]))
-            if not 0 < hs_m <= MAX_HS_M:
-                raise sheet.refusal(f'"{heading.name}" is not a possible Hs.', "Give metres.")
-            # An "m" in the heading is the wave height's, not the times'.
-            in_metres = size_of(heading.unit or "", "length")
-            time_s, bounded = _times_s(sheet, heading, None if in_metres else "time")
-            sheet.refuse_where(time_s <= 0, "A time must be over 0.", "Leave a missing run empty.")
-            columns_s.append(time_s)
-            times += time_s[~np.isnan(time_s)].tolist()
-            bounds += bounded[~np.isnan(time_s)].tolist()
-            heights += [hs_m] * (len(times) - len(heights))
-        else:
-            others.append(heading)
+    bounds: list[bool] = []
+    for heading, hs_m in (columns := _hs_headings(sheet)).items():
+        if not 0 < hs_m <= MAX_HS_M:
+            raise sheet.refusal(f'"{heading.name}" is not a possible Hs.', "Give metres.")
+        time_s, bounded = _column_s(sheet, heading)
+        sheet.refuse_where(time_s <= 0, "A time must be over 0.", "Leave a missing run empty.")
+        times += time_s[~np.isnan(time_s)].tolist()
+        bounds += bounded[~np.isnan(time_s)].tolist()
+        heights += [hs_m] * (len(times) - len(heights))
     if not times:
         raise sheet.refusal(
             "This is not a table of runs.",
             'Name its columns hs_m, time_s; or hs_m, runs, capsizes; or "Hs 1.5", "Hs 1.7"...',
         )
-    summary_rows.check_last_are_runs(sheet, np.array(columns_s), named=_named_rows(sheet))
-    for heading in others:
+    summary_rows.check_last_are_runs(sheet, _columns_s(sheet), named=_named_rows(sheet))
+    for heading in (heading for heading in sheet.headings if heading not in columns):
         _check_holds_no_times(sheet, heading)
     conditions = np.full(len(times), checked_condition(None), dtype=object)
     counted = np.ones(len(times), dtype=bool)
@@ -209,10 +220,31 @@ def _from_columns(sheet: Sheet, exposure_s: float | None) -> Runs:
     return _classified(sheet, conditions, np.array(heights), time_s, capsized, counted, exposure_s)
 
 
+def _is_wide(sheet: Sheet) -> bool:
+    """Whether it has a column for each Hs."""
+    return sheet.find(*_HS_NAMES) is None
+
+
+def _columns_s(sheet: Sheet) -> Iterator[FloatArray]:
+    """Each sea state's times, as `summary_rows` takes them. Of very many, the largest will do."""
+    if _is_wide(sheet):
+        yield from (_column_s(sheet, heading)[0] for heading in _hs_headings(sheet))
+        return
+    time_s = _times_s(sheet, _time(sheet) or sheet.require("time_s"), "time")[0]
+    keys = np.char.add(conditions_in(sheet).astype(str), _heights_m(sheet).astype(str))
+    _, group, sizes = np.unique(keys, return_inverse=True, return_counts=True)
+    for each in np.argsort(-sizes)[:_MOST_SEA_STATES]:
+        yield np.where(group == each, time_s, np.nan)
+
+
 def _named_rows(sheet: Sheet) -> BoolArray:
-    """Those with anything in a column that is no Hs."""
-    others = [sheet.words(h) for h in sheet.headings if not _HS_HEADING.fullmatch(h.name)]
-    return np.array([any(words[row] for words in others) for row in range(len(sheet.lines))], bool)
+    """Those with a run's name; or, with a column for each Hs, anything in another column."""
+    wide, times = _is_wide(sheet), _hs_headings(sheet)
+    naming = [
+        h for h in sheet.headings if (h not in times if wide else squeezed(h.name) in _RUN_LABELS)
+    ]
+    blank = [""] * len(sheet.lines)
+    return np.array(list(map(any, zip(blank, *map(sheet.words, naming), strict=True))), bool)
 
 
 def _check_holds_no_times(sheet: Sheet, heading: Heading) -> None:

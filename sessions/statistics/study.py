@@ -22,13 +22,13 @@ from sessions.campaign import Campaign
 from sessions.results.tables import SEA_OFF, Row, arrow_table, flags_of, is_counted, sea_is_off
 from sessions.statistics.further_columns import cases_in, with_measured_sea
 from sessions.statistics.in_words import provisional
+from sessions.statistics.outcome_columns import TRUTHS
 from sessions.statistics.run_tables import USUAL_EXPOSURE_S, doubts_of, holds_runs, runs_in
 from sessions.store.labels import checked_condition
 from sessions.store.particulars import PREDICTION_INPUTS, DamageCase, check_particulars
 
 Source: TypeAlias = "str | Path | Campaign | Study"
 
-_TRUE = ("true", "1")
 _EXAMPLES_FOLDER = Path(__file__).parent.parent / "examples"
 # Each example's credit, and what its source gives of the damage case.
 EXAMPLES = {
@@ -203,7 +203,9 @@ def _with_reviews(sheet: Sheet, runs: Runs) -> Runs:
     marks, names = sheet.find("needs_review"), sheet.find("run_id")
     if marks is None or names is None or len(sheet.words(names)) != len(runs.hs_m):
         return runs
-    asked = runs.counted & np.array([word.lower() in _TRUE for word in sheet.words(marks)], bool)
+    asked = runs.counted & np.array(
+        [TRUTHS.get(word.lower(), False) for word in sheet.words(marks)], bool
+    )
     run_ids = sheet.words(names)
     return replace(runs, unreviewed={at: run_ids[at] for at in np.flatnonzero(asked).tolist()})
 
@@ -214,5 +216,5 @@ def _gist(name: str) -> str:
 
 def _simulated(sheet: Sheet) -> tuple[bool, tuple[str, ...]]:
     heading = sheet.find("simulated")
-    marks = {word.lower() in _TRUE for word in sheet.words(heading)} if heading else set()
+    marks = {TRUTHS.get(word.lower(), False) for word in sheet.words(heading)} if heading else set()
     return True in marks, ("Simulated and measured runs are mixed here.",) if len(marks) > 1 else ()

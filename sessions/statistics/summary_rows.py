@@ -1,8 +1,13 @@
-"""Rows that sum up others under no name that says so, and that only their numbers give away."""
+"""Rows that sum up others under no name that says so, and that only their numbers give away.
+
+`columns_s` holds the times of each sea state, whatever the table's layout: one for each row of the
+sheet, and NaN where the row has none of that sea state. `named` marks the rows that a label shows
+to be runs.
+"""
 
 import re
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +17,7 @@ from processing.errors import TankLabError
 
 _MOST_SUMMARIES = 6
 _STATISTICS: dict[str, Callable[[FloatArray], Any]] = {
+    "means": np.mean,
     "minima": np.min,
     "maxima": np.max,
     "medians": np.median,
@@ -22,6 +28,14 @@ _TOGETHER = re.compile(
     r"(?i)\W*(all|both|overall|combined|pooled|together|alle|beide|tous|toutes|ensemble|σ|∑)"
     r"( (conditions|cases|runs|tests|series))?\W*"
 )
+
+
+class _Match(NamedTuple):
+    """A row, or the first of one for each sea state, that gives a statistic of the rows before."""
+
+    row: int
+    statistic: str
+    sure: bool
 
 
 def check_blocks_end_in_no_means(sheet: Sheet, hs_m: FloatArray, time_s: FloatArray) -> None:
@@ -40,39 +54,31 @@ def check_blocks_end_in_no_means(sheet: Sheet, hs_m: FloatArray, time_s: FloatAr
         raise _refusal(sheet, means[0], "means")
 
 
-def check_last_are_runs(sheet: Sheet, columns_s: FloatArray, *, named: BoolArray) -> None:
-    """With a column for each Hs. A row that is `named` may repeat an earlier time by chance."""
-    rows = range(len(sheet.lines))[-_MOST_SUMMARIES:]
-    for first in rows:
-        above = [column[np.isfinite(column)] for column in columns_s[:, :first]]
-        varied = {at: v for at, v in enumerate(above) if len(v) > 2 and np.ptp(v) > 0}
-        # Any run may end as the survivals do, or at a time that is common: that shows nothing.
-        times_s, counts = np.unique(np.concatenate(above), return_counts=True)
-        usual_s = [*times_s[counts > 2], *times_s[-1:]]
-        for row in range(first, rows.stop):
-            own_s = columns_s[list(varied), row]
-            if len(varied) > 1 and _are(np.mean, list(varied.values()), own_s):
-                raise _refusal(sheet, row, "means")
-            if named[row] or np.sum(~np.isin(own_s, usual_s)) < (
-                1 if _is_apart(sheet, first) else 2
-            ):
-                continue
-            for name, statistic in _STATISTICS.items():
-                if _are(statistic, list(varied.values()), own_s):
-                    raise _refusal(
-                        sheet, row, name, " If it is a run, number the runs in a column."
-                    )
+def check_last_are_runs(sheet: Sheet, columns_s: Iterable[FloatArray], *, named: BoolArray) -> None:
+    if match := next((m for m in _matches(sheet, _series(columns_s), named) if m.sure), None):
+        otherwise = " If it is a run, number the runs in a column." * (match.statistic != "means")
+        raise _refusal(sheet, match.row, match.statistic, otherwise)
 
 
-def last_rows_doubts(sheet: Sheet, *, named: BoolArray) -> Iterator[str]:
-    """A row of maxima looks just like a row of survivals."""
+def last_rows_doubts(
+    sheet: Sheet, *, named: BoolArray, columns_s: Iterable[FloatArray] = ()
+) -> Iterator[str]:
+    """A row of maxima looks just like a row of survivals, so only how it stands can tell."""
+    series = _series(columns_s)
+    beginnings = {rows[0] for rows, _ in series}
     rows = range(len(sheet.lines))[-_MOST_SUMMARIES:]
-    apart = [row for row in rows if _is_apart(sheet, row) and not named[row]]
+    apart = [row for row in rows if _is_apart(sheet, row) and not (named[row] or row in beginnings)]
+    unnamed = [rows[-1] for rows, _ in series if named.mean() > 0.5 and not named[rows[-1]]]
+    ask = "and was counted as a run. Is it a summary? If so, remove it and any like it."
     if apart and apart[-1] >= len(sheet.lines) - apart[-1]:
         yield (
             f"The rows from line {sheet.lines[apart[-1]]} stand apart, and were counted as runs. "
             "Are they summaries? If so, remove them."
         )
+    elif unnamed:
+        yield f"Line {sheet.lines[min(unnamed)]} lacks the name that most rows have, {ask}"
+    elif match := next(_matches(sheet, series, named), None):
+        yield f"Line {sheet.lines[match.row]} repeats the {match.statistic} of its Hs, {ask}"
 
 
 def totals_among(
@@ -110,14 +116,39 @@ def totals_among(
     return leave, tuple(notes)
 
 
+def _series(columns_s: Iterable[FloatArray]) -> list[tuple[np.ndarray, FloatArray]]:
+    """The rows and the times of each sea state."""
+    found = ((np.flatnonzero(np.isfinite(column)), column) for column in columns_s)
+    return [(rows, column[rows]) for rows, column in found if len(rows)]
+
+
+def _matches(
+    sheet: Sheet, series: list[tuple[np.ndarray, FloatArray]], named: BoolArray
+) -> Iterator[_Match]:
+    """Where every sea state whose times vary ends in the same statistic of its earlier ones."""
+    for depth in range(_MOST_SUMMARIES, 0, -1):
+        varied = [(r, t) for r, t in series if len(t) > depth + 2 and np.ptp(t[:-depth]) > 0]
+        if not varied:
+            continue
+        # Any run may end as the survivals do, or at a time that is common: that shows nothing.
+        times_s, counts = np.unique(np.hstack([t[:-depth] for _, t in series]), return_counts=True)
+        usual_s = [*times_s[counts > 2], times_s[-1]]
+        apart = all(_is_apart(sheet, rows[-depth]) for rows, _ in varied)
+        for name, statistic in _STATISTICS.items():
+            due_s = [statistic(t[:-depth]) for _, t in varied]
+            for place in range(-depth, 0):
+                rows, own_s = [r[place] for r, _ in varied], np.array([t[place] for _, t in varied])
+                if (np.abs(due_s - own_s) > 0.5).any():
+                    continue
+                telling = np.sum(~np.isin(own_s, usual_s) & ~named[rows])
+                # A run may repeat an earlier time by chance, but hardly the means.
+                sure = len(varied) > 1 if name == "means" else telling + apart > 1
+                if sure or (telling and depth == 1):
+                    yield _Match(min(rows), name, bool(sure))
+
+
 def _is_apart(sheet: Sheet, row: int) -> bool:
     return row > 0 and sheet.lines[row] > sheet.lines[row - 1] + 1
-
-
-def _are(
-    statistic: Callable[[FloatArray], Any], columns_s: list[FloatArray], own_s: FloatArray
-) -> bool:
-    return bool((np.abs([statistic(column) for column in columns_s] - own_s) <= 0.5).all())
 
 
 def _refusal(sheet: Sheet, row: int, what: str, otherwise: str = "") -> TankLabError:

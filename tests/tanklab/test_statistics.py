@@ -291,3 +291,43 @@ def test_last_runs_that_only_look_like_summaries_count(stats):
     for table in (numbered, _WIDE + "1800,1800\n", _WIDE + "1800,400\n"):
         finished = stats(table)
         assert ([state[1] for state in counts(finished.json())], finished.err) == ([5, 5], "")
+
+
+_LONG = "hs,time\n1.9,1800\n1.9,950\n1.9,1800\n{}2.3,400\n2.3,700\n2.3,310\n{}"
+
+
+@pytest.mark.parametrize(
+    ("table", "said"),
+    [
+        (
+            _LONG.format("1.9,1800\n1.9,950\n", "2.3,700\n2.3,310\n"),
+            "line 6: This row holds the min",
+        ),
+        (_LONG.format("", "1.9,4550\n2.3,1410\n"), "line 8: This row holds the sums"),
+        (_LONG.format("1.9,1800\n", "2.3,700\n"), "Line 5 repeats the maxima"),
+        (_LONG.format("", "\n1.9,1800\n"), "The rows from line 9 stand apart"),
+        ("run,hs,time\na,2,1800\nb,2,900\nc,2,700\n,2,1800\nd,3,500\n", "Line 5 lacks the name"),
+        ("Run,Hs 2,Hs 3\n1,1800,500\n2,900,1800\n3,700,600\n,1800,1800\n", "Line 5 lacks the name"),
+    ],
+)
+def test_unnamed_summaries_among_rows_of_runs_never_count_in_silence(stats, table, said):
+    assert said in stats(table).err
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        _LONG.format("1.9,1800\n\n", "2.3,1800\n"),
+        "run,hs,time\na,2,400\nb,2,900\nc,2,700\nd,2,900\ne,1,1800\n",
+    ],
+)
+def test_rows_of_runs_may_end_in_survivals_or_be_set_in_blocks(stats, table):
+    finished = stats(table)
+    assert (finished.status, finished.err) == (0, "")
+
+
+@pytest.mark.parametrize("yes", ["TRUE", "1.0", "WAHR", "yes"])
+def test_marks_of_review_and_simulation_survive_a_spreadsheet(stats, yes):
+    table = f"run_id,hs,time,needs_review,simulated\na,2,900,{yes},{yes}\nb,2,1800,,{yes}\n"
+    found = stats(table).json()
+    assert (found["unreviewed"], found["simulated"]) == (["a"], True)
