@@ -66,6 +66,18 @@ def all_overlaps(
     }
 
 
+def phase_agreement(trace: FloatArray, cycle: FloatArray) -> float:
+    """Near 1 if `trace` is one cycle of the same repeating waves, and near 0 for other waves.
+
+    The wave maker, the way down the tank and a later beginning each shift the phases smoothly with
+    frequency. So neighbouring components are shifted alike, wherever the probe stood.
+    """
+    mine, theirs = (np.fft.rfft(np.nan_to_num(each), len(cycle)) for each in (trace, cycle))
+    shifts = mine * theirs.conj()
+    steps = shifts[1:] * shifts[:-1].conj()
+    return float(abs(steps.sum()) / np.abs(steps).sum())
+
+
 def _transforms(trace: FloatArray, length: int) -> np.ndarray:
     """Of the elevation, of its square, and of where it is known."""
     known = np.nan_to_num(trace)

@@ -66,8 +66,10 @@ def read_readings(
             "Give the moved masses' sum, and their mean distance weighted by mass.",
         )
     if roll:
-        recording = read_recording(roll, options or ReadOptions(), [["roll"]])
-        heel_deg, warnings = _steady_heels(sheet, recording), sheet.warnings + recording.warnings
+        options = options or ReadOptions()
+        recording = read_recording(roll, options, [["roll"]])
+        heel_deg = _steady_heels(sheet, recording.time_s, _readings(recording, "roll", options))
+        warnings = sheet.warnings + recording.warnings
         return Readings(mass_kg, distance_m, heel_deg, recording.simulated, warnings)
     angle, deflection = sheet.find("angle", "heel", "heel angle", "roll"), sheet.find("deflection")
     if deflection and (pendulum_m is not None or not angle):
@@ -190,7 +192,8 @@ def waves_from_files(
             label = f"{path.name}: {name}" if len(paths) > 1 else name
             try:
                 with naming(f"{path}, {name}"):
-                    elevation_m = _in_metres(recording, role, probes or {}, options)
+                    gained, _ = calibrated(recording, (role and probes) or {})
+                    elevation_m = probe_elevation_m(gained, role or "wave_fixed", options)
                     seas.append(
                         measure_probe(
                             label,
@@ -223,14 +226,23 @@ def waves_from_files(
     return Calibration(check, ", ".join(map(str, paths)), simulated)
 
 
-def _steady_heels(sheet: Sheet, recording: Recording) -> FloatArray:
+def probe_elevation_m(recording: Recording, role: str, options: ReadOptions) -> FloatArray:
+    if recording.units[role] != "m":
+        raise TankLabError(
+            "The probe is in volts and has no calibration, so it gives no wave height.",
+            "Calibrate it with tanklab probe, and give that --campaign here.",
+        )
+    return _readings(recording, role, options)
+
+
+def _steady_heels(sheet: Sheet, time_s: FloatArray, roll_deg: FloatArray) -> FloatArray:
     from_s = sheet.numbers(sheet.require("from", "start"), "time")
     until_s = sheet.numbers(sheet.require("until", "to", "end"), "time")
     heels_deg = []
     for row, window_s in enumerate(zip(from_s, until_s, strict=True)):
-        window = slice(*np.searchsorted(recording.time_s, window_s))
+        window = slice(*np.searchsorted(time_s, window_s))
         try:
-            heels_deg.append(steady_heel_deg(recording.channels["roll"][window]))
+            heels_deg.append(steady_heel_deg(roll_deg[window]))
         except TankLabError as error:
             raise sheet.refusal(error.cause, error.remedy, row=row) from None
     return np.array(heels_deg)
@@ -259,18 +271,6 @@ def _probes_in(
         recording = read_recording(path, chosen)
         if (name := recording.origins["wave_fixed"].column) not in dict(found):
             yield name, None, recording
-
-
-def _in_metres(
-    recording: Recording, role: str | None, probes: Probes, options: ReadOptions
-) -> FloatArray:
-    recording, _ = calibrated(recording, probes if role else {})
-    if recording.units[role or "wave_fixed"] != "m":
-        raise TankLabError(
-            "The probe is in volts and has no calibration, so it gives no wave height.",
-            "Calibrate it with tanklab probe, and give that --campaign here.",
-        )
-    return _readings(recording, role or "wave_fixed", options)
 
 
 def _readings(recording: Recording, role: str, options: ReadOptions) -> FloatArray:

@@ -18,7 +18,7 @@ from processing.arrays import FloatArray, true_runs
 from processing.errors import TankLabError, naming
 from processing.signals.sampling import even_stretches
 from processing.verdict.screen import screen_probe
-from sessions.calibrations.from_files import with_warnings
+from sessions.calibrations.from_files import probe_elevation_m, with_warnings
 from sessions.calibrations.records import Calibration
 
 _BRIDGED_S = 0.1
@@ -88,7 +88,8 @@ def _probe(capture: Capture, options: ReadOptions, column: str) -> Recording:
             f'The probe "{column}" is in volts, so it gives no wave height.',
             "Export the probes as lengths.",
         )
-    return recording
+    elevation_m = probe_elevation_m(recording, "wave_fixed", options)
+    return replace(recording, channels={**recording.channels, "wave_fixed": elevation_m})
 
 
 def _in_likely_unit(

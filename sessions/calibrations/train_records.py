@@ -7,19 +7,23 @@ import numpy as np
 from calibration.waves import in_waves
 from daq.formats.reader import read_recording
 from daq.read_options import ReadOptions
+from processing.arrays import FloatArray
 from processing.errors import TankLabError, naming
 from processing.rules import Rules
 from processing.scaling import Froude
-from processing.signals.matching import PER_PERIOD, trace_of
+from processing.signals.jonswap import SeaTarget
+from processing.signals.matching import PER_PERIOD, phase_agreement, trace_of
 from processing.signals.sea import sea_of
-from processing.signals.synthesis import RAMP_PERIODS, correction_for
+from processing.signals.synthesis import RAMP_PERIODS, correction_for, wave_train
 from processing.verdict.screen import screen_probe
+from sessions.calibrations.from_files import probe_elevation_m
 from sessions.calibrations.gains import reading_for
 from sessions.campaign import Campaign
 from sessions.store.safe_writes import Clock
 from sessions.store.trains import Recipe, TrainRecord, packed
 
 _WHOLE = 0.98  # Of the exposure time, for a record to hold the whole train.
+_SAME_TRAIN = 0.5  # Over 30 minutes, other seeds reach about 0.4 and the same one over 0.9.
 
 
 def read_record(
@@ -31,12 +35,7 @@ def read_record(
     froude = Froude(recipe.scale)
     target, exposure_s = recipe.target.for_model(froude), recipe.exposure_s / froude.time
     with naming(path):
-        if recording.units["wave_fixed"] != "m":
-            raise TankLabError(
-                "The probe is in volts and has no calibration, so it gives no wave height.",
-                "Calibrate it with tanklab probe, and give that --campaign here.",
-            )
-        readings = recording.channels["wave_fixed"]
+        readings = probe_elevation_m(recording, "wave_fixed", options)
         probe = screen_probe(recording.time_s, readings, recording.rate_hz, rules.faults)
         first_s, last_s = in_waves(probe)
         # One exposure time holds the whole spectrum, wherever it begins between the ramps.
@@ -71,4 +70,17 @@ def read_record(
         step_m=step_m,
         trace=trace,
     )
-    return record, list(recording.warnings)
+    warnings = list(recording.warnings)
+    if phase_agreement(whole_m, _cycle(target, recipe.seed, exposure_s)) < _SAME_TRAIN:
+        warnings.append(
+            f"{path.name} does not hold the waves of seed {recipe.seed}, unless the wave maker "
+            "played them at another speed. If it is the wrong file, give the right one."
+        )
+    return record, warnings
+
+
+def _cycle(target: SeaTarget, seed: int, exposure_s: float) -> FloatArray:
+    """The wanted elevation over one exposure time after the ramp, at the rate of a trace."""
+    rate_hz = PER_PERIOD / target.tp_s
+    elevation_m = wave_train(target, seed, exposure_s, rate_hz)[1]
+    return elevation_m[RAMP_PERIODS * PER_PERIOD :][: round(exposure_s * rate_hz)]

@@ -190,7 +190,22 @@ def test_a_record_that_is_short_or_another_trains_is_refused(cli, empty, tmp_pat
     with pytest.raises(tanklab.TankLabError, match="overwrite its record"):
         offer(empty, seed=1, measured=path, to=path)
     other = tank.write(path, wave_fixed=tank.sea(7))
-    assert "whose place they take" in tanklab.record_train(empty, "train-1", other)[1][0]
+    assert "whose place they take" in tanklab.record_train(empty, "train-1", other)[1][-1]
+
+
+@pytest.mark.parametrize("along_m", [0, 8, 40])
+def test_a_first_record_is_known_as_its_trains_wherever_the_probe_stood(empty, tmp_path, along_m):
+    train, other = offer(empty, seed=1), tanklab.wavetrain(2, scale=25, seed=2, rate_hz=25)
+
+    def warnings(elevation_m):
+        waves = tank.played(elevation_m, WAVE_MAKERS["wavy"], along_m=along_m)
+        path = tank.write(tmp_path / "r.csv", wave_fixed=waves + 0.2 * np.roll(waves, 60))
+        return tanklab.wavetrain(2, scale=25, seed=1, measured=path).warnings
+
+    assert warnings(train.elevation_m) == ()
+    assert "r.csv does not hold the waves of seed 1" in warnings(other.elevation_m)[0]
+    _, said = tanklab.record_train(empty, train.id, tmp_path / "r.csv")
+    assert "does not hold the waves of seed 1" in said[0]
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 
 from daq.formats.writers import recording_csv
+from daq.read_options import ReadOptions
 from daq.simulation.simulator import simulate
+from sessions.calibrations.from_files import read_readings
 from sessions.calibrations.records import KINDS, records
 from sessions.campaign import Campaign
 from tests import support
@@ -52,6 +54,10 @@ def test_incline_from_recorded_roll(cli, tmp_path):
     )
     found = cli("incline", path, *MODEL, "--roll", record, "--json").json()
     assert found["gm_m"] == pytest.approx(GM_M, rel=1e-3)
+    roll[np.arange(len(roll)) % 10 == 0] = 0.0  # A logger's code for no reading.
+    table(record, "time,roll", time_s, roll)
+    coded = read_readings(path, roll=record, options=ReadOptions(missing=(0.0,)))
+    assert coded.heel_deg == pytest.approx(heels(), abs=2e-3)
 
 
 def test_a_probe_in_volts_gives_heights_once_calibrated(cli, campaign, tmp_path):
