@@ -30,3 +30,6 @@ def test_find_goes_on_to_another_page(manual):
     manual.search.returnPressed.emit()
     assert manual.list.currentItem().text() == "Live sources"
     assert manual.reader.textCursor().selectedText() == "null-modem"
+    manual.search.setText("no page has this")
+    manual.search.returnPressed.emit()
+    assert manual.list.currentItem().text() == "Live sources"
