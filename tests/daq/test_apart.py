@@ -5,6 +5,8 @@ import pytest
 
 from daq import apart as module
 from daq.apart import apart
+from daq.damage import unless_damaged
+from processing.errors import TankLabError
 
 
 def process_id(_data):
@@ -18,6 +20,16 @@ def crash(_data):
 
 def hang(_data):
     time.sleep(60)
+
+
+def lack_a_library(_data):
+    import no_such_library  # noqa: F401
+
+
+def test_a_library_that_is_missing_is_named_and_the_file_is_not_blamed():
+    refusal = "reads this HDF5 file could not be loaded: No module named 'no_such_library'"
+    with pytest.raises(TankLabError, match=refusal), unless_damaged("HDF5"):
+        apart(lack_a_library, b"")
 
 
 def test_one_other_process_serves_file_after_file():
