@@ -80,7 +80,7 @@ def pip_install(*arguments: str | Path) -> bool:
     return succeeds(PYTHON, "-m", "pip", "install", "-q", *wheels, *arguments)
 
 
-def install_unpinned(extras: str) -> bool:
+def install_unpinned(*, dev: bool) -> bool:
     """The newest versions that have wheels, as on a Python that is newer than the pins."""
     import tomllib  # Not at the top, where an old Python would fail before it is told why.
 
@@ -96,7 +96,8 @@ def install_unpinned(extras: str) -> bool:
             losses[requirement] = loss
         else:
             needed.append(requirement)
-    losses |= dict.fromkeys(project["optional-dependencies"][extras], "checks that use it fail")
+    if dev:
+        losses |= dict.fromkeys(project["optional-dependencies"]["dev"], "checks that use it fail")
     if not pip_install(*needed):
         return False
     lacking = [name for name in losses if not pip_install(*needed, name)]
@@ -111,11 +112,11 @@ def install_unpinned(extras: str) -> bool:
     return True
 
 
-def install(extras: str) -> bool:
+def install(*, dev: bool) -> bool:
     """Bring the environment up to date; say whether that took any work."""
     pins = ROOT / "constraints.txt"
     recipe = bytes(ROOT) + pins.read_bytes() + (ROOT / "pyproject.toml").read_bytes()
-    stamp = VENV / f"installed-{extras}"
+    stamp = VENV / ("installed-dev" if dev else "installed")
     wanted = hashlib.sha256(recipe).digest()
     if stamp.exists() and stamp.read_bytes() == wanted:
         return False
@@ -125,7 +126,8 @@ def install(extras: str) -> bool:
     usable = PYTHON.exists() and succeeds(PYTHON, "-c", "import pip")
     if not usable and not succeeds(sys.executable, "-m", "venv", VENV):
         sys.exit("Python could not make .venv. On Debian or Ubuntu, install python3-venv.")
-    if not (pip_install("-c", pins, "-e", f"{ROOT}[{extras}]") or install_unpinned(extras)):
+    project = f"{ROOT}[dev]" if dev else ROOT
+    if not (pip_install("-c", pins, "-e", project) or install_unpinned(dev=dev)):
         sys.exit(f"The installation failed. Read pip's message above, then try again. {TESTED}")
     spell_path_in_ascii()
     stamp.write_bytes(wanted)
@@ -136,7 +138,7 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - run by whatever Python the user has
         sys.exit("TankLab needs Python 3.11 or later.")
     testing = arguments[:1] == ["test"]
-    fresh = install("dev" if testing else "smr")
+    fresh = install(dev=testing)
     if sys.platform == "linux":
         install_qt_libraries(attempt=fresh)
     command = ["pytest", "-n", "auto", *arguments[1:]] if testing else ["tanklab", *arguments]

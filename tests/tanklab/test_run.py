@@ -38,7 +38,7 @@ def run(tmp_path):
 
 
 def test_the_pins_come_first_and_are_installed_once(run, capsys):
-    assert [run.install("smr"), run.install("smr")] == [True, False]
+    assert [run.install(dev=False), run.install(dev=False)] == [True, False]
     (asked,) = run.asked
     assert asked[asked.index("-c") + 1].endswith("constraints.txt")
     assert "not tested" not in capsys.readouterr().err
@@ -46,7 +46,7 @@ def test_the_pins_come_first_and_are_installed_once(run, capsys):
 
 def test_where_the_pins_have_no_wheels_it_takes_newer_ones_and_says_so(run, capsys):
     run.refused = ("-c",)
-    assert [run.install("smr"), run.install("smr")] == [True, False]
+    assert [run.install(dev=False), run.install(dev=False)] == [True, False]
     assert {*NEEDS, str(run.ROOT)} <= set(run.done)
     said = capsys.readouterr().err
     assert "with libraries that it is not tested with" in said
@@ -55,7 +55,7 @@ def test_where_the_pins_have_no_wheels_it_takes_newer_ones_and_says_so(run, caps
 
 def test_it_does_without_a_readers_library_and_builds_nothing(run, capsys):
     run.refused = ("-c", "h5py", "lifelines")
-    assert run.install("dev")
+    assert run.install(dev=True)
     assert [need[:4] for need in NEEDS if need not in run.done] == ["h5py"]
     assert "pytest" in run.done
     said = capsys.readouterr().err
@@ -67,7 +67,7 @@ def test_it_does_without_a_readers_library_and_builds_nothing(run, capsys):
 def test_without_a_library_that_it_needs_it_stops_and_tries_again_next_time(run):
     run.refused = ("-c", "numpy")
     with pytest.raises(SystemExit, match=r"delete \.venv and run this with Python 3\.11"):
-        run.install("smr")
+        run.install(dev=False)
     run.refused = ()
-    assert run.install("smr")
+    assert run.install(dev=False)
     assert run.made == 1
