@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from processing.signals.jonswap import SeaTarget
     from processing.signals.sea import measure_sea
     from sessions.calibrations.channels import recalibrate
-    from sessions.calibrations.trains import list_trains, record_train, wavetrain
+    from sessions.calibrations.train_library import list_trains, record_train
+    from sessions.calibrations.trains import wavetrain
     from sessions.campaign import Campaign
     from sessions.compliance.assessment import compliance
     from sessions.compliance.budget import uncertainty
@@ -83,7 +84,7 @@ _HOMES = {
     "compliance": "sessions.compliance.assessment",
     "export": "sessions.review.exporting",
     "incline": "calibration.inclining",
-    "list_trains": "sessions.calibrations.trains",
+    "list_trains": "sessions.calibrations.train_library",
     "logbook": "sessions.review.logbook",
     "measure_sea": "processing.signals.sea",
     "note": "sessions.review.logbook",
@@ -92,7 +93,7 @@ _HOMES = {
     "process": "tanklab.api",
     "read": "tanklab.api",
     "recalibrate": "sessions.calibrations.channels",
-    "record_train": "sessions.calibrations.trains",
+    "record_train": "sessions.calibrations.train_library",
     "recover": "tanklab.api",
     "reflection": "tanklab.api",
     "rename_condition": "sessions.review.conditions",

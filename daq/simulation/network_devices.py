@@ -2,24 +2,15 @@
 
 import socket
 import threading
-from collections.abc import Iterator
 from contextlib import suppress
 
-from daq.simulation.listening import HOST, TICK_S, Listener
+from daq.simulation.listening import HOST, Listener
 from daq.simulation.sketch import Sketch
 from daq.simulation.tank import Tank
 
 _DATAGRAM_BYTES = 1400
 _STALE = b"wave,roll\n" + b"0,35\n" * 200 + b"0,3"
 _RESET_S = 0.8
-
-
-def _batches(tank: Tank, sketch: Sketch, closing: threading.Event) -> Iterator[bytes]:
-    sent = tank.due()
-    while not closing.wait(TICK_S):
-        due = tank.due()
-        yield sketch.lines(sent, tank.samples(sent, due), tank.speed)
-        sent = due
 
 
 class TcpDevice:
@@ -44,7 +35,7 @@ class TcpDevice:
             client.sendall(_STALE)
             closing.wait(_RESET_S)
             client.sendall(b"\x00\xfe\xffboot\n")
-        for batch in _batches(self._tank, self._sketch, closing):
+        for batch in self._sketch.batches(self._tank, closing):
             client.sendall(batch)
 
 
@@ -69,7 +60,7 @@ class UdpDevice:
         self._socket.close()
 
     def _run(self) -> None:
-        for batch in _batches(self._tank, self._sketch, self._closing):
+        for batch in self._sketch.batches(self._tank, self._closing):
             for first in range(0, len(batch), _DATAGRAM_BYTES):
                 with suppress(OSError):
                     self._socket.sendto(batch[first : first + _DATAGRAM_BYTES], (HOST, self.port))

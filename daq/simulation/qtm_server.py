@@ -76,12 +76,12 @@ class QtmServer:
 
     def frames(self, first: int, rows: FloatArray) -> bytes:
         """The packets of the tank's samples from `first` on."""
+        if len(rows) == 0:
+            return b""
         setup, (_, bodies, zero) = self._setup, self._states[-1]
         numbers = first + np.arange(len(rows))
         ticks = np.floor(np.append(first - 1, numbers) * (setup.rate_hz / NOMINAL_RATE_HZ))
         sent = (np.diff(ticks) > 0) & (self._chance.random(len(rows)) >= setup.skipped)
-        if len(rows) == 0:
-            return b""
         poses, packets = self._poses(rows), []
         analog = self._analog(first, rows)
         for index in range(len(rows)):

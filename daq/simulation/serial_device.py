@@ -15,7 +15,6 @@ from processing.errors import TankLabError, naming
 
 __all__ = ["TANK_SIDE_ROLES", "SerialDevice"]
 
-_TICK_S = 0.01
 _HELD_TICKS = 25  # A pseudo-terminal buffers far less than a serial driver does.
 
 
@@ -71,10 +70,9 @@ class SerialDevice:
         return os.ttyname(theirs), ours
 
     def _run(self) -> None:
-        sent, unsent, patience = self._tank.due(), b"", _HELD_TICKS
-        while not self._closing.wait(_TICK_S):
-            due = self._tank.due()
-            unsent, sent = unsent + self.lines(sent, self._tank.samples(sent, due)), due
+        unsent, patience = b"", _HELD_TICKS
+        for batch in self._sketch.batches(self._tank, self._closing):
+            unsent += batch
             with suppress(*PORT_ERRORS):
                 while unsent and (written := self._write(unsent)):
                     unsent = unsent[written:]

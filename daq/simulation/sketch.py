@@ -1,7 +1,8 @@
 """The simulated tank as the lines that a device might print."""
 
 import json
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from operator import xor
@@ -9,6 +10,8 @@ from operator import xor
 from daq.recording import SIMULATED_COLUMN
 from daq.roles import NOMINAL_RATE_HZ, ROLES
 from daq.simulation.line_styles import Stamp, Style
+from daq.simulation.listening import TICK_S
+from daq.simulation.tank import Tank
 from processing.arrays import FloatArray
 
 _XDR = {"deg": "A,{},D", "m": "D,{},M", "": "G,{},"}
@@ -22,6 +25,14 @@ class Sketch:
     style: Style = Style.CSV
     stamp: Stamp = Stamp.COUNTER
     pace: float = 1.0
+
+    def batches(self, tank: Tank, closing: threading.Event) -> Iterator[bytes]:
+        """The lines of the tank's samples from now on, as they fall due."""
+        sent = tank.due()
+        while not closing.wait(TICK_S):
+            due = tank.due()
+            yield self.lines(sent, tank.samples(sent, due), tank.speed)
+            sent = due
 
     def lines(self, first: int, rows: FloatArray, speed: float = 1.0) -> bytes:
         """Of the tank's samples from `first` on. The mark of simulated data states `speed`."""
