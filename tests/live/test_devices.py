@@ -30,11 +30,25 @@ from tests.support import SCALE
 HS_M, SPEED = 4, 8
 
 
+class Clock:
+    """The computer's, until its first step. From then on a busy machine delays no arrival by it."""
+
+    def __init__(self):
+        self._now_s = None
+
+    def __call__(self):
+        return self._now_s or time.monotonic()
+
+    def step(self):
+        self._now_s = self() + 0.05
+
+
 class HeldTank(Tank):
     """Calm until it is let go, however long connecting takes on a busy machine."""
 
     def __init__(self, hs_m=HS_M, speed=SPEED):
-        super().__init__(hs_m, scale=SCALE, calm_s=0, speed=speed)
+        self.clock = Clock()
+        super().__init__(hs_m, scale=SCALE, calm_s=0, speed=speed, clock=self.clock)
         self._from = np.inf
 
     def let_go(self):
@@ -53,24 +67,38 @@ def tank():
 
 
 @pytest.fixture
-def connect(empty):
+def connect(empty, tank):
     """The floor keeps the start from resting on the noise of whichever calm seconds came first."""
     empty.configure({"start.floor": 0.1})
     with ExitStack() as stack:
 
-        def recorder_of(*devices):
+        def recorder_of(*devices, clock=tank.clock):
             sources = [stack.enter_context(closing(device)).source for device in devices]
-            recorder = stack.enter_context(Recorder(empty, sources))
+            recorder = stack.enter_context(Recorder(empty, sources, clock=clock))
             recorder.watch()
             return recorder
 
         yield recorder_of
 
 
+def play(recorder, tank, condition=None):
+    """Step the tank until that holds, or the run is saved, and let each step's samples arrive."""
+
+    def heard_s():
+        return {role: max(time_s, default=0) for role, (time_s, _) in recorder.traces(0).items()}
+
+    while not (result := condition() if condition else recorder.saved):
+        assert recorder.recording or not condition, "it never happened"
+        before_s = heard_s()
+        tank.clock.step()
+        until(lambda before_s=before_s: all(s != before_s[role] for role, s in heard_s().items()))
+    return result
+
+
 def record(recorder, tank, hs_m=HS_M):
     recorder.record(hs_m)
     tank.let_go()
-    return recorder.wait()
+    return play(recorder, tank)
 
 
 def assert_true_capsize(saved, campaign):
@@ -124,11 +152,14 @@ def test_each_style_of_line_and_stamp(connect, tank, empty, style, stamp):
 def test_a_wrong_clock_raises_an_alarm_and_is_not_used(connect, tank, empty, pace):
     recorder = connect(TcpDevice(tank, sketch=Sketch(PROBED, stamp=Stamp.SECONDS, pace=pace)))
     recorder.record(HS_M)
-    said = until(lambda: re.search(r"runs at (\S+) times", " ".join(recorder.snapshot.alarms)))
+    alarm = re.compile(r"runs at (\S+) times")
+    said = play(recorder, tank, lambda: alarm.search(" ".join(recorder.snapshot.alarms)))
     assert float(said[1]) == pytest.approx(pace, rel=0.05)
     tank.let_go()
-    reading = until(lambda: (now := recorder.snapshot.reading).state == "capsized" and now)
-    saved = recorder.wait()
+    reading = play(
+        recorder, tank, lambda: (now := recorder.snapshot.reading).state == "capsized" and now
+    )
+    saved = play(recorder, tank)
     assert_true_capsize(saved, empty)
     assert "off_rate" in saved.row["flags"]
     assert reading.clock_s == pytest.approx(saved.row["time_s"], rel=0.03)
@@ -138,7 +169,8 @@ def test_a_wrong_clock_raises_an_alarm_and_is_not_used(connect, tank, empty, pac
 def test_qtm_at_a_reduced_rate_or_with_skipped_frames_gives_a_whole_survival(connect, empty, habit):
     empty.configure({"capsize.exposure_s": 100})
     tank = HeldTank(1.5)
-    saved = record(connect(QtmServer(tank, 0, QtmSetup(analog=True, **habit))), tank, 1.5)
+    server = QtmServer(tank, 0, QtmSetup(analog=True, **habit))
+    saved = record(connect(server, clock=tank.clock), tank, 1.5)
     assert (saved.row["outcome"], saved.row["time_s"]) == ("survived", 100)
     assert not saved.row["needs_review"]
     assert not any("slower" in alarm for alarm in saved.alarms)
@@ -152,10 +184,10 @@ def test_an_old_qtm_is_followed_through_a_capture_and_new_bodies(connect, tank, 
     recorder = connect(server)
     recorder.record(HS_M)
     tank.let_go()
-    until(lambda: recorder.snapshot.reading and recorder.snapshot.reading.clock_s)
+    play(recorder, tank, lambda: recorder.snapshot.reading and recorder.snapshot.reading.clock_s)
     server.start_capture()
     server.set_bodies({MODEL: True, "Wand": True})
-    assert_true_capsize(recorder.wait(), empty)
+    assert_true_capsize(play(recorder, tank), empty)
 
 
 def test_a_qtm_too_old_to_read_is_refused(connect, tank):
