@@ -175,6 +175,9 @@ class Watch:
                 time_s, _, channels = stream.history.recent(seconds)
                 volts = [role for role in stream.roles if stream.calibrator.units[role] == "V"]
             channels = {name: values for name, values in channels.items() if name in TRACED}
+            if "roll" in channels:  # A sensor may count from 0° to 360°.
+                roll_deg = channels["roll"]
+                roll_deg[(roll_deg > 180) & (roll_deg <= 360)] -= 360
             channels |= {raw_name(role): channels[role] for role in volts}
             longest_s = max(GAP_INTERVALS / stream.rate_hz, _DRAWN_GAP_S)
             gaps = np.flatnonzero(np.diff(time_s) > longest_s) + 1

@@ -97,9 +97,10 @@ def view_of(
         label += " (no start)" if label and start_s is None else ""
         for name in (name for name in shown if name in recording.channels):
             titles[name], factor = _scaled(offered[name], recording.units[name], scale)
-            curves.append(Curve(titles[name], x, factor * recording.channels[name], x_title, label))
+            values = _roll_deg(run, settings) if name == "roll" else recording.channels[name]
+            curves.append(Curve(titles[name], x, factor * values, x_title, label))
             if alone and name == "roll":
-                heel_deg = _mean_heel_deg(run, screened["roll"], settings)
+                heel_deg = _mean_heel_deg(recording.time_s, values, screened["roll"], settings)
                 curves.append(Curve(titles[name], x, heel_deg, x_title, MEAN_HEEL))
     spectra = _spectra(runs, settings, scale)
     return View(
@@ -161,9 +162,17 @@ def longest(spans: Sequence[Span]) -> list[Span]:
     return sorted(spans, key=lambda span: span[0] - span[1])[:_MOST_SPANS]
 
 
-def _mean_heel_deg(run: Run, screened: Sequence[Span], settings: Settings) -> FloatArray:
+def _roll_deg(run: Run, settings: Settings) -> FloatArray:
+    """As the rules read it: between -180° and 180°, however its sensor counts."""
+    record = run.recording
+    roll = screen_angle(record.time_s, record.channels["roll"], record.rate_hz, settings.faults)
+    return roll.readings
+
+
+def _mean_heel_deg(
+    time_s: FloatArray, roll_deg: FloatArray, screened: Sequence[Span], settings: Settings
+) -> FloatArray:
     """Over the capsize rule's window up to each sample, without what was screened out."""
-    time_s, roll_deg = run.recording.time_s, run.recording.channels["roll"]
     good = np.isfinite(roll_deg)
     for begin_s, end_s in screened:
         good[np.searchsorted(time_s, begin_s) : np.searchsorted(time_s, end_s, "right")] = False
