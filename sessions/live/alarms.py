@@ -63,7 +63,12 @@ def check_roles(watch: Watch) -> None:
 
 
 def readiness(
-    health: Mapping[str, Health], traces: Mapping[str, Trace], settings: Settings, hs_m: float
+    health: Mapping[str, Health],
+    traces: Mapping[str, Trace],
+    settings: Settings,
+    hs_m: float,
+    *,
+    waves_due: bool = False,
 ) -> Iterator[str]:
     """What to know before a run. `traces` hold the last calm window."""
     unseen = [role for role in ROLES if role not in health]
@@ -78,7 +83,7 @@ def readiness(
         values = traces[role][1][np.isfinite(traces[role][1])]
         if health[role].unit == "V":
             yield f"{ROLES[role].title} is in volts with no calibration: it gives no wave height."
-        elif len(values):
+        elif len(values) and not waves_due:
             ripple_m = float(np.abs(values - values.mean()).max())
             if ripple_m > _CALM_SHARE * hs_m / settings.model.scale:
                 yield f"The water is not calm yet at the {ROLES[role].title.lower()} probe."

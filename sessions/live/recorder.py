@@ -17,7 +17,7 @@ from typing import Self
 import numpy as np
 
 from daq.calibrating import lacks_gain
-from daq.live.feed import Arrival, Feed
+from daq.live.feed import Arrival
 from daq.live.source import Source
 from daq.live.sources import SourceOptions, make_source
 from daq.live.timeline import Placed
@@ -29,15 +29,16 @@ from sessions.calibrations.gains import damaged_gains, reading_for
 from sessions.calibrations.records import Calibration
 from sessions.campaign import Campaign
 from sessions.live import alarms
-from sessions.live.backlog import Backlog, Beginning
 from sessions.live.columns import lines_of
 from sessions.live.console import ConsoleWatch
+from sessions.live.feeds import Feeds
 from sessions.live.journal_writer import Take
 from sessions.live.run_in_progress import RunInProgress, Saved
 from sessions.live.snapshot import Snapshot, with_health
+from sessions.live.standby import Standby
 from sessions.live.watch import Trace, Watch
 from sessions.results.tables import hs_label
-from sessions.store.journal import Ending, Header, StreamHeader
+from sessions.store.journal import Ending, Header
 from sessions.store.labels import checked_condition, checked_hs, unused_id
 from sessions.store.recovery import journal_folder
 from sessions.store.safe_writes import local_now
@@ -46,7 +47,6 @@ __all__ = ["Recorder", "Saved"]
 
 _TICK_S = 0.05
 _HEALTH_S = 0.25
-_SURE_WINDOWS = 1.5  # Of the calm window. A splash is over sooner.
 
 _log = logging.getLogger(__name__)
 
@@ -82,18 +82,14 @@ class Recorder:
         reading = self._reading()
         self._options = SourceOptions(reading, speed, scale=campaign.settings.model.scale)
         made = [make_source(s, self._options) if isinstance(s, str) else s for s in sources]
-        self._feeds = [Feed(source, clock) for source in made]
+        self._feeds = Feeds(made, reading, clock)
         try:
-            # A source may have several streams.
-            self._streams = [(f, d) for f in self._feeds for d in f.description().streams()]
-            self._descriptions = [description for _, description in self._streams]
-            self._check_choices(reading)
-            self._watch = Watch(self._descriptions, reading=reading)
+            self._watch = Watch(self._feeds.descriptions, reading=reading)
         except BaseException:
-            self._close_feeds()
+            self._feeds.close()
             raise
-        self.name = " + ".join(feed.name for feed in self._feeds)
-        self.simulated = any(description.simulated for description in self._descriptions)
+        self.name = " + ".join(source.name for source in made)
+        self.simulated = any(description.simulated for description in self._feeds.descriptions)
         self.snapshot = Snapshot()
         self.saved: Saved | None = None
         self.lead_s = 0.0
@@ -184,7 +180,7 @@ class Recorder:
             For each, its role, its gain, its value now and its health.
         """
         origins, health = self._watch.origins, self.snapshot.health
-        return list(lines_of(self._descriptions, origins, health, dict(self._last)))
+        return list(lines_of(self._feeds.descriptions, origins, health, dict(self._last)))
 
     def zeroing(self, role: str) -> Calibration:
         """Find a probe's zero from the calm water of the last seconds. Nothing is kept.
@@ -216,7 +212,7 @@ class Recorder:
             if not self.recording:
                 self._watch.calibrate(reading=self._reading())
                 self._route(None)
-                if self._backlog.calm_s != self._campaign.settings.start.calm_model_s:
+                if self._standby.backlog.calm_s != self._campaign.settings.start.calm_model_s:
                     self._forget()
 
     def arm(
@@ -234,7 +230,7 @@ class Recorder:
         if duration_s is not None:
             require_positive(duration=duration_s)
         with self._lock:
-            if self.recording or self._paced:
+            if self.recording or self._feeds.paced:
                 self.record(hs_m, condition, duration_s)
                 return
             self.expect(hs_m)
@@ -269,7 +265,7 @@ class Recorder:
             if self.recording:
                 raise TankLabError("A run is being recorded.", "Stop it first.")
             reading = self._reading()
-            watch = Watch(self._descriptions, reading=reading, paces=self._watch.paces)
+            watch = Watch(self._feeds.descriptions, reading=reading, paces=self._watch.paces)
             alarms.check_roles(watch)
             self.expect(hs_m)
             settings, header = self._campaign.settings, self._header(condition, reading)
@@ -280,7 +276,7 @@ class Recorder:
             name = f"Hs{hs_label(header.hs_m)}-{header.began:%Y%m%d-%H%M%S}"
             run_id = unused_id(name, [*self._campaign.run_ids(), *journals])
             take = Take(journal_folder(self._campaign.folder, run_id), header)
-            earlier = self._take_backlog(self._missed if missed else None)
+            earlier = self._take_backlog(missed=missed)
             self._watch, until_s = watch, duration_s and duration_s + self.lead_s
             self._run = RunInProgress(take, settings, header.hs_m, watch, until_s, header.condition)
             self.saved = None
@@ -331,12 +327,13 @@ class Recorder:
 
     def close(self) -> None:
         """Saves a run that is going on."""
-        self.stop()
+        with self._lock:  # Or the waves could begin an armed run just after the stop.
+            self.stop()
         self._idle.wait()
         self._console.close()
         self._closing.set()
         self._thread.join()
-        self._close_feeds()
+        self._feeds.close()
 
     def __enter__(self) -> Self:
         return self
@@ -346,27 +343,20 @@ class Recorder:
     ) -> None:
         self.close()
 
-    @property
-    def _paced(self) -> bool:
-        return any(description.paced for description in self._descriptions)
-
     def _forget(self) -> None:
-        self._backlog = Backlog(self._campaign.settings.start.calm_model_s)
-        self._missed: Beginning | None = None
+        self._standby = Standby(self._campaign.settings.start.calm_model_s)
 
-    def _beginning(self) -> Beginning | None:
-        settings = self._campaign.settings
-        return self._backlog.beginning(self._watch.units, settings, self._options.hs_m)
-
-    def _take_backlog(self, missed: Beginning | None) -> list[tuple[int, Arrival]]:
+    def _take_backlog(self, *, missed: bool) -> list[tuple[int, Arrival]]:
         """What belongs to a run that begins now. The feeds hold what comes until routed."""
-        for feed in self._feeds:
-            feed.hold()
-        self.lead_s, earlier = 0.0, []
+        self._feeds.hold()
+        standby, self.lead_s, earlier = self._standby, 0.0, []
         try:
             self._drain()
-            if found := missed or self._beginning():
-                earlier = list(self._backlog.since(found.at_s))
+            if not (found := standby.last_waves if missed else None):
+                standby.review(self.units, self._campaign.settings, self._options.hs_m)
+                found = standby.beginning
+            if found:
+                earlier = list(standby.backlog.since(found.at_s))
                 self.lead_s = max(self._watch.now_s(self._clock()) - found.at_s, 0)
         except Exception:  # The run itself must begin, whatever is wrong with the time before it.
             _log.exception("The samples before the run could not be taken")
@@ -384,18 +374,6 @@ class Recorder:
         self.stop(interrupted=True)
         self._idle.wait()
 
-    def _close_feeds(self) -> None:
-        for feed in self._feeds:
-            feed.close()
-
-    def _check_choices(self, reading: ReadOptions) -> None:
-        chosen = {"time", *(role for d in self._descriptions for role in d.chosen)}
-        for role, choice in reading.choices.items():
-            if role not in chosen:
-                raise TankLabError(
-                    f'No source has a column "{choice.column}" for {role}.', "Check the --map."
-                )
-
     def _reading(self) -> ReadOptions:
         """As the campaign now stands."""
         self._damaged = tuple(map(str, damaged_gains(self._campaign)))
@@ -406,16 +384,14 @@ class Recorder:
             hs_m=self._options.hs_m,
             condition=checked_condition(condition),
             began=local_now(),
-            streams=[StreamHeader(source=feed.name, description=d) for feed, d in self._streams],
+            streams=self._feeds.headers(),
             gains=tuple(reading.gains),
             long_axis=reading.long_axis,
             missing=tuple(reading.missing),
         )
 
     def _route(self, take: Take | None) -> None:
-        for feed in self._feeds:
-            first = [owner for owner, _ in self._streams].index(feed)
-            feed.send_to(partial(self._receive, self._watch, take, first), cue=take is not None)
+        self._feeds.send_to(partial(self._receive, self._watch, take), cue=take is not None)
 
     def _receive(self, watch: Watch, take: Take | None, first: int, arrival: Arrival) -> None:
         """On the source's thread: the disk first."""
@@ -449,59 +425,51 @@ class Recorder:
                 samples, self._last[index] = watch.add(index, placed), placed
                 if self._run:
                     self._run.monitor.feed(*samples)
-                elif not self._paced:
-                    self._backlog.add(index, arrival, *samples)
+                elif not self._feeds.paced:
+                    self._standby.backlog.add(index, arrival, *samples)
 
     def _look(self) -> None:
-        host_s, run = self._clock(), self._run
+        host_s, run, watch = self._clock(), self._run, self._watch
         checking = host_s - self._checked_s >= _HEALTH_S
-        if checking and self._watch.review_clocks(host_s):
+        if checking and watch.review_clocks(host_s):
             self._forget()  # Its times no longer hold.
             if run:
                 run.judge_anew()
-        now_s = self._watch.now_s(host_s)
-        reading = run.monitor.read(now_s) if run else None
+        now_s = watch.now_s(host_s)
         snapshot = replace(
             self.snapshot,
             now_s=now_s,
-            reading=reading,
-            skipped=self._watch.skipped,
-            roll_deg=self._watch.roll_deg(host_s),
+            reading=run.monitor.read(now_s) if run else None,
+            skipped=watch.skipped,
+            roll_deg=watch.roll_deg(host_s),
         )
-        if checking:
-            self._checked_s = host_s
-            faults, settings = [feed.fault for feed, _ in self._streams], self._campaign.settings
-            snapshot = with_health(
-                snapshot,
-                self._watch,
-                faults,
-                settings,
-                hs_m=self._options.hs_m,
-                host_s=host_s,
-                names=[feed.name for feed, _ in self._streams],
-            )
-            found, calm_s = None if run else self._beginning(), self._backlog.calm_s
-            unrecorded = bool(found and found.in_waves_s >= _SURE_WINDOWS * calm_s)
-            self._missed = found if unrecorded else self._missed
-            if self._missed and not self._backlog.reaches(self._missed.at_s):
-                self._missed = None
-            missed = self._missed is not None and not unrecorded
-            snapshot = replace(snapshot, unrecorded=unrecorded, missed=missed)
-        self.snapshot = snapshot
-        if snapshot.unrecorded and checking:
+        self.snapshot = self._checked(snapshot, host_s) if checking else snapshot
+        if run:
+            run.follow(self.snapshot)
+        elif checking and self._standby.unrecorded:
             self._set_off()
-        if run and reading:
-            run.alarms |= dict.fromkeys(snapshot.alarms)
-            if reading.ending:
-                run.take.end(reading.ending)
-            elif run.duration_s and now_s >= run.duration_s:
-                run.take.end(Ending.DURATION)
+
+    def _checked(self, snapshot: Snapshot, host_s: float) -> Snapshot:
+        """With what is too slow to find at every tick."""
+        standby, settings, hs_m = self._standby, self._campaign.settings, self._options.hs_m
+        self._checked_s = host_s
+        standby.review(self.units, settings, hs_m)
+        return with_health(
+            replace(snapshot, unrecorded=standby.unrecorded, missed=standby.missed),
+            self._watch,
+            self._feeds.faults,
+            settings,
+            hs_m=hs_m,
+            host_s=host_s,
+            names=self._feeds.names,
+            waves_due=self.armed and standby.beginning is not None,
+        )
 
     def _finish(self, run: RunInProgress) -> None:
         with self._lock:
             self._route(None)
             self._run = None
-        feed = self._streams[self._watch.stream_of("roll")][0]
-        saved = run.save(self._campaign.folder, self._clock(), link_lost=bool(feed.fault))
+        fault = self._feeds.faults[self._watch.stream_of("roll")]
+        saved = run.save(self._campaign.folder, self._clock(), link_lost=bool(fault))
         self.snapshot, self.saved = replace(self.snapshot, reading=None), saved
         self._idle.set()

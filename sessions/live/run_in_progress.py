@@ -10,6 +10,7 @@ from processing.errors import TankLabError
 from sessions.campaign import Campaign
 from sessions.live.journal_writer import Take
 from sessions.live.monitor import Monitor
+from sessions.live.snapshot import Snapshot
 from sessions.live.watch import Watch
 from sessions.results.analysis import probe_units
 from sessions.results.tables import Row
@@ -70,6 +71,14 @@ class RunInProgress:
                 self.monitor.feed(time_s, channels)
         for rope_s in watch.true_s(self._ropes_s):
             self.monitor.detector.mark_rope(rope_s)
+
+    def follow(self, snapshot: Snapshot) -> None:
+        """Note its alarms, and end the run if that is due."""
+        self.alarms |= dict.fromkeys(snapshot.alarms)
+        if snapshot.reading and snapshot.reading.ending:
+            self.take.end(snapshot.reading.ending)
+        elif self.duration_s and snapshot.now_s >= self.duration_s:
+            self.take.end(Ending.DURATION)
 
     def mark_rope(self, now_s: float) -> None:
         self._ropes_s.append(self._watch.journal_s(now_s))

@@ -43,10 +43,12 @@ def with_health(
     hs_m: float,
     host_s: float,
     names: Sequence[str] = (),
+    waves_due: bool = False,
 ) -> Snapshot:
     """With its health, alarms and notices made anew.
 
     For each stream, `faults` holds its source's or None, and `names` its source's name.
+    `waves_due` says that the water has been calm, and an armed run now waits for its waves.
     """
     reading, health = snapshot.reading, watch.health(host_s, settings.faults.frozen_model_s)
     found: list[str] = []
@@ -66,5 +68,5 @@ def with_health(
         traces = watch.traces(settings.start.calm_model_s)
         if watch.roll_first and "yaw" in traces:
             notices += mixing_warning(traces["yaw"][1], _YAW_STEP_DEG)
-        notices += alarms.readiness(health, traces, settings, hs_m)
+        notices += alarms.readiness(health, traces, settings, hs_m, waves_due=waves_due)
     return replace(snapshot, health=health, alarms=tuple(found), notices=tuple(notices))

@@ -16,6 +16,7 @@ from sessions.campaign import Campaign
 from sessions.live import backlog
 from sessions.live.backlog import Backlog
 from sessions.live.recorder import Recorder
+from sessions.review.viewing import view_runs
 from tests import laboratory as lab
 from tests import support
 from tests.devices import Scripted, reach, until
@@ -211,3 +212,30 @@ def test_a_probe_is_zeroed_only_in_calm_water_and_with_a_record(empty):
         for role, cause in (("wave_travel", "not calm"), ("roll", "Only a wave probe")):
             with pytest.raises(TankLabError, match=cause):
                 recorder.zeroing(role)
+
+
+def test_the_waves_that_an_armed_run_waits_for_are_no_fault(empty):
+    source = Scripted()
+    with Recorder(empty, [source]) as recorder:
+        recorder.watch()
+        source.send(day(), 80, 103)
+        until(lambda: "not calm" in str(recorder.snapshot.notices))
+        recorder.arm(2)
+        until(lambda: "not calm" not in str(recorder.snapshot.notices))
+        assert recorder.armed
+
+
+def test_a_roll_that_counts_to_360_is_shown_and_read_with_its_sign(empty):
+    source, run = Scripted(), support.recording((20, 50, -8), duration_s=50)
+    signed_deg = run.channels["roll"].copy()
+    run.channels["roll"] %= 360
+    with Recorder(empty, [source]) as recorder:
+        run_id = recorder.record(2)
+        source.send(run)
+        reach(recorder, run.time_s[-1])
+        assert recorder.traces(60)["roll"][1] == pytest.approx(signed_deg)
+    roll, heel, *_ = view_runs(empty, [run_id], None, full=False).curves
+    assert roll.y == pytest.approx(signed_deg)
+    assert np.nanmin(heel.y) >= -8.01
+    assert np.nanmax(heel.y) < 3
+    assert np.array_equal(empty.run(run_id).recording.channels["roll"], run.channels["roll"])
