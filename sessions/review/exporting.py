@@ -5,7 +5,7 @@ from pathlib import Path
 
 from daq.formats.writers import recording_csv, recording_xlsx, spike2_text, table_csv, table_xlsx
 from processing.errors import TankLabError
-from sessions.campaign import SETTINGS_FILE, Campaign
+from sessions.campaign import Campaign, is_campaign
 from sessions.results.tables import SCHEMA, table_bytes
 from sessions.store.run_file import encode_run
 from sessions.store.safe_writes import write_atomically
@@ -29,15 +29,20 @@ def export(campaign: Campaign, to: str | Path, run_id: str | None = None) -> Non
     if suffix not in (".csv", ".xlsx", ".parquet", ".txt"):
         remedy = "End it in .csv, .xlsx, .parquet or .txt."
         raise TankLabError("An export cannot have this name.", remedy, source=str(path))
-    folder = path.resolve().parent
-    if folder.name in _OWN_FOLDERS and (folder.parent / SETTINGS_FILE).exists():
+    if any(up.name in _OWN_FOLDERS and is_campaign(up.parent) for up in path.resolve().parents):
         remedy = "Export to another folder."
         raise TankLabError("This folder is for the campaign's own files.", remedy, source=str(path))
-    if path.is_file() and _sha256(path) in {row["source_sha256"] for row in campaign.runs()}:
+    if path.is_file() and _sha256(path) in _source_digests(campaign):
         remedy = "Export under another name."
         raise TankLabError("This file is the source of a run.", remedy, source=str(path))
     content = _table(campaign, suffix) if run_id is None else _samples(campaign, run_id, suffix)
     write_atomically(path, content)
+
+
+def _source_digests(campaign: Campaign) -> set[str]:
+    """A run may be made of several files."""
+    listed = (f"{row['source_sha256']} {row['source_digests'] or ''}" for row in campaign.runs())
+    return set(" ".join(listed).split())
 
 
 def _sha256(path: Path) -> str:
