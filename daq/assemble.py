@@ -33,6 +33,23 @@ RUN_NEEDS = (("roll",), ("wave_travel", "wave_fixed"))
 
 Needs = Sequence[Sequence[str]]
 
+_FORMAT_TITLES = {
+    "delimited": "Text table",
+    "hdf5": "HDF5 file",
+    "labview": "LabVIEW text",
+    "matlab": "MATLAB file",
+    "parquet": "Parquet file",
+    "qualisys-6d": "Qualisys 6DOF export",
+    "qualisys-analog": "Qualisys analog export",
+    "qualisys-matlab": "Qualisys MATLAB export",
+    "spike2-matlab": "Spike2 MATLAB export",
+    "spike2-sectioned": "Spike2 text export",
+    "spike2-smr": "Spike2 data file",
+    "spike2-spreadsheet": "Spike2 spreadsheet text",
+    "tdms": "TDMS file",
+    "workbook": "Workbook",
+}
+
 
 @dataclass(frozen=True)
 class ChannelSummary:
@@ -64,9 +81,13 @@ class Inspection:
     from_rotation: tuple[str, ...] = ()
 
     @property
+    def format_title(self) -> str:
+        return _FORMAT_TITLES.get(self.format, self.format)
+
+    @property
     def headline(self) -> str:
         samples = f"{self.samples:,} samples at {self.rate_hz:.6g} Hz"
-        return f"{self.format}: {samples}, {self.duration_s:.1f} s"
+        return f"{self.format_title}: {samples}, {self.duration_s:.1f} s"
 
     @property
     def remarks(self) -> list[str]:

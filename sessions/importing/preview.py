@@ -50,7 +50,7 @@ class FileView:
     @property
     def headline(self) -> str:
         seen = self.inspection
-        return seen.headline if self.timed else f"{seen.format}: {seen.samples:,} samples"
+        return seen.headline if self.timed else f"{seen.format_title}: {seen.samples:,} samples"
 
 
 @dataclass(frozen=True)

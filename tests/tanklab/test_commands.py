@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import tanklab
+from tests import laboratory as lab
 from tests.support import full_scale_s, write_capsize
 
 
@@ -73,6 +74,7 @@ def test_the_scale_is_asked_for_once_and_never_changed_in_passing(cli, campaign,
 def test_inspect_shows_the_files_own_units(cli, tmp_path):
     seen = cli("inspect", write_capsize(tmp_path / "a.txt"), "--json").json()
     assert (seen["format"], seen["samples"]) == ("spike2-spreadsheet", 2600)
+    assert cli("inspect", tmp_path / "a.txt").out.startswith("Spike2 spreadsheet text: 2,600 ")
     wave = seen["channels"][1]
     assert (wave["role"], wave["unit"], wave["max"], wave["missing"]) == (
         "wave_travel",
@@ -112,6 +114,15 @@ def test_an_export_cannot_overwrite_a_stored_run(cli, campaign):
     assert cli("export", campaign.folder, "--to", campaign.run_path("over")).status == 1
     source = campaign.runs()[0]["source"]
     assert "the source of a run" in cli("export", campaign.folder, "--to", source).err
+
+
+def test_an_export_replaces_no_file_of_a_pair_and_no_attachment(cli, campaign, tmp_path):
+    pair = lab.write_motions(tmp_path / "a_6D.txt"), lab.write_probes(tmp_path / "a.txt")
+    tanklab.process(pair, campaign.folder, hs_m=2, together=True, align="start")
+    for path in pair:
+        assert "the source of a run" in cli("export", campaign.folder, "--to", path).err
+    attachment = campaign.folder / "logbook" / "attachments" / "a.txt"
+    assert "own files" in cli("export", campaign.folder, "--to", attachment).err
 
 
 def test_the_same_job_from_python(tmp_path):
