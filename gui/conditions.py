@@ -71,10 +71,7 @@ class ConditionBox(QWidget):
             )
             self._workspace.hold_recording()
 
-        about = (
-            "Its particulars and its runs go with it, and renaming it back undoes that. Statements "
-            "for the test method stay under the old name."
-        )
+        about = "Its particulars, runs and statements go with it. Renaming it back undoes that."
         self._ask("Rename the condition", about, old, rename)
 
     def _ask(self, title: str, about: str, name: str | None, act: Callable[[str], None]) -> None:

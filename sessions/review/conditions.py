@@ -23,7 +23,8 @@ def rename_condition(
 ) -> list[Row]:
     """Give a condition another name.
 
-    Its particulars go with it, and each of its runs gets an amendment. Renaming it back undoes it.
+    Its particulars and its statements go with it, and each of its runs gets an amendment.
+    Renaming it back undoes it.
 
     Args:
         campaign: An open `Campaign`.

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from io import BufferedReader
+from itertools import takewhile
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -37,6 +38,7 @@ def write_atomically(
     """
     unfinished = (scratch or path.parent) / f".{uuid.uuid4().hex}.part"
     with naming(path):
+        made = list(takewhile(lambda folder: not folder.exists(), path.parents))
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             with unfinished.open("wb") as file:
@@ -49,7 +51,8 @@ def write_atomically(
             _replace(unfinished, path)
         finally:
             unfinished.unlink(missing_ok=True)
-        sync_folder(path.parent)
+        for new in (path, *made):
+            sync_folder(new.parent)
 
 
 def sync_folder(folder: Path) -> None:

@@ -50,7 +50,7 @@ def rename(
     old: Annotated[str, typer.Argument(metavar="CONDITION")],
     new: Annotated[str, typer.Argument(metavar="NEW_NAME")],
 ) -> None:
-    """Rename a condition, in the settings and in its runs. Renaming it back undoes that."""
+    """Rename a condition, with its runs and statements. Renaming it back undoes that."""
     from sessions.review.conditions import rename_condition
 
     rename_condition(options.open_campaign(folder), old, new)

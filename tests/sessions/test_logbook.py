@@ -1,9 +1,14 @@
+import zlib
+
 import pytest
 
 from processing.errors import TankLabError
+from sessions.compliance.statements import read_statements, state
 from sessions.review.amending import split
 from sessions.review.conditions import add_condition, rename_condition
 from sessions.review.logbook import attachment_path, damaged_notes, logbook, note, to_view
+from sessions.store import safe_writes
+from sessions.store.renamings import name_now, read_renamings
 
 
 def test_notes_keep_their_order_operator_and_run(cli, campaign):
@@ -52,3 +57,35 @@ def test_a_condition_is_renamed_with_its_particulars_and_back(cli, campaign):
         assert [(row["outcome"], row["time_s"]) for row in rows] == before
         cases = campaign.settings.conditions
         assert {name: case.gz_max_m for name, case in cases.items()} == {"fore": None, new: 0.1}
+
+
+def test_statements_follow_their_condition_and_not_its_old_name(campaign):
+    def standing(condition):
+        return [said.text for said in read_statements(campaign).on("set-aside", condition)]
+
+    state(campaign, "set-aside", by="The manager", text="Not all", met=False)
+    rename_condition(campaign, "default", "aft")
+    assert (standing("aft"), standing("default")) == (["Not all"], [])
+    add_condition(campaign, "default")
+    state(campaign, "set-aside", by="The manager", text="Another case", condition="default")
+    rename_condition(campaign, "aft", "fore")
+    assert (standing("fore"), standing("default")) == (["Not all"], ["Another case"])
+    (campaign.folder / "statements" / "renaming-2.json").write_text("{}")
+    assert "renaming is damaged" in str(read_statements(campaign).problems[0])
+
+
+def test_a_renaming_reads_as_it_was_first_written(campaign):
+    text = b'{"date":"2026-01-05T10:00:00Z","old":"a","new":"b","files":["length-1.json"]}'
+    (campaign.folder / "statements").mkdir()
+    path = campaign.folder / "statements" / "renaming-1.json"
+    path.write_bytes(b'{"crc32":%d,"content":%b}' % (zlib.crc32(text), text))
+    renamings, _ = read_renamings(campaign.folder)
+    assert name_now("a", path.with_name("length-1.json"), renamings) == "b"
+
+
+def test_an_attachment_and_its_new_folders_are_synced(campaign, tmp_path, monkeypatch):
+    synced = []
+    monkeypatch.setattr(safe_writes, "sync_folder", synced.append)
+    (tmp_path / "bow.mp4").write_bytes(b"film")
+    note(campaign, "", attachments=[tmp_path / "bow.mp4"])
+    assert synced[:3] == [attachment_path(campaign), campaign.folder / "logbook", campaign.folder]
