@@ -1,6 +1,7 @@
 """What commands print: results to standard output, everything else to standard error."""
 
 import json
+import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -100,3 +101,15 @@ def status_line() -> Iterator[Callable[[str], None]]:
     """A line on a terminal that each call of the result rewrites."""
     with Live(console=_console(stderr=True), transient=True, auto_refresh=False) as line:
         yield lambda text: line.update(Text(text, style="bold"), refresh=True)
+
+
+@contextmanager
+def on_signals(names: Sequence[str], handle: Callable[[str], object]) -> Iterator[None]:
+    """Meanwhile `handle` gets the name of each of these signals that the system has."""
+    kinds = [kind for kind in signal.Signals if kind.name in names]
+    before = [signal.signal(kind, lambda n, _: handle(signal.Signals(n).name)) for kind in kinds]
+    try:
+        yield
+    finally:
+        for kind, handler in zip(kinds, before, strict=True):
+            signal.signal(kind, handler)

@@ -232,25 +232,25 @@ def waves(
     from sessions.store.labels import checked_condition, checked_hs
 
     bench = Bench(campaign, scale)
-    if hs is not None and bench.froude is None:
-        raise TankLabError("--hs is full scale.", "Give the model's scale too, as in --scale 27.")
-    target = None
-    if hs is not None and bench.campaign:
-        settings = bench.campaign.settings
-        name = condition and one_condition(bench.campaign, bench.campaign.runs(), condition)
-        target = settings.target(checked_hs(hs), checked_condition(name))
+    model_hs_m = target = None
+    if hs is not None:
+        if bench.froude is None:
+            remedy = "Give the model's scale too, as in --scale 27."
+            raise TankLabError("--hs is full scale.", remedy)
+        model_hs_m = checked_hs(hs) / bench.froude.length
+        if store := bench.campaign:
+            name = checked_condition(condition and one_condition(store, store.runs(), condition))
+            target = store.settings.target(checked_hs(hs), name).for_model(bench.froude)
     calibration = waves_from_files(
         files,
         bench.reading(options.reading(map, rate, body, group)),
         columns=probe or (),
-        target_hs_m=checked_hs(hs) / bench.froude.length
-        if hs is not None and bench.froude
-        else None,
+        target_hs_m=model_hs_m,
         from_s=from_s,
         until_s=until_s,
         rule=bench.campaign.settings.sea if bench.campaign else None,
         faults=bench.faults,
-        target=target.for_model(bench.froude) if target and bench.froude else None,
+        target=target,
     )
     bench.finish(calibration, plot, json)
 

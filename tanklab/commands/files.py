@@ -1,6 +1,5 @@
 """`inspect` and `process`: from exported files to the run tables."""
 
-import signal
 import threading
 from collections.abc import Sequence
 from dataclasses import replace
@@ -154,9 +153,7 @@ def _watch(
     from sessions.importing.watching import watch_files
 
     whole, stop = ImportReport(), threading.Event()
-    kinds = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, n)]
-    before = [signal.signal(kind, lambda *_: stop.set()) for kind in kinds]
-    try:
+    with terminal.on_signals(("SIGINT", "SIGTERM", "SIGBREAK"), lambda _: stop.set()):
         reports = watch_files(store, paths, wanted, stop=stop, settle_s=settle_s)
         terminal.note(f"Watching {', '.join(map(str, paths))}. Ctrl-C stops.")
         for report in reports:
@@ -166,8 +163,5 @@ def _watch(
                 flags = f" ({row['flags']})" if row["flags"] else ""
                 terminal.note(marked(f"Added {row['run_id']}: {fate}{flags}", row["simulated"]))
             whole.extend(report)
-    finally:
-        for kind, handler in zip(kinds, before, strict=True):
-            signal.signal(kind, handler)
     whole.runs = store.runs()
     return whole

@@ -1,11 +1,8 @@
 """`record`: one run from live sources."""
 
-import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -19,7 +16,7 @@ if TYPE_CHECKING:
     from sessions.live.snapshot import Snapshot
 
 _KEYS = ("SIGINT", "SIGBREAK")  # Ctrl-C, and Ctrl-Break on Windows.
-_SHUTDOWNS = ("SIGTERM", "SIGHUP")
+_SIGNALS = (*_KEYS, "SIGTERM", "SIGHUP")
 
 
 def register(app: typer.Typer) -> None:
@@ -64,7 +61,7 @@ def record(
     store = options.open_or_create(campaign, scale, set)
     with Recorder(store, source, reading=options.reading(map, rate, body), speed=speed) as recorder:
         terminal.warn_all(recorder.warnings)
-        with _stopped_by_signals(recorder):
+        with terminal.on_signals(_SIGNALS, lambda n: recorder.stop(interrupted=n not in _KEYS)):
             if armed:
                 recorder.arm(hs, condition, duration)
             doing = "Armed" if armed else f"Recording {recorder.record(hs, condition, duration)}"
@@ -74,20 +71,6 @@ def record(
                 threading.Thread(target=_mark_ropes, args=[recorder], daemon=True).start()
             saved = _follow(recorder)
     _report(saved, as_json=json)
-
-
-@contextmanager
-def _stopped_by_signals(recorder: "Recorder") -> Iterator[None]:
-    def stop(kind: int, _frame: object) -> None:
-        recorder.stop(interrupted=signal.Signals(kind).name not in _KEYS)
-
-    kinds = [getattr(signal, name) for name in (*_KEYS, *_SHUTDOWNS) if hasattr(signal, name)]
-    before = [signal.signal(kind, stop) for kind in kinds]
-    try:
-        yield
-    finally:
-        for kind, handler in zip(kinds, before, strict=True):
-            signal.signal(kind, handler)
 
 
 def _mark_ropes(recorder: "Recorder") -> None:
