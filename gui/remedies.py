@@ -28,7 +28,7 @@ _FIELDS = {
     "offset": "Offset",
     "together": "These files are one run",
     "pendulum": "Pendulum length",
-    "probe": "Probes",
+    "probe": "Position",
     "rate": "Rate",
     "reread": "Read imported files anew",
 }
@@ -37,7 +37,8 @@ _MAP = r'--map (?:"[^"]*"|\S+=[A-Z:]+)'
 # Each pattern, in order, and what stands in its place.
 _PHRASES = (
     (r", or several with --probe COLUMN", ""),
-    (r"name each with --probe COLUMN:UNIT", 'put it after each name under "Probes", as in WP1:mm'),
+    (r"name each with --probe COLUMN:UNIT", 'choose it under "Unit"'),
+    (r"(?<=Give a position for each), as in 0,0.6,0.9", " in the table"),
     (r'give --map "time=-" and', f"take the time's role away {_IN_TABLE}, and give"),
     (rf"Give its name: {_MAP}", f"Choose it {_IN_TABLE}"),
     (rf"Say what it is in, as with {_MAP}", f"Choose its unit {_IN_TABLE}"),

@@ -1,7 +1,8 @@
+import numpy as np
 import pytest
 
 from gui.method.page import MethodPage
-from gui.method.reflection import ReflectionTab
+from gui.method.reflection import POSITION, UNIT, ReflectionTab
 from gui.method.trains import TrainsTab
 from sessions.calibrations.records import records
 from tests.gui.conftest import user  # noqa: F401
@@ -63,9 +64,17 @@ def test_a_train_is_written_and_its_record_kept(user, turn_to, empty, tmp_path):
 def test_reflection_is_analysed_and_kept(user, turn_to, empty, tmp_path):
     user.open(empty)
     tab = turn_to(ReflectionTab)
-    path = test_reflection.as_file(tmp_path / "a.csv", test_reflection.probes(0.3))
-    user.fill(tab.form, file=path, positions="0; 0,25; 0,6", depth=0.8)
+    near, middle, far = (100 * probe_m for probe_m in test_reflection.probes(0.3))
+    columns = {"far": far, "Load [V]": np.cos(near), "near [cm]": near, "middle": middle}
+    user.fill(tab.form, file=tank.write(tmp_path / "a.csv", **columns), depth=0.8)
     user.click("Analyse")
-    assert "0.300" in tab.text.toPlainText()
+    assert "Give a position for each in the table." in tab.text.toPlainText()
+    for line, position in ((0, "0,6"), (2, "0"), (3, "0.25")):
+        tab.probes.item(line, POSITION).setText(position)
+        tab.probes.cellWidget(line, UNIT).setCurrentText("cm")
+    user.fill(tab.form, until=290)  # The columns are read anew, and keep what was typed.
+    user.click("Analyse")
+    assert tab.calibration.result.reflection_coefficient == pytest.approx(0.3, abs=0.01)
+    assert tab.calibration.result.incident_hm0_m == pytest.approx(0.08, rel=0.03)
     user.click("Keep in the campaign")
     assert [record.id for record in records(empty)] == ["reflection-1"]
