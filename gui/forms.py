@@ -197,5 +197,8 @@ def save_path(parent: QWidget, title: str, start: Path, kinds: dict[str, str]) -
     chosen, kind = QFileDialog.getSaveFileName(parent, title, str(start), ";;".join(filters))
     if not chosen:
         return None
-    known = Path(chosen).suffix.lower() in kinds
-    return Path(chosen if known else chosen + filters.get(kind, next(iter(kinds))))
+    if Path(chosen).suffix.lower() in kinds:
+        return Path(chosen)
+    path = Path(chosen + filters.get(kind, next(iter(kinds))))
+    # The dialog asks before it replaces a file, but only one of the very name that it was given.
+    return save_path(parent, title, path, kinds) if path.exists() else path

@@ -19,7 +19,6 @@ _COLUMNS = (
         "model": "Ship, full scale",
         "plan": "Test matrix",
         "report": "The report's cover",
-        "units": "Units",
     },
     {
         "capsize": "Capsize, full-scale times",
@@ -33,6 +32,7 @@ _COLUMNS = (
         "sea": "The sea",
         "exposure": "When the sea has stopped",
         "review": "When a run needs review",
+        "units": "Units",
     },
 )
 
@@ -60,7 +60,6 @@ class SettingsPage(Page):
         self.forms["case"] = Form(fields_of(DamageCase))
         case = column(label("Condition", "heading"), self.condition, self.forms["case"])
         stacks[0].insert(2, holder(case, card=True))
-        stacks[2].append(stacks[0].pop())
         scroll = QScrollArea(widgetResizable=True)
         scroll.setFrameShape(QScrollArea.Shape.NoFrame)
         scroll.setWidget(holder(row(*((column(*stack, STRETCH), 1) for stack in stacks))))

@@ -26,7 +26,7 @@ from gui.terms import explain_headings, meaning
 from gui.workspace import Workspace
 from sessions.output.text_tables import Table
 
-_TABLE_STYLE = 'width="100%" cellspacing="0" cellpadding="3" style="font-size:12px"'
+_TABLE_STYLE = 'width="99%" cellspacing="0" cellpadding="3" style="font-size:12px"'
 
 STRETCH = None
 Part = QWidget | QLayout | None | tuple[QWidget | QLayout, int]
@@ -111,11 +111,14 @@ class TextView(QTextBrowser):
         return (title if block.title else '<p style="font-size:4px; margin:0">&nbsp;</p>') + table
 
 
-def _html_row(tag: str, texts: Iterable[str], figures: Iterable[bool], shade: str) -> str:
+def _html_row(tag: str, texts: Iterable[str], figures: Sequence[bool], shade: str) -> str:
     as_figure = 'align="right" style="white-space:pre"' if tag == "td" else 'align="right"'
+    # Words that touched the figure before them would be read as its unit.
+    first, later = "align=left", 'align=left style="padding-left:12px"'
+    styles = (as_figure if figure else later if n else first for n, figure in enumerate(figures))
     cells = (
-        f"<{tag} {as_figure if figure else 'align=left'}>{escape(text)}</{tag}>"
-        for text, figure in zip(map(for_window, map(role_title, texts)), figures, strict=True)
+        f"<{tag} {style}>{escape(for_window(role_title(text)))}</{tag}>"
+        for text, style in zip(texts, styles, strict=True)
     )
     return f'<tr bgcolor="{shade}">{"".join(cells)}</tr>'
 

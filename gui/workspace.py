@@ -122,8 +122,12 @@ class Workspace(QObject):
 
     def hold_recording(self) -> None:
         """No run begins until the writes that are waiting now are done."""
+
+        def release(_: None) -> None:
+            self.opening = False
+
         self.opening = True
-        self.tasks.run("write", lambda: None, lambda _: setattr(self, "opening", False))
+        self.tasks.run("write", lambda: None, release, replaces="hold")
 
     def change(
         self,

@@ -63,9 +63,11 @@ class ChannelTab(Tab):
             )
 
         question = "Apply the gains in force to every stored run? Their readings are kept."
+        question += " The gain on show is not kept yet, so it is not among them." * self.unkept
         confirm(self, question, "Apply", "Cancel", apply)
 
     def _show_applied(self, done: Recalibration) -> None:
+        self.outdate()
         self._working = True  # So that this stays on show.
         *moved, counts = done.sentences()
         self.figure.set(None)

@@ -28,7 +28,7 @@ from sessions.calibrations.gains import reading_for
 from sessions.calibrations.records import Calibration, measured_gm_m
 from sessions.calibrations.targets import particulars_table
 from sessions.campaign import Campaign
-from sessions.store.labels import checked_condition
+from sessions.store.labels import checked_condition, checked_hs
 
 Given = dict[str, Any]
 
@@ -173,14 +173,19 @@ class CalibrationPage(QTabWidget):
 
     def _decay(self, campaign: Campaign, given: Given) -> Work:
         gm_m, recorder = measured_gm_m(campaign), self._workspace.recorder
+        faults = campaign.settings.faults
         if "file" in given:
             reading = reading_for(campaign, given["reading"])
             reading = replace(reading, from_s=given.get("from"), until_s=given.get("until"))
-            return partial(from_files.decay_from_file, given["file"], reading, gm_m)
+            return partial(from_files.decay_from_file, given["file"], reading, gm_m, faults)
+        if "from" in given or "until" in given:
+            raise TankLabError("From and Until are for a file.", "Choose one, or empty them.")
         if recorder is None:
             raise TankLabError("There is no record.", "Choose a file, or Sources on the Live page.")
         time_s, roll_deg = recorder.recent("roll", HISTORY_S, whole=False)
-        fit = partial(analyse_decay, time_s, roll_deg, recorder.rates_hz["roll"], gm_m=gm_m)
+        fit = partial(
+            analyse_decay, time_s, roll_deg, recorder.rates_hz["roll"], gm_m=gm_m, faults=faults
+        )
         return lambda: Calibration(fit(), recorder.name, recorder.simulated)
 
 
@@ -192,14 +197,14 @@ def _wand(_campaign: Campaign, given: Given) -> Work:
 
 def _waves(campaign: Campaign, given: Given) -> Work:
     settings, condition = campaign.settings, checked_condition(given.get("condition"))
-    target = settings.target(given["hs"], condition) if "hs" in given else None
+    target = settings.target(checked_hs(given["hs"]), condition) if "hs" in given else None
     return partial(
         from_files.waves_from_files,
         given["files"],
         reading_for(campaign, given["reading"]),
-        target_hs_m=given["hs"] / campaign.settings.model.scale if "hs" in given else None,
         from_s=given.get("from"),
         until_s=given.get("until"),
         rule=settings.sea,
+        faults=settings.faults,
         target=target and target.for_model(settings.model.froude),
     )

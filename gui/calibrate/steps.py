@@ -137,6 +137,7 @@ class _StepsTab(Tab):
         except TankLabError as error:
             self.workspace.fail(error)
             return
+        self.corrected = bool(self.steps)
         with QSignalBlocker(self.table):
             for step in steps:
                 line, use = len(self.steps), cell(str(len(self.steps) + 1))
@@ -153,6 +154,7 @@ class _StepsTab(Tab):
     def _correct(self, item: QTableWidgetItem) -> None:
         """A tick, or a figure that is typed anew. One that is no number is put back."""
         line, place = item.row(), item.column() - 1
+        self.corrected |= place < 0
         if place >= 0:
             try:
                 with naming(f"Reading {line + 1}"):
@@ -166,15 +168,14 @@ class _StepsTab(Tab):
 
     def _remove(self) -> None:
         del self.steps[-1:]
+        self.corrected = True
         self.table.setRowCount(len(self.steps))
         self.next_step()
         self._update()
 
     def _update(self) -> None:
         if not self.steps:
-            super().start_afresh()
-            self.next_step()
-            self.refresh()
+            self.start_afresh()
             return
         items = (self.table.item(line, 0) for line in range(len(self.steps)))
         used = [item is not None and item.checkState() is Qt.CheckState.Checked for item in items]
@@ -207,6 +208,8 @@ class IncliningTab(_StepsTab):
         self._offered_km = ""
         self._file_pendulum_m: float | None = None
         super().__init__(workspace, Inclining, about, fixed, entry)
+        if isinstance(shift := self.form.inputs["shift_m"], QLineEdit):
+            shift.textChanged.connect(lambda: self.next_step())
 
     def refresh(self) -> None:
         super().refresh()
@@ -286,11 +289,10 @@ class ProbeTab(_StepsTab):
         super().kept(record)
         if not self.is_mine(record):
             self.start_afresh()  # The other probe was chosen while this one was being kept.
-        if recorder := self.workspace.recorder:
-            recorder.watch()
 
     def next_step(self) -> None:
         self.guide.setText(f"Step {len(self.steps) + 1}: set the depth, and let the water settle")
+        self.entry.reset()  # Or a reading could be taken under the last step's depth.
 
     def live_reading(self, recent: Callable[[str], FloatArray]) -> float:
         return steady_volts(recent(f"{self.form.value('role')}_raw"))

@@ -96,7 +96,7 @@ class Tab(Page):
     def refuse(self, error: BaseException) -> None:
         self.keep.setEnabled(False)
         self.figure.set(None)
-        self.text.set(Warn(sentence(error)))
+        self.text.set(Warn(sentence(error)), self._about)
 
     def _show_kept(self, kept: list[Record]) -> None:
         if kept := list(filter(self.is_mine, kept)):

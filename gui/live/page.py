@@ -77,7 +77,7 @@ class LivePage(Page):
         self.link = label(kind="faint", wrap=True)
         self.hs = _HsBox(minimum=0.05, maximum=MAX_HS_M, singleStep=0.05, decimals=3, value=2)
         self.condition = ConditionBox(workspace)
-        self.sources = button("Sources…", lambda: choose_sources(self, workspace))
+        self.sources = button("Sources…", self._choose_sources)
         self.keys = {
             "record": key_action(self, "Record", ["F5"], lambda: self._ask_to(Recorder.record)),
             "arm": key_action(self, "Arm", ["F6"], lambda: self._ask_to(Recorder.arm)),
@@ -111,6 +111,13 @@ class LivePage(Page):
         self._timer = QTimer(self, interval=_FRAME_MS)
         self._timer.timeout.connect(self.draw)
         self._timer.start()
+
+    @property
+    def would_lose(self) -> str | None:
+        recorder = self.workspace.recorder
+        if recorder and (recorder.snapshot.unrecorded or recorder.snapshot.missed):
+            return "Waves came with no run being recorded. F5 can still store them."
+        return None
 
     def refresh(self) -> None:
         self._show_matrix()
@@ -195,6 +202,13 @@ class LivePage(Page):
 
     def _show_matrix(self) -> None:
         self.matrix.refresh(self.condition.name)
+
+    def _choose_sources(self) -> None:
+        choose = partial(choose_sources, self, self.workspace)
+        if unkept := self.would_lose:
+            confirm(self, f"{unkept} Connecting anew drops them.", "Go on", "Go back", choose)
+        else:
+            choose()
 
     def _begin(self, begin: _Begin) -> None:
         self.hs.interpretText()

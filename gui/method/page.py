@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtWidgets import QTabWidget
 
 from gui.forms import Field, Form, FormDialog, save_path
+from gui.remedies import for_window
 from gui.widgets import (
     STRETCH,
     Page,
@@ -69,7 +70,7 @@ class MethodPage(Page):
         try:
             hs_m = self.form.value("hs")
         except TankLabError as error:
-            run("read", lambda: None, replaces=self)
+            self.workspace.tasks.drop(self)
             refuse(error)
             return
         if view is self.verdict:
@@ -159,7 +160,7 @@ class MethodPage(Page):
                     campaign, path, hs_m=hs_m, traces=traces, progress=progress
                 ),
                 lambda notes: self.workspace.told.emit(
-                    " ".join([f"The report is in {path}.", *notes])
+                    for_window("\n".join([f"The report is in {path}.", *notes]))
                 ),
             )
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox
 from daq.read_options import Choice, ReadOptions
 from gui.figure_view import FigureView
 from gui.forms import Field, Form, FormDialog, save_path
-from gui.widgets import STRETCH, Page, TextView, Warn, button, column, holder, label, refill, row
+from gui.widgets import STRETCH, Page, TextView, Warn, button, column, holder, refill, row
 from gui.workspace import Workspace, sentence
 from processing.errors import TankLabError
 from sessions.calibrations import trains
@@ -25,6 +25,7 @@ _READING = (
         "unit", "Its unit", choices={"as it states": "", **{u: u for u in ("mm", "cm", "m", "V")}}
     ),
     Field("file_rate", "Record's rate (Hz)", hint="if it has no time column"),
+    Field("group", "Sheet or group", "text", hint="if there are several"),
 )
 
 
@@ -48,9 +49,7 @@ class TrainsTab(Page):
         self.figure = FigureView(workspace, "The train will appear here.")
         self.record = button("Keep a train's record…", self._ask_for_record)
         write = button("Write the train…", self._ask_where, main=True)
-        side = holder(
-            column(self.form, write, label(_ABOUT, "faint", wrap=True), STRETCH, self.record)
-        )
+        side = holder(column(self.form, write, STRETCH, self.record))
         side.setFixedWidth(350)
         self.text.setMaximumHeight(110)
         self.setLayout(row(side, (column(self.text, (self.figure, 1), (self.library, 1)), 1)))
@@ -92,7 +91,7 @@ class TrainsTab(Page):
 
     def _forget(self) -> None:
         self.form.reset()
-        self.text.set()
+        self.text.set(_ABOUT)
         self.figure.set(None)
 
     def _ask_where(self) -> None:
@@ -143,4 +142,4 @@ def _reading(given: dict[str, Any]) -> ReadOptions:
         if "column" in given
         else {}
     )
-    return ReadOptions(named, given.get("file_rate"))
+    return ReadOptions(named, given.get("file_rate"), group=given.get("group"))

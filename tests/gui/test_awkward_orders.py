@@ -5,13 +5,16 @@ import threading
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QFileDialog
 
 from gui.channels import ROLE
+from gui.forms import save_path
 from sessions.campaign import Campaign
 from sessions.live.journal_writer import Take
 from sessions.review.amending import amend
+from tests import laboratory as lab
 from tests import support
+from tests.calibration.test_instruments import T, decay
 from tests.devices import Scripted
 from tests.gui.test_importing import choose, roles
 from tests.gui.test_window import connect, drop
@@ -191,3 +194,72 @@ def test_a_channel_can_be_relieved_of_its_role(user, campaign, tmp_path):
     user.settle()
     choose(user, page, page.check.channels.lines[1].column, ROLE, "-")
     assert roles(page)[:2] == ["roll", None]
+
+
+def test_the_next_distance_follows_a_shift_that_is_changed_midway(user, campaign):
+    user.open(campaign)
+    tab = user.go("Calibration").widget(0)
+    user.fill(tab.entry, mass=1, heel=0)
+    user.click("Add as typed")
+    user.fill(tab.form, shift_m=0.15)
+    assert tab.entry.value("distance") == 0.15
+
+
+def test_a_probes_reading_is_never_taken_under_the_last_depth(user, campaign):
+    user.open(campaign)
+    page = user.go("Calibration")
+    page.setCurrentIndex(1)
+    for given in ({"depth": 10, "volts": 1}, {"volts": 2}):
+        user.fill(page.widget(1).entry, **given)
+        user.click("Add as typed")
+    assert (user.dismiss()[:9], page.widget(1).steps) == ("Immersion", [[10, 1]])
+
+
+def test_a_file_is_not_the_source_of_readings_that_it_lacks(user, inclined, tmp_path):
+    assert inclined.calibration.source == str(tmp_path / "a.csv")
+    user.fill(inclined.entry, mass=1, distance=0.2, heel=2.3)
+    user.click("Add as typed")
+    assert inclined.calibration.source.endswith("a.csv, corrected by hand")
+
+
+def test_the_window_screens_a_record_by_the_campaigns_settings(user, campaign, cli, tmp_path):
+    roll_deg = decay()
+    roll_deg[len(T) // 2] += 1
+    path = lab.write_table(tmp_path / "a.txt", T, {"Roll [deg]": roll_deg})
+    campaign.configure({"faults.jump_deg": 0.5})
+    user.open(campaign)
+    page = user.go("Calibration")
+    page.setCurrentIndex(3)
+    user.fill(page.widget(3).form, until=20)
+    user.click("Analyse")
+    assert "From and Until are for a file" in page.widget(3).text.toPlainText()
+    user.fill(page.widget(3).form, file=path, until=1000)
+    user.click("Analyse")
+    printed = cli("decay", path, "--campaign", campaign.folder, "--json").json()
+    found = page.widget(3).calibration.result
+    assert "1 wild samples were left out." in found.warnings
+    assert found.period_s == printed["period_s"]
+
+
+def test_a_name_with_no_ending_replaces_no_file_unasked(user, tmp_path, monkeypatch):
+    offered, answers = [], [str(tmp_path / "report"), ""]
+    (tmp_path / "report.pdf").write_text("signed")
+
+    def dialog(_parent, _title, start, _filters):
+        offered.append(start)
+        return answers.pop(0), "PDF (*.pdf)"
+
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", dialog)
+    assert save_path(user.window, "Save", tmp_path / "report", {".pdf": "PDF"}) is None
+    assert offered[1] == str(tmp_path / "report.pdf")
+
+
+def test_recording_is_held_until_the_last_of_two_openings(user, campaign, other):
+    may_open = threading.Event()
+    user.workspace.open(campaign.folder)
+    user.workspace.open(lambda _: may_open.wait(60) and other)
+    user.until(lambda: user.workspace.campaign and user.workspace.tasks.pending == 2)
+    held = user.workspace.opening
+    may_open.set()
+    user.settle()
+    assert (held, user.workspace.opening) == (True, False)

@@ -169,6 +169,10 @@ def test_a_run_that_passed_unrecorded_can_still_be_stored(user, campaign):
     ):
         source.send(run, from_s, until_s)
         user.until(lambda state=state: live.banner.state == state)
+    assert not user.window.close()
+    assert "F5 can still store them" in user.dismiss()
+    user.click("Sources…")
+    assert "Connecting anew drops them" in user.dismiss()
     user.press(Qt.Key_F5)
     user.click("Store them as a run")
     user.until(lambda: live.banner.state == "CAPSIZED")
