@@ -65,7 +65,7 @@ class StartPage(Page):
             (self._none_recent, 1),
             row(STRETCH, button("Open a folder…", self.browse)),
         )
-        about = "Thirty simulated runs to look through, and a simulated tank to record from."
+        about = "Simulated runs to look through, and a simulated tank to record from."
         demo = row(
             label("Demo", "heading"),
             (label(about, "faint"), 1),
