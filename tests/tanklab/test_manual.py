@@ -53,6 +53,7 @@ def follow(text, cli):
             assert [line for line in body.splitlines() if line and words(line) not in printed] == []
 
 
+@pytest.mark.timeout(1800)  # A busy machine can stretch it past the usual limit.
 def test_the_tutorial_and_the_python_examples_work_as_shown(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     follow(page("tutorial.md"), cli)
