@@ -60,7 +60,7 @@ class CapsizeRule(Section):
     @model_validator(mode="after")
     def _angles_in_order(self) -> Self:
         if not self.release_deg <= self.angle_deg <= self.certain_deg:
-            raise ValueError("release_deg, angle_deg and certain_deg must not fall in that order")
+            raise ValueError("angle_deg must lie from release_deg up to certain_deg")
         return self
 
 

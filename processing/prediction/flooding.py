@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special, stats
 
-from processing.errors import TankLabError, require_positive
 from processing.limits import WAVE_HEIGHT_M, require_within
 from processing.prediction import constants
 
@@ -27,8 +26,6 @@ class Reliability:
     cycles: float = constants.WAVE_CYCLES
 
     def __post_init__(self) -> None:
-        require_positive(or_zero=True, freeboard=self.freeboard_m)
-        require_positive(critical_head=self.critical_head_m, number_of_cycles=self.cycles)
         require_within(_HEIGHTS_M, "m", freeboard=self.freeboard_m)
         require_within(WAVE_HEIGHT_M, "m", critical_head=self.critical_head_m)
         require_within(_CYCLES, number_of_cycles=self.cycles)
@@ -69,9 +66,6 @@ class Reliability:
 
 def water_on_deck_m(freeboard_m: float, hs_m: float) -> float:
     """The height of water that the Stockholm Agreement has a damaged ro-ro deck carry."""
-    require_positive(or_zero=True, Hs=hs_m)
-    if not math.isfinite(freeboard_m):
-        raise TankLabError(f"The freeboard cannot be {freeboard_m:g}.", "Give metres.")
     require_within(_HEIGHTS_M, "m", Hs=hs_m)
     require_within((-_HIGHEST_HS_M, _HIGHEST_HS_M), "m", freeboard=freeboard_m)
     by_freeboard = np.interp(freeboard_m, constants.DECK_FREEBOARD_M, [1, 0])

@@ -47,10 +47,8 @@ def named(known: Mapping[str, Known], name: str, what: str) -> Known:
 
 
 def check_stability(gz_max_m: float, range_deg: float, heel_deg: float) -> None:
-    require_positive(or_zero=True, GZmax=gz_max_m, range=range_deg, heel=abs(heel_deg))
-    if range_deg > 180:
-        raise TankLabError(f"The range cannot be {range_deg:g}°.", "Give degrees, up to 180.")
     require_within((0, _LARGEST_GZ_M), "m", GZmax=gz_max_m)
+    require_within((0, 180), "degrees", range=range_deg)
     require_within((-90, 90), "degrees", heel=heel_deg)
 
 

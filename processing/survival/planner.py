@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from processing.arrays import FloatArray
-from processing.errors import TankLabError, require_positive
+from processing.errors import TankLabError
 from processing.limits import WAVE_HEIGHT_M, require_within
 from processing.survival.band import CapsizeBand
 from processing.survival.bounds import check_confidence
@@ -68,14 +68,11 @@ def plan_next(
     So must that of the runs' `band`, whose figures the plan then gives.
     """
     lowest_m, highest_m = range_m
-    require_positive(lowest_Hs=lowest_m, highest_Hs=highest_m, precision=precision_m)
     require_within(WAVE_HEIGHT_M, "m", lowest_Hs=lowest_m, highest_Hs=highest_m)
     check_confidence(confidence)
     stopped = np.empty((0, 2)) if stopped is None else stopped
     if lowest_m >= highest_m:
         raise TankLabError("The range of Hs is empty.", "Give the lowest, then the highest.")
-    if precision_m < _FINEST_M:
-        raise TankLabError(f"A precision of {precision_m:g} m is out of reach.", "Ask for less.")
     require_within((_FINEST_M, WAVE_HEIGHT_M[1]), "m", precision=precision_m)
     # Well past the range and the runs, or a narrow range would pass for knowledge.
     least_m, most_m = hs_m.min(initial=lowest_m), hs_m.max(initial=highest_m)

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from functools import partial
 
 from processing.errors import TankLabError
+from processing.method import EXPOSURE_S
 from processing.prediction import floodstand
 from processing.prediction.constants import COLLISION_SEA, PROBIT_MODELS, S_MODELS
 from processing.prediction.flooding import Reliability
@@ -99,7 +100,21 @@ def comparison(study: Study, statistics: Statistics, condition: str) -> Answer:
 
     draw = partial(figures.comparison, points, measured_m, bounds, level, simulated=study.simulated)
     warnings = tuple(f"{found.model}: {note}" for found in predicted for note in found.warnings)
+    if "heel_deg" not in known and {"gz_max_m", "range_deg"} <= known.keys():
+        warnings += ("No heel_deg is given, so SOLAS's s-factor takes the ship to be upright.",)
+    warnings += exposure_warning(statistics) if points else ()
     return Answer(data, (table,), warnings, draw if points else None, study.simulated)
+
+
+def exposure_warning(statistics: Statistics) -> tuple[str, ...]:
+    """The models and the s-factor are of the usual exposure, and a band is of its own."""
+    if statistics.exposure_s == EXPOSURE_S:
+        return ()
+    side = "high" if statistics.exposure_s < EXPOSURE_S else "low"
+    return (
+        f"The runs are of {statistics.exposure_s / 60:g} minutes, where the models and the "
+        f"s-factor assume {EXPOSURE_S / 60:g}. What follows from the runs tends to read {side}.",
+    )
 
 
 def _place(hs_m: float, bounds: Estimate) -> str:

@@ -8,20 +8,19 @@ from daq.text.sheet import Sheet, read_sheet
 from processing.arrays import FloatArray
 from processing.errors import naming
 from processing.prediction.risk import FatalityCurve, evacuation_fatalities
-from sessions.predictions.damage_cases import DamageCases, check_sum, read_damage_cases
+from sessions.predictions.damage_cases import DamageCases as DamageCases
+from sessions.predictions.damage_cases import check_sum
+from sessions.predictions.damage_cases import read_damage_cases as read_damage_cases
 
-__all__ = [
-    "DamageCases",
-    "read_damage_cases",
-    "read_evacuation",
-    "read_wave_statistics",
-    "wave_statistics_in",
-]
+_HS_NAMES = ("hs", "hs_m", "wave height")
 
 
 def read_wave_statistics(path: Path) -> tuple[FloatArray, FloatArray]:
-    """As `wave_statistics_in`, from a file."""
-    return wave_statistics_in(read_sheet(path, lambda s: s.find("hs", "hs_m", "wave height")))
+    return wave_statistics_in(wave_statistics_sheet(path))
+
+
+def wave_statistics_sheet(path: Path) -> Sheet:
+    return read_sheet(path, lambda sheet: sheet.find(*_HS_NAMES))
 
 
 def wave_statistics_in(sheet: Sheet) -> tuple[FloatArray, FloatArray]:
@@ -30,7 +29,7 @@ def wave_statistics_in(sheet: Sheet) -> tuple[FloatArray, FloatArray]:
     Beside `hs` stands `cdf`; or each class's `probability` or `count`, with `hs` its upper edge;
     or nothing, for single observations.
     """
-    hs_m = sheet.numbers(sheet.require("hs", "hs_m", "wave height"), "length")
+    hs_m = sheet.numbers(sheet.require(*_HS_NAMES), "length")
     sheet.refuse_where(hs_m < 0, "Hs is negative.", "Give metres.")
     order = np.argsort(hs_m, kind="stable")
     if heading := sheet.find("cdf", "cumulative"):
@@ -55,12 +54,19 @@ def wave_statistics_in(sheet: Sheet) -> tuple[FloatArray, FloatArray]:
 
 
 def read_evacuation(path: Path, persons: int) -> FatalityCurve:
+    return evacuation_in(evacuation_sheet(path), persons)
+
+
+def evacuation_sheet(path: Path) -> Sheet:
+    return read_sheet(path, lambda sheet: sheet.find("evacuated"))
+
+
+def evacuation_in(sheet: Sheet, persons: int) -> FatalityCurve:
     """Columns `time`, with its unit, and `evacuated`: a share, per cent or persons."""
-    sheet = read_sheet(path, lambda s: s.find("evacuated"))
     time = sheet.require("time")
     if time.unit is None:
         raise sheet.refusal("The time could be minutes or seconds.", 'Name it as "time [min]".')
     evacuated = sheet.numbers(sheet.require("evacuated"))
     whole = evacuated[-1] if evacuated[-1] in (100, persons) else 1
-    with naming(path):
+    with naming(sheet.source):
         return evacuation_fatalities(sheet.numbers(time, "time"), evacuated / whole)

@@ -25,8 +25,9 @@ from processing.survival.time_model import TimeModel
 from sessions.figures import predictions as figures
 from sessions.output.text_tables import Table, figure, interval, percent
 from sessions.predictions.answer import Answer, figures_table
+from sessions.predictions.comparison import exposure_warning
 from sessions.predictions.damage_cases import DamageCases, read_damage_cases
-from sessions.predictions.inputs import read_evacuation
+from sessions.predictions.inputs import evacuation_in, evacuation_sheet
 from sessions.predictions.subdivision import s_model
 from sessions.statistics.in_words import MODEL_NAMES
 from sessions.statistics.study import Source, open_study
@@ -85,7 +86,7 @@ def implied_by(
     found = {
         n: estimate(implied_s(alpha, beta, sea), statistics.confidence) for n, sea in areas.items()
     }
-    notes = statistics.notes + band.notes
+    notes = statistics.notes + band.notes + exposure_warning(statistics)
     return _implied_answer(found, statistics.confidence, notes, simulated=statistics.simulated)
 
 
@@ -150,11 +151,11 @@ def risk(
         cdf, warnings = _case_times(table, chosen.sea, heights_m, shares), table.warnings
         if table.lacks:
             warnings += (f"Without {' and '.join(table.lacks)}, the risk may be higher.",)
-    fatalities = (
-        read_evacuation(Path(evacuation), persons)
-        if evacuation
-        else risks.standard_fatalities(evacuated_min)
-    )
+    if evacuation:
+        sheet = evacuation_sheet(Path(evacuation))
+        fatalities, warnings = evacuation_in(sheet, persons), warnings + sheet.warnings
+    else:
+        fatalities = risks.standard_fatalities(evacuated_min)
     found = risks.assess_risk(cdf, fatalities, persons, accidents_per_year)
     shown = figures_table(
         ("Fatality rate, given the accident", f"{found.fatality_rate:.4f}"),
@@ -176,7 +177,6 @@ def _given_band(hs_crit_m: float | None, sigma_m: float | None) -> Band | None:
         return None
     if hs_crit_m is None or sigma_m is None:
         raise TankLabError("A band has a critical Hs and a sigma.", "Give both.")
-    require_positive(or_zero=True, critical_Hs=hs_crit_m)
     require_positive(sigma=sigma_m)
     require_within((0, WAVE_HEIGHT_M[1]), "m", critical_Hs=hs_crit_m, sigma=sigma_m)
     return Band(hs_crit_m, sigma_m)

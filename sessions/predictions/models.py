@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from daq.text.sheet import read_sheet
 from processing.errors import TankLabError, naming
 from processing.prediction import floodstand
 from processing.prediction import s_factor as s_factors
@@ -17,7 +16,7 @@ from processing.survival.curves import allowed_pf, survival_time_s
 from sessions.figures import predictions as figures
 from sessions.output.text_tables import Table, figure, percent
 from sessions.predictions.answer import Answer, figures_table
-from sessions.predictions.inputs import wave_statistics_in
+from sessions.predictions.inputs import wave_statistics_in, wave_statistics_sheet
 from sessions.predictions.subdivision import index as index
 from sessions.predictions.subdivision import s_factor as s_factor
 from sessions.predictions.subdivision import s_model as s_model
@@ -76,7 +75,7 @@ def sea(path: str | Path) -> Answer:
     Returns:
         An answer with a, b in 1/m, and the worst miss as a share of the time.
     """
-    sheet = read_sheet(Path(path))
+    sheet = wave_statistics_sheet(Path(path))
     hs_m, cdf = wave_statistics_in(sheet)
     with naming(path):
         area, miss = s_factors.fit_sea(hs_m, cdf)

@@ -5,7 +5,9 @@ import pytest
 from pypdf import PdfReader
 
 import tanklab
+from sessions.statistics.study import open_study
 from tests import support
+from tests.daq import saving
 from tests.processing.test_survival import PUBLISHED
 
 
@@ -158,3 +160,26 @@ def test_wave_statistics_name_a_column_that_was_not_used(tmp_path):
     rows = "".join(f"{hs / 10},{60 - hs}\n" for hs in range(1, 60))
     (tmp_path / "sea.csv").write_text(f"hs,hours\n{rows}")
     assert '"hours"' in tanklab.predict.sea(tmp_path / "sea.csv").warnings[-1]
+
+
+def test_a_band_of_another_exposure_is_not_compared_in_silence(tmp_path):
+    (tmp_path / "a.csv").write_text("hs_m,runs,capsizes\n1.5,10,1\n2,10,5\n2.5,10,9\n")
+    stability = {"gz_max_m": 0.19, "range_deg": 25}
+    for exposure_s, said in [(900, ["read high."]), (1800, []), (3600, ["read low."])]:
+        study = open_study(tmp_path / "a.csv", exposure_s)
+        compared = tanklab.predict.compare(study, particulars=stability | {"heel_deg": 0})
+        for answer in (compared, tanklab.predict.implied(study)):
+            assert [words.partition("tends to ")[2] for words in answer.warnings] == said
+    assert "upright" in tanklab.predict.compare(study, particulars=stability).warnings[0]
+
+
+def test_an_evacuation_curve_names_a_row_that_was_left_out(tmp_path):
+    (tmp_path / "a.csv").write_text("time [min],evacuated\n10,0\n40,50\n70,100\nDrill of May\n")
+    answer = tanklab.predict.risk(900, hs_crit_m=2, sigma_m=0.2, evacuation=tmp_path / "a.csv")
+    assert answer.warnings == ("Took as notes, and left out: line 5.",)
+
+
+def test_wave_statistics_are_found_among_a_workbooks_sheets(tmp_path):
+    sea = [["hs", "count"], [1, 40], [2, 35], [3, 15], [4, 10]]
+    (tmp_path / "a.xlsx").write_bytes(saving.xlsx({"Ports": [["a", "b"], [1, 2]], "Sea": sea}))
+    assert tanklab.predict.sea(tmp_path / "a.xlsx").data["worst_miss"] < 0.05
