@@ -23,6 +23,7 @@ from processing.arrays import FloatArray
 from processing.errors import TankLabError, naming, require_positive
 from processing.rules import FaultRule, SeaRule
 from processing.signals.jonswap import SeaTarget
+from processing.verdict.screen import screen_angle
 from sessions.calibrations.records import Calibration
 from sessions.store.probes import Probes, calibrated
 
@@ -68,7 +69,10 @@ def read_readings(
     if roll:
         options = options or ReadOptions()
         recording = read_recording(roll, options, [["roll"]])
-        heel_deg = _steady_heels(sheet, recording.time_s, _readings(recording, "roll", options))
+        time_s, roll_deg = recording.time_s, _readings(recording, "roll", options)
+        heel_deg = _steady_heels(
+            sheet, time_s, screen_angle(time_s, roll_deg, recording.rate_hz).readings
+        )
         warnings = sheet.warnings + recording.warnings
         return Readings(mass_kg, distance_m, heel_deg, recording.simulated, warnings)
     angle, deflection = sheet.find("angle", "heel", "heel angle", "roll"), sheet.find("deflection")

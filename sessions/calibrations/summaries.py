@@ -102,8 +102,8 @@ def _readings(test: Inclining) -> Table:
         (
             str(number),
             f"{reading.moment_kg_m:.5g}",
-            f"{reading.heel_deg:.3f}",
-            f"{reading.residual_deg:+.3f}",
+            f"{reading.heel_deg:z.3f}",
+            f"{reading.residual_deg:+z.3f}",
             "rejected" if reading.rejected else "off the line" if reading.rejectable else "",
         )
         for number, reading in enumerate(test.readings, start=1)

@@ -8,11 +8,11 @@ from processing.arrays import envelope_indices
 from processing.scaling import Froude
 from processing.signals.jonswap import SeaTarget
 from processing.signals.sea import Sea
+from processing.verdict.screen import screen_angle
 from sessions.campaign import Run
-from sessions.figures.style import BLUE, GREEN, GREY, VERMILION, new_figure, plain
+from sessions.figures.style import BLUE, GREEN, GREY, ORANGE, VERMILION, new_figure, plain
 from sessions.store.settings import Settings
 
-_AMBER = "#e69f00"
 _MARGINS = {"left": 0.075, "bottom": 0.19, "right": 0.99, "top": 0.89, "hspace": 0.12}
 
 
@@ -25,7 +25,10 @@ def run_figure(run: Run, settings: Settings) -> Figure:
     probe = verdict.probe or "wave_travel"
     factor, unit = (1000, "mm") if recording.units[probe] == "m" else (1, "V")
     for axes, values in (
-        (roll, recording.channels["roll"]),
+        (
+            roll,
+            screen_angle(recording.time_s, recording.channels["roll"], recording.rate_hz).readings,
+        ),
         (wave, factor * recording.channels[probe]),
     ):
         shown = envelope_indices(values, 900)
@@ -46,7 +49,7 @@ def run_figure(run: Run, settings: Settings) -> Figure:
     )
     for question in run.result.open_questions:
         for axes in (roll, wave):
-            axes.axvspan(question.from_s, question.until_s, color=_AMBER, alpha=0.25, linewidth=0)
+            axes.axvspan(question.from_s, question.until_s, color=ORANGE, alpha=0.25, linewidth=0)
     roll.set(ylim=(-2 * angle_deg, 2 * angle_deg), yticks=[-angle_deg, 0, angle_deg])
     time = "" if verdict.fate.time_s is None else f", {verdict.fate.time_s:.0f} s full scale"
     roll.set_title(

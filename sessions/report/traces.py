@@ -7,6 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from daq.roles import ROLES
 from processing.arrays import FloatArray, envelope_indices, true_runs
+from processing.verdict.screen import screen_angle
 from sessions.campaign import Run
 from sessions.figures.style import BLUE, GREEN, GREY, VERMILION
 from sessions.report.sketch import Label, Shade, Sketch, Stroke
@@ -35,7 +36,10 @@ def run_sketch(run: Run, settings: Settings, roles: Sequence[str] = ()) -> Sketc
         unit, factor = _SHOWN_IN.get(recording.units[role], (recording.units[role], 1))
         name = "Wave" if role.startswith("wave") else ROLES[role].title.split()[0]
         limit = settings.capsize.angle_deg if role == "roll" else None
-        sheet.panel(bottom, f"{name} ({unit})", recording.channels[role], factor, limit)
+        values = recording.channels[role]
+        if role in ("roll", "pitch"):  # With a sign, though the sensor counts to 360°.
+            values = screen_angle(recording.time_s, values, recording.rate_hz).readings
+        sheet.panel(bottom, f"{name} ({unit})", values, factor, limit)
         if role == "roll":
             asked = [(question.from_s, question.until_s) for question in run.result.open_questions]
             sheet.shade(bottom, asked, _DOUBTED)

@@ -54,6 +54,8 @@ def test_incline_from_recorded_roll(cli, tmp_path):
     )
     found = cli("incline", path, *MODEL, "--roll", record, "--json").json()
     assert found["gm_m"] == pytest.approx(GM_M, rel=1e-3)
+    table(record, "time,roll", time_s, roll % 360)
+    assert read_readings(path, roll=record).heel_deg == pytest.approx(heels(), abs=2e-3)
     roll[np.arange(len(roll)) % 10 == 0] = 0.0  # A logger's code for no reading.
     table(record, "time,roll", time_s, roll)
     coded = read_readings(path, roll=record, options=ReadOptions(missing=(0.0,)))
