@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from calibration.inclining import Inclining
-from sessions.calibrations.records import latest
+from sessions.calibrations.records import current_records, latest
 from sessions.campaign import Campaign
-from sessions.output.text_tables import Table, figure
+from sessions.output.text_tables import Table, figure, marked
 
 _GYRADIUS_IN_AIR = (0.35, 0.40)  # Of the beam, in the model test method.
 
@@ -60,10 +60,12 @@ def particulars_table(campaign: Campaign) -> Table:
             figure(item.ship, ship_form, item.ship_unit),
             figure(item.target, form, item.model_unit),
             figure(item.measured, form, item.model_unit),
-            figure(off, "+.1%"),
+            figure(off, "+z.1%"),
         )
 
     target = f">Model target, 1:{campaign.settings.model.scale:g}"
-    return Table(
-        ("", ">Ship", target, ">Measured", ">Off by"), tuple(map(cells, particulars(campaign)))
+    simulated = any(
+        last.calibration.simulated for last in current_records(campaign, Inclining)[-1:]
     )
+    headings = ("", ">Ship", target, marked(">Measured", simulated), ">Off by")
+    return Table(headings, tuple(map(cells, particulars(campaign))))

@@ -9,13 +9,13 @@ from collections.abc import Collection, Iterator, Sequence
 
 from calibration.waves import WaveCheck
 from processing.method import EXPOSURE_S
+from processing.method import LEAST_RUNS as LEAST_RUNS
 from processing.signals.sea import OUTSIDE, TOO_FEW_WAVES, WITHIN
 from processing.survival.analysis import SeaState, Statistics
 from sessions.output.text_tables import Table
 from sessions.results.tables import Row, is_counted
 
 MET, NOT_MET, PARTLY, NOT_MEASURED = "met", "NOT MET", "partly measured", "not measured"
-LEAST_RUNS = 10
 LEAST_EXPOSURE_S = EXPOSURE_S
 
 Line = tuple[str, str, str]

@@ -1,6 +1,6 @@
 """The report's sections, in order. From a bare table it leaves out what it cannot know."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from importlib.metadata import version
@@ -9,19 +9,21 @@ from calibration.waves import WaveCheck
 from processing.errors import TankLabError
 from processing.survival.analysis import Statistics
 from processing.survival.band import CapsizeBand
-from sessions.calibrations.records import records
+from processing.uncertainty import Budget
+from sessions.calibrations.records import current_records, records
 from sessions.compliance import budget
-from sessions.compliance.assessment import APPROVAL, METHOD, Compliance, compliance
+from sessions.compliance.assessment import Compliance, compliance
 from sessions.compliance.statements import read_statements, statements_table
 from sessions.figures import survival
-from sessions.output.text_tables import Table, percent
+from sessions.output.text_tables import Table, marked, percent
 from sessions.predictions.comparison import comparison
 from sessions.predictions.measured import implied_by
 from sessions.report import of_records
 from sessions.report.checklist import checklist
 from sessions.report.document import Block, Document, Heading, Paragraph, Signatures, picture
-from sessions.report.front import Issue, front_page, no_verdict
+from sessions.report.front import Issue, front_page
 from sessions.report.of_runs import RunSections, fate_in_words
+from sessions.report.terms import Glossary
 from sessions.report.wording import Plain, criterion_in_words, particular
 from sessions.statistics import in_words, side_by_side
 from sessions.statistics.study import Study
@@ -51,12 +53,15 @@ def compose(
         for name in study.runs.conditions
         if campaign and issue.hs_m is not None
     }
-    front = front_page(study, statistics, verdicts, issue.cover, date)
+    front, glossary = front_page(study, statistics, verdicts, issue.cover, date), Glossary()
+    front = replace(front, remarks=(*glossary.explain(front.texts()), *front.remarks))
     draft = bool(statistics.unreviewed) or any(row["needs_review"] for row in study.rows)
     report = _Report(study, statistics, verdicts, issue, progress)
     subtitle = f"Survival tests of a damaged model in waves. Made by TankLab {version('tanklab')}."
     blocks = (b for b in report.blocks(draft=draft) if not isinstance(b, Table) or b.rows)
-    return Document(study.name, subtitle, study.simulated, tuple(blocks), draft, front)
+    return Document(
+        study.name, subtitle, study.simulated, tuple(glossary.annotated(blocks)), draft, front
+    )
 
 
 class _Report:
@@ -72,7 +77,6 @@ class _Report:
         self._verdicts, self._issue, self._bands = verdicts, issue, statistics.capsize_bands
         campaign, conditions = study.campaign, study.runs.conditions
         self._plain = plain = Plain([*conditions, *(row["run_id"] for row in study.rows)])
-        self._records = records(campaign) if campaign else []
         self._runs = campaign and RunSections(
             campaign, study.rows, plain, with_traces=issue.traces, progress=progress
         )
@@ -83,7 +87,9 @@ class _Report:
         yield from self._reworded(self._findings())
         yield from self._method()
         if campaign and runs:
-            yield from of_records.model(campaign, self._records, runs.instruments(), self._plain)
+            yield from of_records.model(
+                campaign, records(campaign), runs.instruments(), self._plain
+            )
             yield from runs.waves(simulated=study.simulated)
             yield from runs.outcomes()
             yield from runs.motions(self._issue.hs_m)
@@ -92,8 +98,9 @@ class _Report:
         yield from self._reworded(self._predictions())
         yield from of_records.notes(campaign) if campaign else of_records.sources(study)
         yield Heading("Signatures")
-        unsigned = "This is a draft. Do not sign it until every run has been reviewed."
-        yield Paragraph(unsigned, strong=True) if draft else Paragraph(APPROVAL)
+        if draft:
+            unsigned = "This is a draft. Do not sign it until every run has been reviewed."
+            yield Paragraph(unsigned, strong=True)
         yield Signatures(_SIGNING)
         if runs:
             yield from of_records.sources(study)
@@ -110,6 +117,12 @@ class _Report:
     def _named(self, band: CapsizeBand) -> Iterator[Block]:
         if len(self._bands) > 1:
             yield Heading(f"Condition: {band.condition}", 2)
+
+    def _together(self, blocks: Sequence[Block]) -> Iterator[Block]:
+        """What is of no one condition must not seem to be the last one's."""
+        if blocks and len(self._bands) > 1:
+            yield Heading("All conditions", 2)
+        yield from blocks
 
     def _findings(self) -> Iterator[Block]:
         statistics = self._statistics
@@ -130,6 +143,10 @@ class _Report:
                     f"The analytical band predicts a critical Hs of {solas['hs_crit_m']:.2f} m "
                     f"from SOLAS 2009, and {ropax['hs_crit_m']:.2f} m from the Ro-Pax form."
                 )
+        yield from self._together([*self._common_findings()])
+
+    def _common_findings(self) -> Iterator[Block]:
+        statistics = self._statistics
         if flagged := sum(bool(row["flags"]) for row in self._rows):
             yield Paragraph(f"Runs with a remark or an amendment, listed under Runs: {flagged}.")
         yield from (Paragraph(note) for note in statistics.notes if "carry flags" not in note)
@@ -140,25 +157,24 @@ class _Report:
         yield from map(Paragraph, side_by_side.findings(statistics))
         yield from side_by_side.tables(statistics)
         if sum(bool(state.runs) for state in statistics.sea_states) > 1:
-            yield picture(survival.band_figure(statistics), "The capsize band")
+            yield picture(
+                survival.band_figure(statistics),
+                "The share of runs that capsized at each Hs, and the capsize band fitted to them",
+            )
 
     def _method(self) -> Iterator[Block]:
         campaign = self._study.campaign
         yield Heading("The test method")
-        yield Paragraph(f"Against {METHOD}. {APPROVAL}")
-        if self._verdicts:
-            yield Paragraph(
-                "Clauses are the resolution's. Runs are judged here by its own criterion and "
-                'tolerances. "Stated" marks a named person\'s word, which TankLab has not measured.'
-            )
-        else:
-            yield Paragraph(
-                f"{no_verdict(self._study)} These checks cover part of the method only."
-            )
+        yield Paragraph(
+            "Clauses are those of the IMO resolution, by whose criterion and tolerances the runs "
+            'are judged here. "Stated" marks a named person\'s word, not a measurement.'
+            if self._verdicts
+            else "These checks cover part of the method only, and give no verdict."
+        )
         for band in self._bands:
             yield from self._named(band)
             if verdict := self._verdicts.get(band.condition):
-                yield Paragraph(f"{verdict.headline}. {verdict.summary}", strong=True)
+                yield Paragraph(verdict.headline, strong=True)
                 yield verdict.table()
             else:
                 yield self._checklist(band.condition)
@@ -169,8 +185,12 @@ class _Report:
 
     def _checklist(self, condition: str) -> Table:
         campaign, compared = self._study.campaign, self._runs.compared if self._runs else set()
-        results = (record.calibration.result for record in self._records)
-        checks = [result for result in results if isinstance(result, WaveCheck)]
+        checks = [
+            kept.result
+            for record in (current_records(campaign, WaveCheck) if campaign else ())
+            if isinstance((kept := record.calibration).result, WaveCheck)
+            and (self._study.simulated or not kept.simulated)
+        ]
         scale = campaign.settings.model.scale if campaign else 1
         return checklist(self._statistics, condition, self._rows, compared, checks, scale)
 
@@ -178,23 +198,33 @@ class _Report:
         statistics = self._statistics
         yield Heading("Statistics")
         yield Paragraph(
-            "The capsize rate, pf, is the share of the runs with an outcome that capsized. "
-            f"Bounds are {percent(statistics.confidence)}, by the {statistics.method.title()} "
-            "method; with incomplete runs a curve's are Greenwood's. Survivals are censored."
+            f"The {percent(statistics.confidence)} bounds on a share of runs are by the "
+            f"{statistics.method.title()} method. Where runs are incomplete, those on a curve are "
+            "by Greenwood's."
         )
         for band in self._bands:
             yield from self._named(band)
             yield from in_words.tables(statistics, band)
             notes = in_words.sea_state_notes(statistics, band.condition)
             yield from (Paragraph(note, aside=True) for note in notes)
-            if band.critical_estimate.mean is not None:
-                yield picture(survival.posterior_figure(statistics, band), "The band's posterior")
-            if band.time_model:
-                yield picture(survival.time_model_figure(statistics, band), "The time model")
-            for state in statistics.of(band.condition):
-                if state.kaplan_meier and state.capsizes:
-                    drawn = survival.sea_state_figure(statistics, state)
-                    yield picture(drawn, f"Time to capsize at Hs {state.hs_m:g} m")
+            yield from self._fit_pictures(band)
+        yield from self._together([*self._common_pictures()])
+
+    def _fit_pictures(self, band: CapsizeBand) -> Iterator[Block]:
+        statistics = self._statistics
+        if band.critical_estimate.mean is not None:
+            caption = "The band's posterior. Dashed lines mark the credible interval"
+            yield picture(survival.posterior_figure(statistics, band), caption)
+        if band.time_model:
+            caption = "The time model against the Kaplan-Meier curves"
+            yield picture(survival.time_model_figure(statistics, band), caption)
+        for state in statistics.of(band.condition):
+            if state.kaplan_meier and state.capsizes:
+                caption = f"Time to capsize at Hs {state.hs_m:g} m, with the Kaplan-Meier curve"
+                yield picture(survival.sea_state_figure(statistics, state), caption)
+
+    def _common_pictures(self) -> Iterator[Block]:
+        statistics = self._statistics
         if any(band.posterior for band in self._bands):
             yield picture(survival.survival_time_figure(statistics), "Survival time against Hs")
         if statistics.measured_bands:
@@ -205,22 +235,23 @@ class _Report:
     def _uncertainty(self) -> Iterator[Block]:
         yield Heading("Uncertainty")
         yield Paragraph(
-            "A credible interval holds only the scatter of the runs. Here it is combined with the "
-            "other shares as in the GUM (JCGM 100:2008), taking them to be independent."
+            "The credible interval on the critical Hs allows only for the scatter of the runs. "
+            "Here the other sources are added, each taken to be independent, as in the Guide to "
+            "the Expression of Uncertainty in Measurement (JCGM 100:2008)."
         )
-        for band in self._bands:
+        found = [budget.budgets_of(self._study, self._statistics, b.condition) for b in self._bands]
+        shared = [each for each in found[0].budgets if all(each in f.budgets for f in found)]
+        for band, own in zip(self._bands, found, strict=True):
             yield from self._named(band)
-            found = budget.budgets_of(self._study, self._statistics, band.condition)
-            yield from map(Paragraph, found.notes)
-            for each in found.budgets:
-                yield from (budget.budget_table(each), Paragraph(budget.budget_sentence(each)))
+            yield from map(Paragraph, own.notes)
+            yield from _budgets([each for each in own.budgets if each not in shared], own.simulated)
+        yield from self._together(_budgets(shared, found[0].simulated))
 
     def _predictions(self) -> Iterator[Block]:
         yield Heading("Predictions")
         yield Paragraph(
             "A model is optimistic where its critical Hs lies above the measured interval, and "
-            "cautious where below. An analytical band inverts the sea's distribution at the "
-            "model's s-factor; a formula is the model's own expression for the critical Hs."
+            "cautious where below. A formula is the model's own expression for the critical Hs."
         )
         for band in self._bands:
             yield from self._named(band)
@@ -232,6 +263,15 @@ class _Report:
             yield from answer.tables if answer.draw else lacking
             yield from (Paragraph(warning, aside=True) for warning in answer.warnings)
             if answer.draw:
-                yield picture(answer.draw(), "Measured against predicted critical Hs")
+                yield picture(answer.draw(), "Each model's critical Hs beside the measured one")
             if band.critical_estimate.mean is not None:
                 yield from implied_by(self._statistics, band).tables
+
+
+def _budgets(budgets: Sequence[Budget], simulated: bool) -> list[Block]:
+    blocks: list[Block] = []
+    for each in budgets:
+        table = budget.budget_table(each)
+        blocks.append(replace(table, title=marked(table.title, simulated)))
+        blocks.append(Paragraph(budget.budget_sentence(each)))
+    return blocks

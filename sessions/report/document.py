@@ -68,6 +68,11 @@ class FrontPage:
     remarks: tuple[str, ...] = ()
     reference: str = ""
 
+    def texts(self) -> Iterator[str]:
+        """Those of its findings."""
+        for finding in self.findings:
+            yield from ("Condition" * bool(finding.condition), finding.verdict, *finding.sentences)
+
 
 @dataclass(frozen=True)
 class Document:

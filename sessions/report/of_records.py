@@ -4,6 +4,12 @@ import hashlib
 import re
 from collections.abc import Iterator, Sequence
 
+from calibration.channel import ChannelCalibration
+from calibration.decay import Decay
+from calibration.inclining import Inclining
+from calibration.probe import ProbeCalibration
+from calibration.reflection import Reflection
+from calibration.wand import WandCheck
 from calibration.waves import WaveCheck
 from sessions.calibrations import summaries
 from sessions.calibrations.records import Record, damaged_records
@@ -17,13 +23,22 @@ from sessions.results.provenance import alignment_in_words
 from sessions.review.logbook import damaged_notes, logbook
 from sessions.statistics.study import Study
 
+_CAPTIONS = {
+    Inclining: "Heel against heeling moment, and each reading's distance from the line",
+    ProbeCalibration: "Immersion against reading, and each step's distance from the line",
+    ChannelCalibration: "Value against reading, and each step's distance from the line",
+    WandCheck: "The tracked distance between two markers on a rod of known length",
+    Decay: "The roll dying away in calm water, and the damping of each swing",
+    WaveCheck: "The spectrum at each probe",
+    Reflection: "The waves from the wave maker, and those that the tank sends back",
+}
+
 
 def model(
     campaign: Campaign, kept: Sequence[Record], instruments: Table, plain: Plain
 ) -> Iterator[Block]:
     ship = campaign.settings.model
     yield Heading("The model, the instruments and their calibration")
-    yield Paragraph(f"The model's scale is 1:{ship.scale:g}.")
     yield particulars_table(campaign)
     yield instruments
     if not kept:
@@ -34,7 +49,7 @@ def model(
         title = plain(summaries.title(calibration.result))
         yield Heading(marked(title, calibration.simulated), 2)
         files = re.sub(r"(^|, )[^,]*[/\\]", r"\1", calibration.source)
-        source = f"Record {record.id} of {record.date:%Y-%m-%d}, from {files}."
+        source = f"Record {record.id} of {record.date:%Y-%m-%d}. Source: {files}."
         yield Paragraph(source, aside=True)
         yield from map(plain.table, summaries.tables(calibration.result, ship.froude))
         yield from (Paragraph(plain(warning)) for warning in calibration.result.warnings)
@@ -45,7 +60,7 @@ def model(
                 aside=True,
             )
         if has_figure(calibration):
-            yield picture(calibration_figure(calibration), title)
+            yield picture(calibration_figure(calibration), _CAPTIONS[type(calibration.result)])
 
 
 def notes(campaign: Campaign) -> Iterator[Block]:

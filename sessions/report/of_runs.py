@@ -106,6 +106,11 @@ class RunSections:
     def waves(self, *, simulated: bool) -> Iterator[Block]:
         rule = self._settings.sea
         yield Heading("Waves")
+        yield Paragraph(
+            f"Spectra are by Welch's method, from {rule.band_low:g} to {rule.band_high:g} times "
+            "the peak frequency. A run that a capsize cuts short holds too few waves to judge, "
+            "unless it agrees with its wave train's whole record from the empty tank."
+        )
         for name in self._conditions:
             seas = {
                 hs_m: found
@@ -121,18 +126,14 @@ class RunSections:
                 yield picture(drawn, "Measured and target spectra")
             else:
                 yield Paragraph("No run's waves could be measured.")
-        yield Paragraph(
-            f"Spectra are by Welch's method, from {rule.band_low:g} to {rule.band_high:g} times "
-            "the peak frequency. A run that a capsize cuts short holds too few waves to judge, "
-            "unless it agrees with its train's whole record from the empty tank."
-        )
         yield trains_table(list_trains(self._campaign, self._rows))
 
     def outcomes(self) -> Iterator[Block]:
         yield Heading("Runs")
         yield Paragraph(
-            "The roll is the largest, and the sea is as measured. A question mark follows an "
-            "outcome that needs review. The numbers in the last column are those of the remarks.",
+            "The time runs from the first wave, and the roll is the largest. The sea is as "
+            "measured, and within or outside its tolerances. A question mark follows an outcome "
+            "that needs review. The numbers in the last column are those of the remarks.",
             aside=True,
         )
         headings = ("Run", "Outcome", ">Time (s)", ">Roll (°)", ">Hm0 (m)", ">Tp (s)", ">Tz (s)")
@@ -144,9 +145,9 @@ class RunSections:
     def motions(self, required_m: float | None) -> Iterator[Block]:
         yield Heading("Motions, attitude and drift")
         yield Paragraph(
-            "Full scale, while the model was in waves. Heel is the mean roll. Trim and sinkage are "
-            "the mean pitch and the fall in heave, from calm water. Each RMS is about the mean. "
-            "The turn is the furthest that the heading strayed from that at the start.",
+            "These are of the time in waves. Heel is the mean roll. Trim and sinkage are the mean "
+            "pitch and the fall in heave, from calm water. The turn is the furthest that the "
+            "heading strayed from that at the start.",
             aside=True,
         )
         headings = (">Heel (°)", ">Roll RMS (°)", ">Trim (°)", ">Pitch RMS (°)", ">Sinkage (m)")
@@ -154,6 +155,7 @@ class RunSections:
         for sea_state, rows in self._groups.items():
             cells = tuple(self._motion_cells(row) for row in rows if is_counted(row))
             yield Table(("Run", *headings, *more), cells, self._title(*sea_state))
+        key = traces.KEY
         for name in self._conditions:
             whole = [r for r in self._rows if r["condition"] == name and r["run_id"] in self._seen]
             if whole := list(filter(is_counted, whole)):
@@ -164,7 +166,8 @@ class RunSections:
                 )
                 run = self._campaign.run(best["run_id"])
                 sketch = traces.run_sketch(run, self._settings, _MOTIONS)
-                yield replace(sketch, key=f"A representative run. {traces.KEY}")
+                yield replace(sketch, key=f"A representative run. {key}".strip())
+                key = ""
 
     def appendix(self) -> Iterator[Block]:
         if sketches := [seen.sketch for seen in self._seen.values() if seen.sketch]:

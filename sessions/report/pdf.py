@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator, Mapping
+from itertools import filterfalse
 from typing import Any
 
 from reportlab import platypus, rl_config
@@ -11,7 +12,7 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfgen.canvas import Canvas
 
 from sessions.report import pdf_blocks as parts
-from sessions.report.document import Document, Finding, Heading, Paragraph
+from sessions.report.document import Block, Document, Finding, Heading, Paragraph
 from sessions.report.lettering import BOLD, FONT, register_fonts, unprintable
 from sessions.report.pdf_blocks import ALARM, ASIDE, BODY, GREY, HEADINGS, MARGIN, WIDTH, text
 
@@ -34,7 +35,8 @@ def as_pdf(document: Document) -> bytes:
     pages: dict[str, int] = {}
     story = [*_front(document), platypus.PageBreak(), text("Contents", HEADINGS[1])]
     story += [_Entry(title, f"section{place}") for place, title in enumerate(sections.values())]
-    for block, following in zip(document.blocks, [*document.blocks[1:], None], strict=True):
+    for place, block in enumerate(document.blocks):
+        following = next(filterfalse(_introduces, document.blocks[place + 1 :]), None)
         if isinstance(block, Heading) and block in sections:
             key, title = f"section{list(sections).index(block)}", sections[block]
             room = platypus.PageBreak() if block.appendix else parts.room_before(following)
@@ -73,6 +75,10 @@ def font_warning(document: Document) -> str | None:
         f"number, such as [U+{ord(lacking[0]):04X}]. Install a font for that script, or write the "
         "report as HTML."
     )
+
+
+def _introduces(block: Block) -> bool:
+    return isinstance(block, Heading) or (isinstance(block, Paragraph) and block.strong)
 
 
 def _front(document: Document) -> Iterator[platypus.Flowable]:

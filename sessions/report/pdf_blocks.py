@@ -49,9 +49,9 @@ def text(words: str, style: ParagraphStyle) -> platypus.Flowable:
 
 def room_before(following: Block | None) -> platypus.Flowable:
     """For a heading and what follows it, so that none is left at the foot of a page."""
-    return platypus.CondPageBreak(
-        _size(following)[1] + 70 if isinstance(following, Picture) else 170
-    )
+    if isinstance(following, Picture):
+        return platypus.CondPageBreak(_size(following)[1] + 100)
+    return platypus.CondPageBreak(230 if isinstance(following, Signatures) else 170)
 
 
 def flowables(block: Block, following: Block | None) -> list[platypus.Flowable]:

@@ -41,15 +41,17 @@ def remark_on(flag: str) -> str:
 def criterion_in_words(rule: CapsizeRule) -> str:
     """What the counts and times mean by a capsize, which need not be what the verdict does."""
     meaning = {
-        "20-degree": f"a roll that passes {rule.angle_deg:g}° and goes on, lasts, or ends the run",
+        "20-degree": f"a roll over {rule.angle_deg:g}° that reaches {rule.certain_deg:g}°, lasts "
+        f"{rule.sustained_s:g} s, settles into a mean heel as large, or leads to the run "
+        "being stopped",
         "first-20": f"any roll over {rule.angle_deg:g}°",
         "stockholm": f"a roll over {rule.certain_deg:g}°, or a mean heel over {rule.angle_deg:g}°",
         "solas-15": f"any roll over {rule.solas_deg:g}°",
         "threshold-40": f"any roll over {rule.threshold_deg:g}°",
     }[rule.criterion]
     return (
-        f"In the findings, runs, statistics and traces, a capsize is {meaning}: the campaign's "
-        "criterion. The verdict alone uses the test method's, so its counts and times can differ."
+        f"In this report a capsize is {meaning}. Only the verdict goes by the test method's own "
+        "criterion, so its counts and times can differ."
     )
 
 

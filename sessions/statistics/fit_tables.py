@@ -69,13 +69,13 @@ def fits_table(statistics: Statistics, condition: str) -> Table:
         (
             f"{state.hs_m:g}",
             figure(state.time_model_gap),
-            figure((state.bernoulli and state.bernoulli.distance) or None),
+            figure(state.bernoulli.distance if state.bernoulli else None),
             f"{state.exponential.scale_s:.0f}",
             f"{state.exponential.aic:.1f}",
             *(
                 (f"{weibull.scale_s:.0f}", f"{weibull.shape:.2f}", f"{weibull.aic:.1f}")
                 if (weibull := state.weibull)
-                else "---"
+                else ("-", "-", "-")
             ),
         )
         for state in statistics.of(condition)

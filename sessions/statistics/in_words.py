@@ -123,8 +123,9 @@ def _limit_sentences(statistics: Statistics, limit: Limit) -> Iterator[str]:
         )
     else:
         yield (
-            f"One capsize is to be expected there in {limit.runs_to_verify} runs. To show that by "
-            f"test, with {level} confidence, takes {limit.runs_to_show} runs with no capsize."
+            f"One capsize is to be expected there in {limit.runs_to_verify} runs. To show by test "
+            f"that the rate is no higher, with {level} confidence, takes {limit.runs_to_show} runs "
+            "with no capsize."
         )
 
 

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import pytest
 from fontTools.fontBuilder import FontBuilder
@@ -8,10 +9,19 @@ from PIL import Image
 from pypdf import PdfReader
 
 import tanklab
+from calibration.waves import WaveCheck
 from processing.verdict.flags import FLAGS
+from sessions.calibrations.records import keep, records
 from sessions.figures import fonts
+from sessions.output.text_tables import Table
+from sessions.report.contents import compose
+from sessions.report.document import Paragraph
+from sessions.report.front import Issue
+from sessions.report.traces import run_sketch
 from sessions.report.wording import Plain, remark_on
 from sessions.review.logbook import note
+from sessions.statistics.study import open_study
+from sessions.store.safe_writes import local_now
 from tests.method import tank
 from tests.tanklab.test_predict_and_report import Page
 
@@ -118,3 +128,45 @@ def test_a_name_prints_where_there_is_a_font_and_otherwise_it_says_so(cli, tmp_p
     # The joined word is there twice. An older matplotlib cannot join letters.
     joins = hasattr(ft2font, "__libraqm_version__")
     assert (pictures, "[U+0645]" in first) == ((2, False) if joins else (0, True))
+
+
+def test_each_term_is_explained_beside_its_first_use_and_nothing_twice(ferry, tmp_path):
+    tank.add_run(ferry, "other", tank.sea(11), condition="aft")
+    for source in (ferry, "pentalina"):
+        study = open_study(source)
+        document = compose(study, study.statistics(), local_now(), issue=Issue(hs_m=2))
+        assert "Hs is the significant wave height" in document.front.remarks[0]
+        texts = [" ".join([*document.front.texts(), *document.front.remarks])]
+        for block in document.blocks:
+            if isinstance(block, Table):
+                texts.append(" ".join([block.title, *block.labels, *map(" ".join, block.rows)]))
+            elif isinstance(block, Paragraph):
+                texts.append(block.text)
+        whole = " ".join(texts)
+        for term, meaning in [("Hm0", "Hm0 is the"), ("pf", "rate, pf, is"), ("AIC", "Akaike")]:
+            uses = [place for place, text in enumerate(texts) if re.search(rf"\b{term}\b", text)]
+            explained = [place for place, text in enumerate(texts) if meaning in text]
+            assert len(explained) == bool(uses)
+            assert not uses or explained[0] in uses[:2]
+        assert whole.count("Approval is") == 1
+        assert whole.count("Uncertainty of GM") == (source is ferry)
+
+
+def test_a_simulated_calibration_never_passes_for_a_measured_one(ferry, tmp_path):
+    (check,) = records(ferry, WaveCheck)
+    (ferry.folder / "calibrations" / f"{check.id}.json").unlink()
+    keep(ferry, replace(check.calibration, simulated=True))
+    tank.keep_inclining(ferry, simulated=True)
+    tanklab.report(ferry, tmp_path / "a.html", traces=False)
+    text = Page(tmp_path / "a.html").text
+    for words in ("three locations | not measured", "Measured (SIMULATED)", "of GM (SIMULATED)"):
+        assert words in text
+
+
+def test_a_roll_that_counts_to_360_degrees_is_drawn_with_its_sign(ferry):
+    run = ferry.run("run1")
+    channels = {**run.recording.channels, "roll": run.recording.channels["roll"] % 360}
+    turned = replace(run, recording=replace(run.recording, channels=channels))
+    signed, counted = (run_sketch(each, ferry.settings, ["roll"]) for each in (run, turned))
+    for one, other in zip(signed.strokes, counted.strokes, strict=True):
+        assert other.places == pytest.approx(one.places, abs=1)
