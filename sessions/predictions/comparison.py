@@ -102,7 +102,7 @@ def comparison(study: Study, statistics: Statistics, condition: str) -> Answer:
     warnings = tuple(f"{found.model}: {note}" for found in predicted for note in found.warnings)
     if "heel_deg" not in known and {"gz_max_m", "range_deg"} <= known.keys():
         warnings += ("No heel_deg is given, so SOLAS's s-factor takes the ship to be upright.",)
-    warnings += exposure_warning(statistics) if points else ()
+    warnings += exposure_warning(statistics)
     return Answer(data, (table,), warnings, draw if points else None, study.simulated)
 
 
