@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from daq.attitude import ROTATION
-from daq.joining import Part
+from daq.joining import Part, channel_names
 from daq.precedence import Basis, settle
 from daq.read_options import matching
 from daq.recording import Capture, Channel
@@ -77,14 +77,15 @@ class Alignment:
 def align(members: Sequence[Member], wanted: Aligning) -> list[Alignment]:
     """Each file against the first, which holds roll. The first entry speaks for the whole run."""
     column = None if wanted.how is None or wanted.how.lower() in (START, CLOCK) else wanted.how
-    found = {0: Alignment(START)}
+    found = {0: Alignment(START, sure=True)}
     # A file with the first one's own stamp comes from the same recorder, and may lead to others.
     stamp_s = members[0].capture.stamp_s
     left = sorted(range(1, len(members)), key=lambda i: members[i].capture.stamp_s != stamp_s)
+    twins = [index for index in left if _one_recorder(members[0], members[index])]
     warnings: list[str] = []
     while left:
         matched = (
-            (index, _chained(by, found[known]))
+            (index, _chained(by, found[known], sure=found[known].sure or known in twins))
             for index in left
             for known in found
             if (by := _by_channel(members[known], members[index], column, wanted, warnings))
@@ -104,14 +105,22 @@ def align(members: Sequence[Member], wanted: Aligning) -> list[Alignment]:
         for index in range(1, len(members))
     ]
     # The start, and so the time to capsize, rests on the files with the probes.
-    probes = [
-        by for by, m in zip(others, members[1:], strict=True) if {*WAVE_ROLES} & {*m.part.units}
-    ]
+    names = channel_names([member.part for member in members])[1:]
+    probes = [by for by, own in zip(others, names, strict=True) if {*WAVE_ROLES} & {*own.values()}]
     weakest = max(
         probes or others, key=lambda by: (bool(by.doubt), by.error_s is None, by.error_s or 0)
     )
     said = dict.fromkeys([*warnings, *(warning for by in others for warning in by.warnings)])
     return [replace(weakest, offset_s=0.0, pace=1.0, warnings=tuple(said)), *others]
+
+
+def are_linked(one: Member, other: Member) -> bool:
+    """Whether anything in the two files relates their clocks."""
+    return _one_recorder(one, other) or any(_shared(one, other))
+
+
+def _one_recorder(one: Member, other: Member) -> bool:
+    return one.capture.stamp_s is not None and one.capture.stamp_s == other.capture.stamp_s
 
 
 def _by_channel(
@@ -174,9 +183,10 @@ def _shared(known: Member, other: Member) -> Iterator[tuple[Channel, Channel]]:
                 yield ours, theirs
 
 
-def _chained(by: Alignment, known: Alignment) -> Alignment:
+def _chained(by: Alignment, known: Alignment, *, sure: bool) -> Alignment:
+    """`sure` is whether the known file's own clock is."""
     offset_s = known.offset_s + known.pace * by.offset_s
-    return replace(by, offset_s=offset_s, pace=known.pace * by.pace)
+    return replace(by, offset_s=offset_s, pace=known.pace * by.pace, sure=by.sure and sure)
 
 
 def _by_times(lead: Member, other: Member, wanted: Aligning) -> Alignment:

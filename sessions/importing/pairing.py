@@ -7,11 +7,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from itertools import combinations
+from itertools import combinations, compress
 from pathlib import Path
 
 import numpy as np
 
+from daq.aligning import are_linked
 from daq.assemble import RUN_NEEDS
 from processing.errors import TankLabError
 from sessions.importing.finding import is_export
@@ -89,7 +90,11 @@ def into_runs(files: Sequence[Loaded]) -> list[list[Loaded]]:
         return [list(files)]  # To be refused as one, with the columns of all.
     if rivals or len(members) < 2 or lacking(members):
         return [[file] for file in files]
-    return [members, *([file] for file in files if not any(file is m for m in members))]
+    spare = [file for file in files if not any(file is member for member in members)]
+    # A file that adds no role may be what relates two clocks. It comes last, so as to take none.
+    links = [sum(are_linked(file, member) for member in members) > 1 for file in spare]
+    alone = ([file] for file, link in zip(spare, links, strict=True) if not link)
+    return [[*members, *compress(spare, links)], *alone]
 
 
 def with_copies(files: Sequence[Loaded]) -> list[list[Loaded]]:

@@ -132,6 +132,33 @@ class TestPairs:
         lab.write_probes(day / "r1_probes.txt", offset_s=4.5, load=True)
         assert_right(bring(empty, day).runs[0])
 
+    @pytest.mark.parametrize("shared", ["Sync [V]", "Fixed wave [m]"])
+    def test_an_analog_file_that_holds_only_the_shared_channel_links_the_clocks(
+        self, empty, day, shared
+    ):
+        stamp, time_s = "2026-03-14, 14:00:00", lab.ticks(100)
+        lab.write_6d(day / "r1_6D.tsv", stamp=stamp)
+        keys = f"TIME_STAMP\t{stamp}\nFREQUENCY\t100\nCHANNEL_NAMES\t{shared}"
+        np.savetxt(day / "r1_a.tsv", 3 * lab.wave_m(time_s), header=keys, comments="")
+        probes = dict.fromkeys(
+            ["Fixed wave [m]", "Trav wave [m]", shared], lab.wave_m(time_s + 1.3)
+        )
+        lab.write_table(day / "r1_probes.txt", time_s, probes)
+        report = bring(empty, day)
+        (row,) = report.runs
+        assert_right(row)
+        assert (report.refused, row["alignment"][:7]) == ([], "channel")
+        fixed_m = empty.run(row["run_id"]).recording.channels["wave_fixed"]
+        assert np.nanmax(fixed_m) == pytest.approx(lab.wave_m(time_s + 1.3).max(), rel=0.02)
+
+    def test_a_channel_shared_with_a_file_whose_start_was_assumed_settles_nothing(self, empty, day):
+        lab.write_6d(day / "r1_6D.tsv")
+        time_s = lab.ticks(200)
+        board = {"Load [N]": lab.swell(time_s - 6, 201), "Carriage [m/s]": time_s / 100}
+        lab.write_table(day / "r1_a.tsv", time_s, board)
+        lab.write_probes(day / "r1_probes.txt", offset_s=-6, load=True)
+        assert "clock_in_doubt" in bring(empty, day).runs[0]["flags"]
+
     def test_together_takes_any_names_and_its_id_from_the_first(self, cli, empty, day):
         files = [lab.write_probes(day / "tank 0412.txt"), lab.write_motions(day / "tank 17.txt")]
         alone = cli("process", *files, "--campaign", empty.folder)
