@@ -47,12 +47,22 @@ def fit_channel(
     reading_unit: str | None = None,
 ) -> ChannelCalibration:
     """Least squares of the known values on what the sensor read at each."""
+    readings, values = np.asarray(readings, float), np.asarray(values, float)
+    if len(readings) != len(values):
+        raise TankLabError(
+            f"There are {len(readings)} readings for {len(values)} steps.", "Give one for each."
+        )
+    if (blank := ~np.isfinite(readings + values)).any():
+        raise TankLabError(f"Step {blank.argmax() + 1} is not a number.", "Read it again.")
     if len(np.unique(values)) < 2:
         raise TankLabError("A line needs two steps or more.", "Move the sensor and read it again.")
     if np.ptp(readings) == 0:
         raise TankLabError("The reading is flat.", "Check the sensor's power and its cable.")
     if abs(np.corrcoef(readings, values)[0, 1]) < _LEAST_CORRELATION:
-        raise TankLabError("The readings do not follow the steps.", "Check the table.")
+        raise TankLabError(
+            "The readings do not follow the steps.",
+            "Check the table, and that the sensor is clean.",
+        )
     gain, offset = np.polyfit(readings, values, 1)
     residuals = values - (gain * readings + offset)
     worst = int(np.abs(residuals).argmax())
@@ -62,7 +72,7 @@ def fit_channel(
     if (share := abs(residuals[worst]) / np.ptp(values)) > _LINEARITY_LIMIT:
         warnings.append(
             f"Step {worst + 1} is {share:.1%} of the span off the line; a linear sensor stays "
-            f"within {_LINEARITY_LIMIT:.0%}. Check that step."
+            f"within {_LINEARITY_LIMIT:.0%}. Check that step, and that the sensor is clean."
         )
     return ChannelCalibration(
         role,

@@ -154,13 +154,8 @@ def error_parts(test: Inclining) -> ErrorParts | None:
     """Taken apart again from the combined errors, so that any stored test gives them."""
     if test.gm_error_m is None or test.kg_error_m is None:
         return None
-    moment, heel_deg = np.array(
-        [
-            (reading.moment_kg_m, reading.heel_deg)
-            for reading in test.readings
-            if not reading.rejected
-        ]
-    ).T
+    used = [reading for reading in test.readings if not reading.rejected]
+    moment, heel_deg = np.array([(reading.moment_kg_m, reading.heel_deg) for reading in used]).T
     line = scipy.stats.linregress(moment, np.tan(np.radians(heel_deg)))
     fit_m = test.gm_m * float(line.stderr / line.slope)
 

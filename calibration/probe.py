@@ -3,14 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy  # Its parts load on first use, so reading a stored result stays quick.
 
+from calibration.channel import fit_channel
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
 
-_LINEARITY_LIMIT = 0.01
 _STEADY_V = 0.05
-_LEAST_CORRELATION = 0.95
 
 
 @dataclass(frozen=True)
@@ -43,38 +41,21 @@ def calibrate_probe(role: str, reading_v: FloatArray, immersion_m: FloatArray) -
     Returns:
         The gain in m/V, the offset in model metres, and how far the steps lie off the line.
     """
-    if len(np.unique(immersion_m)) < 2:
-        raise TankLabError("A line needs two depths or more.", "Move the probe and read it again.")
-    if np.ptp(reading_v) == 0:
-        raise TankLabError("The probe's reading is flat.", "Check its power and its cable.")
-    line = scipy.stats.linregress(reading_v, immersion_m)
-    if abs(line.rvalue) < _LEAST_CORRELATION:
-        raise TankLabError(
-            "The readings do not follow the immersion.", "Check the table, and clean the probe."
-        )
-    residuals_m = immersion_m - (line.slope * reading_v + line.intercept)
-    worst_m = float(np.abs(residuals_m).max())
-    nonlinearity = worst_m / float(np.ptp(immersion_m))
-    warnings = []
-    if len(np.unique(immersion_m)) < 3:
-        warnings.append("Two depths cannot show whether the probe is linear. Take more.")
-    if nonlinearity > _LINEARITY_LIMIT:
-        warnings.append(
-            f"Step {np.abs(residuals_m).argmax() + 1} is {nonlinearity:.1%} of the span off the "
-            f"line; a linear probe stays within {_LINEARITY_LIMIT:.0%}. Clean it and repeat."
-        )
-    if line.slope < 0:
-        warnings.append("The gain is negative. Check that deeper immersion was typed as positive.")
+    line = fit_channel(role, "m", reading_v, immersion_m)
+    worst_m = max(map(abs, line.residuals))
+    warnings = line.warnings
+    if line.gain < 0:
+        warnings += ("The gain is negative. Check that deeper immersion was typed as positive.",)
     return ProbeCalibration(
         role=role,
-        gain_m_v=float(line.slope),
-        offset_m=float(line.intercept),
+        gain_m_v=line.gain,
+        offset_m=line.offset,
         worst_residual_m=worst_m,
-        nonlinearity=nonlinearity,
-        readings_v=tuple(reading_v.tolist()),
-        immersions_m=tuple(immersion_m.tolist()),
-        residuals_m=tuple(residuals_m.tolist()),
-        warnings=tuple(warnings),
+        nonlinearity=worst_m / float(np.ptp(line.values)),
+        readings_v=line.readings,
+        immersions_m=line.values,
+        residuals_m=line.residuals,
+        warnings=warnings,
     )
 
 

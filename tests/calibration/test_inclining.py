@@ -103,3 +103,102 @@ def test_a_steady_heel_is_read_through_a_little_swinging():
     assert steady_heel_deg(2 + 0.2 * np.sin(4 * time_s)) == pytest.approx(2, abs=0.003)
     with pytest.raises(TankLabError, match="not steady"):
         steady_heel_deg(2 + 0.1 * time_s)
+
+
+@pytest.mark.parametrize(
+    "roll_deg",
+    [np.full(19, 2.0), np.r_[np.full(79, 2.0), np.full(21, np.nan)], 2 + np.sin(np.arange(200))],
+    ids=["short", "broken", "swinging"],
+)
+def test_no_reading_is_taken_from_a_poor_stretch(roll_deg):
+    with pytest.raises(TankLabError, match=r"Too few|not steady"):
+        steady_heel_deg(roll_deg)
+
+
+def test_a_list_and_a_free_surface_are_allowed_for_by_both_methods():
+    tangent = MOMENT / (94.96 * GM_M) + np.tan(np.radians(0.5))
+    heel_deg = np.degrees(np.arctan(tangent))
+    test = incline(MOMENT, heel_deg, **MODEL, free_surface_m=0.002)
+    assert (test.list_deg, test.kg_m) == pytest.approx((0.5, 5.146 / 27 - 0.002))
+    assert test.kg_mean_tangent_m == pytest.approx(test.kg_m, rel=1e-3)
+    assert test.heel_deg(MOMENT) == pytest.approx(heel_deg)
+    assert [reading.residual_deg for reading in test.readings] == pytest.approx([0] * 9, abs=1e-9)
+
+
+def test_the_interval_takes_students_t_for_the_scatter_and_1_96_for_the_rest():
+    heel_deg = heels() + 0.02 * np.cos(2 * np.arange(9))
+    fit = sm.OLS(np.tan(np.radians(heel_deg)), sm.add_constant(MOMENT)).fit()
+    test = incline(MOMENT, heel_deg, **MODEL, km_error_m=0.0003)
+    reach_m = test.gm_m * np.ptp(fit.conf_int()[1]) / 2 / fit.params[1]
+    assert test.gm_interval_m == pytest.approx((test.gm_m - reach_m, test.gm_m + reach_m))
+    assert np.ptp(test.kg_interval_m) / 2 == pytest.approx(np.hypot(reach_m, 1.96 * 0.0003), 1e-4)
+
+
+def largest(degrees):
+    return heels(gm_m=MOMENT.max() / (94.96 * np.tan(np.radians(degrees))))
+
+
+@pytest.mark.parametrize(
+    ("warning", "quiet_deg", "warned_deg"),
+    [
+        ("outside 1° to 4°", largest(1.01), largest(0.99)),
+        ("outside 1° to 4°", largest(3.99), largest(4.01)),
+        ("disagree", *(heels() * np.where(MOMENT > 0, by, 1) for by in (1.05, 1.053))),
+        ("zero drifts", *(largest(2) + by * (np.arange(9) == 8) for by in (0.099, 0.101))),
+        ("bent", *(largest(2) + by * largest(2) ** 2 for by in (0.005, 0.012))),
+        ("Reading 4 lies off", *(heels() + by * (np.arange(9) == 3) for by in (0.02, -0.03))),
+    ],
+)
+def test_where_each_warning_begins(warning, quiet_deg, warned_deg):
+    found = [" ".join(incline(MOMENT, deg, **MODEL).warnings) for deg in (quiet_deg, warned_deg)]
+    assert [warning in words for words in found] == [False, True]
+
+
+def test_scatter_alone_is_seldom_taken_for_a_bend_or_a_stray_reading():
+    scatter = np.random.default_rng(5).normal(0, 0.06, (200, 9))
+    found = [" ".join(incline(MOMENT, heels() + each, **MODEL).warnings) for each in scatter]
+    assert sum("bent" in words for words in found) <= 8  # Two tests at 1% each.
+    assert 3 <= sum("off the line" in words for words in found) <= 18  # One at 5%.
+
+
+@pytest.mark.parametrize(
+    ("taken", "warnings"),
+    [
+        ([0, 2], ["no uncertainty", "one side only"]),
+        ([0, 2, 6], []),
+        ([1, 2, 5, 6], ["no zero reading"]),
+    ],
+)
+def test_a_short_test_gives_gm_and_says_what_it_lacks(taken, warnings):
+    test = incline(MOMENT[taken], heels()[taken], **MODEL)
+    assert (test.gm_m, test.gm_mean_tangent_m) == pytest.approx((GM_M, GM_M))
+    assert (test.gm_error_m is None) == (len(taken) == 2)
+    assert all(part in whole for part, whole in zip(warnings, test.warnings, strict=True))
+
+
+def test_a_slip_of_the_decimal_point_is_named_by_its_number_in_the_whole_table():
+    heel_deg = heels() * np.where(np.arange(9) == 5, -10, 1)
+    with pytest.raises(TankLabError, match=r"Reading 6 has a heel of 12.73°.* give -1.27°"):
+        incline(MOMENT, heel_deg, **MODEL, rejected=[1])
+    assert incline(MOMENT, heel_deg, **MODEL, rejected=[6]).gm_m == pytest.approx(GM_M)
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ({"rejected": [10]}, "no reading 10"),
+        ({"displacement_kg": 0}, "displacement cannot be 0"),
+        ({"free_surface_m": -0.001}, "correction cannot be"),
+        ({"heel_deg": np.r_[heels()[:8], -45]}, "Reading 9 is not a possible"),
+        ({"moment_kg_m": np.r_[np.nan, MOMENT[1:]]}, "Reading 1 is not a possible"),
+    ],
+)
+def test_impossible_particulars_and_readings(given, cause):
+    with pytest.raises(TankLabError, match=cause):
+        incline(**{"moment_kg_m": MOMENT, "heel_deg": heels(), **MODEL} | given)
+
+
+@pytest.mark.parametrize(("kg_m", "ballast_kg"), [(0.185, 94.96), (6.681 / 27, 10), (0.185, 0)])
+def test_a_ballast_move_that_cannot_be_made(kg_m, ballast_kg):
+    with pytest.raises(TankLabError, match="ballast"):
+        ballast_rise_m(incline(MOMENT, heels(), **MODEL), kg_m, ballast_kg)

@@ -106,3 +106,43 @@ def test_clamped_peaks_are_left_out():
 def test_a_dropout_just_after_the_release():
     roll = np.where((T > 11) & (T < 11.3), np.nan, decay(0.06))
     assert analyse_decay(T, roll, RATE_HZ).damping_ratio == pytest.approx(0.06, rel=0.03)
+
+
+@pytest.mark.parametrize("ratio", [0.12, 0.45], ids=["from the peaks", "from the curve"])
+def test_a_linear_decay_has_its_closed_form(ratio):
+    found = analyse_decay(T, decay(ratio, noise_deg=0), RATE_HZ)
+    damped_s = 1.8 / (1 - ratio**2) ** 0.5
+    assert (found.period_s, found.damped_period_s) == pytest.approx((1.8, damped_s), rel=0.002)
+    assert (found.release_s, found.list_deg) == pytest.approx((10, 1.5), abs=0.1)
+    assert np.diff(found.peaks_s) == pytest.approx(damped_s / 2, abs=0.01)
+    assert found.end_s == found.peaks_s[-1]
+    since_s = np.array(found.peaks_s) - 10
+    sizes_deg = 10 * np.exp(-ratio * 2 * np.pi / 1.8 * since_s)
+    assert np.abs(np.array(found.peaks_deg) - 1.5) == pytest.approx(sizes_deg, rel=0.02)
+    assert sizes_deg[1] < found.first_amplitude_deg < 1.02 * sizes_deg[0]
+
+
+def test_quadratic_damping_adds_4_beta_over_3_pi_for_each_radian():
+    found = analyse_decay(T, decay(0.015, quadratic=0.6, noise_deg=0), RATE_HZ)
+    amplitudes_deg, ratios = found.swings()
+    expected = 0.015 + 4 * 0.6 / (3 * np.pi) * np.radians(amplitudes_deg)
+    assert ratios == pytest.approx(expected, rel=0.02)
+    assert found.ratio_at(amplitudes_deg) == pytest.approx(expected, rel=0.02)
+    assert found.warnings == ()
+
+
+@pytest.mark.parametrize("ratio", [0.05, 0.4], ids=["from the peaks", "from the curve"])
+def test_a_decays_stated_errors_are_about_its_scatter(ratio):
+    clean, random = decay(ratio, noise_deg=0)[:8000:4], np.random.default_rng(2)
+    found = [
+        analyse_decay(T[:8000:4], clean + random.normal(0, 0.05, 2000), RATE_HZ / 4)
+        for _ in range(30)
+    ]
+    scatter = np.std([(f.period_s, f.damping_ratio) for f in found], axis=0)
+    stated = np.mean([(f.period_error_s, f.damping_ratio_error) for f in found], axis=0)
+    assert np.log2(stated / scatter) == pytest.approx([0, 0], abs=1)
+
+
+def test_damping_that_falls_with_the_amplitude_is_not_split():
+    found = analyse_decay(T, decay(0.04, quadratic=-0.4, noise_deg=0), RATE_HZ)
+    assert "does not split" in found.warnings[0]

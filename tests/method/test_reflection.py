@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy import optimize
@@ -18,8 +20,13 @@ def exact_wavenumber(hertz, depth_m):
     )
 
 
-def probes(coefficient, positions=POSITIONS, depth_m=0.8):
+def probes(coefficient, positions=POSITIONS):
     """Hm0 0.08 m and Tp 1.3 s, at frequencies that lie on no grid, from a wall at 9 m."""
+    return [elevation.copy() for elevation in _probes(coefficient, positions)]
+
+
+@cache
+def _probes(coefficient, positions, depth_m=0.8):
     random = np.random.default_rng(1)
     hertz = np.linspace(0.45, 2.2, 240) + random.uniform(0, 0.005, 240)
     sizes = np.sqrt(jonswap(hertz, 0.08, 1.3))
@@ -52,6 +59,38 @@ def test_a_made_up_coefficient_is_recovered(coefficient, positions):
     assert found.reflection_coefficient == pytest.approx(coefficient, abs=0.01)
     assert found.incident_hm0_m == pytest.approx(0.08, rel=0.02)
     assert found.warnings == ()
+
+
+def test_the_spectra_hold_the_two_waves_energies_and_peak_at_tp():
+    found = tanklab.separate_waves(probes(0.3), tank.RATE_HZ, POSITIONS, 0.8)
+    assert found.peak_period_s == pytest.approx(1.3, rel=0.04)
+    spectra = np.array([found.trace_incident_m2_hz, found.trace_reflected_m2_hz], float)
+    heights_m = 4 * np.sqrt(np.trapezoid(np.nan_to_num(spectra), found.trace_hz))
+    assert heights_m == pytest.approx([0.08, 0.3 * 0.08], rel=0.03)
+
+
+def test_a_probes_offset_and_drift_change_nothing():
+    level = probes(0.3)
+    drifting = [e + n + np.linspace(0, 0.2 * n, len(e)) for n, e in enumerate(level)]
+    first, second = (tanklab.separate_waves(e, 25, POSITIONS, 0.8) for e in (level, drifting))
+    assert first.reflected_hm0_m == pytest.approx(second.reflected_hm0_m)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "rate_hz", "message"),
+    [
+        (lambda three: three[:2], 25, "not as many probes"),
+        (lambda three: [three[0][1:], *three[1:]], 25, "of one length"),
+        (lambda three: [np.append(e, np.nan) for e in three], 25, "has a gap"),
+        (lambda three: [e[:250] for e in three], 25, "under 10 waves"),
+        (lambda three: [e[:9] for e in three], 25, "under 10 waves"),
+        (list, 0.1, "cannot carry waves"),
+        (list, 0, "rate cannot be 0"),
+    ],
+)
+def test_records_that_cannot_be_separated(spoil, rate_hz, message):
+    with pytest.raises(tanklab.TankLabError, match=message):
+        tanklab.separate_waves(spoil(probes(0.3)), rate_hz, POSITIONS, 0.8)
 
 
 def test_wavelabxs_published_figures(cli, real_data):
