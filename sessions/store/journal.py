@@ -28,7 +28,7 @@ from processing.errors import TankLabError
 from sessions.store.safe_writes import sync_folder, write_atomically
 
 _CLOCKS = ("time_s", "device_s", "host_s", "link")
-_TORN_BYTES = 1_000_000  # More than this left unread is damage, not a torn tail.
+_TORN_BYTES = 1_000_000  # A crash leaves less than this unreadable. More is damage.
 
 
 class Ending(StrEnum):
@@ -67,13 +67,17 @@ class Header(BaseModel):
 
 @dataclass(frozen=True)
 class Contents:
-    """`damaged` is whether much of a stream could not be read."""
+    """`damaged` is whether more of a stream is unreadable than a crash could explain."""
 
     header: Header
     streams: list[pa.Table]
     ropes_s: tuple[float, ...]
     ending: Ending
     damaged: bool
+
+    @property
+    def empty(self) -> bool:
+        return max(map(len, self.streams)) < 2
 
 
 def this_computer() -> str:
@@ -109,11 +113,14 @@ class Journal:
             for file, schema in zip(self._streams, self._schemas, strict=True):
                 _write_all(file, schema.serialize())
             write_atomically(folder / "run.json", header.model_dump_json().encode())
-            sync_folder(folder.parent)
+            for above in folder.parents[:2]:  # The first run makes the folder of journals too.
+                sync_folder(above)
             self._files = files.pop_all()
 
     def append(self, stream: int, placed: Placed) -> None:
         schema, count = self._schemas[stream], len(placed.time_s)
+        if count == 0:
+            return  # An empty block has no room for its checksum.
         clocks = [placed.time_s, placed.device_s, np.full(count, placed.host_s), placed.link]
         channels = [placed.channels[name] for name in schema.names[len(_CLOCKS) : -1]]
         columns = np.array([*clocks, *channels], dtype=np.float64)
@@ -126,6 +133,8 @@ class Journal:
         _write_all(self._events, b"no rope\n" if time_s is None else f"rope {time_s!r}\n".encode())
 
     def note_ending(self, ending: Ending) -> None:
+        """The samples reach the disk first, so an ending vouches for all of them."""
+        self.sync()
         _write_all(self._events, f"ending {ending.name}\n".encode())
 
     def sync(self) -> None:
@@ -148,13 +157,19 @@ def read_header(folder: Path) -> Header:
 def read_journal(folder: Path) -> Contents:
     """Everything up to the first torn or damaged block of each stream."""
     header = read_header(folder)
+    ropes_s, ending = _read_events(folder / "events.txt")
     streams, damaged = [], False
     for index, stream in enumerate(header.streams):
         table, unread = _read_stream(_stream_path(folder, index), _schema(stream.description))
         streams.append(table)
-        damaged |= unread > _TORN_BYTES
+        damaged |= unread > (_TORN_BYTES if ending is Ending.FAULT else 0)
+    return Contents(header, streams, ropes_s, Ending.FAULT if damaged else ending, damaged)
+
+
+def _read_events(path: Path) -> tuple[tuple[float, ...], Ending]:
+    """The rope's marks and the ending. A last line with no end is torn, and does not count."""
     ropes_s, ending = [], Ending.FAULT
-    for line in (folder / "events.txt").read_bytes().decode(errors="replace").split("\n")[:-1]:
+    for line in path.read_bytes().decode(errors="replace").split("\n")[:-1]:
         with suppress(KeyError, ValueError):
             match line.split():
                 case ["rope", time_s]:
@@ -163,7 +178,7 @@ def read_journal(folder: Path) -> Contents:
                     ropes_s.clear()
                 case ["ending", name]:
                     ending = Ending[name]
-    return Contents(header, streams, tuple(ropes_s), Ending.FAULT if damaged else ending, damaged)
+    return tuple(ropes_s), ending
 
 
 def _stream_path(folder: Path, index: int) -> Path:
@@ -188,6 +203,7 @@ def _read_stream(path: Path, schema: pa.Schema) -> tuple[pa.Table, int]:
     with suppress(pa.ArrowException, OSError, EOFError):
         pa.ipc.read_message(content)
         while True:
+            read = content.tell()
             batch = pa.ipc.read_record_batch(pa.ipc.read_message(content), schema)
             batch.validate(full=True)
             *columns, check = (column.to_numpy() for column in batch.columns)
@@ -196,6 +212,5 @@ def _read_stream(path: Path, schema: pa.Schema) -> tuple[pa.Table, int]:
             if len(check) == 0 or zlib.crc32(block.tobytes()) != check[0]:
                 break
             blocks.append(block)
-            read = content.tell()
     table = pa.table(list(np.concatenate(blocks, axis=1)), names=schema.names[:-1])
     return table, content.size() - read

@@ -22,6 +22,7 @@ from sessions.store.journal import (
     remove_journal,
     this_computer,
 )
+from sessions.store.originals import stream_path
 from sessions.store.probes import probe_gain
 from sessions.store.run_file import RunInfo, encode_run, parquet_bytes, read_run, run_path
 from sessions.store.safe_writes import write_atomically
@@ -47,6 +48,11 @@ def journal_folder(campaign_folder: Path, run_id: str = "") -> Path:
     return campaign_folder / "journal" / run_id
 
 
+def journals(campaign_folder: Path) -> list[Path]:
+    """Of the runs that are being recorded, or wait to be recovered."""
+    return sorted(journal_folder(campaign_folder).glob("[!.]*/"))
+
+
 def save_journal(folder: Path) -> bool:
     """Store the run, read it back, and only then remove the journal. False if it held no samples.
 
@@ -54,8 +60,7 @@ def save_journal(folder: Path) -> bool:
     """
     with naming(folder):
         contents = read_journal(folder)
-        empty = max(map(len, contents.streams)) < 2
-        if not empty:
+        if not contents.empty:
             _store(folder.parent.parent, folder.name, contents)
         if contents.damaged:
             kept = folder.rename(folder.with_name(f".{folder.name}.damaged"))
@@ -64,13 +69,13 @@ def save_journal(folder: Path) -> bool:
                 f"The whole journal is kept in {kept}.",
             )
         remove_journal(folder)
-    return not empty
+    return not contents.empty
 
 
 def recover(campaign_folder: Path) -> tuple[list[str], list[TankLabError]]:
     """The ids of this computer's interrupted runs that were saved, and what stopped any other."""
     recovered, problems = [], []
-    for folder in _journals(campaign_folder):
+    for folder in journals(campaign_folder):
         try:
             with naming(folder), suppress(Timeout):
                 if _recover_own(folder):
@@ -110,7 +115,7 @@ def recover_from_elsewhere(campaign_folder: Path, run_id: str | None = None) -> 
     for folder in (journal_folder(campaign_folder, name) for name in wanted):
         with naming(folder):
             contents = replace(read_journal(folder), ending=Ending.FAULT)
-            if max(map(len, contents.streams)) > 1:
+            if not contents.empty:
                 _store(campaign_folder, folder.name, contents)
                 stored.append(folder.name)
     return stored
@@ -120,10 +125,6 @@ def forget_lock(folder: Path) -> None:
     if not folder.exists():
         with suppress(OSError):
             Path(journal_lock(folder).lock_file).unlink()
-
-
-def _journals(campaign_folder: Path) -> list[Path]:
-    return sorted(journal_folder(campaign_folder).glob("[!.]*/"))
 
 
 def _recover_own(folder: Path) -> bool:
@@ -149,7 +150,7 @@ def _recover_own(folder: Path) -> bool:
 
 def _written_elsewhere(campaign_folder: Path) -> list[Unfinished]:
     found = []
-    for folder in _journals(campaign_folder):
+    for folder in journals(campaign_folder):
         with suppress(OSError, TankLabError):
             if _is_elsewhere(folder, header := read_header(folder)):
                 found.append(Unfinished(folder.name, header.computer or ""))
@@ -185,7 +186,7 @@ def _store(campaign_folder: Path, run_id: str, contents: Contents) -> None:
     for number, stream in enumerate(contents.streams, start=1):
         content = parquet_bytes(stream)
         digest.update(content)
-        path = campaign_folder / "streams" / f"{run_id}-{number}.parquet"
+        path = stream_path(campaign_folder, run_id, number)
         write_atomically(path, content, scratch=campaign_folder)
         if len(pq.read_table(path, page_checksum_verification=True)) != len(stream):
             raise _not_as_written()

@@ -143,10 +143,8 @@ def _doubtful_lists(text: str) -> Iterator[str]:
         parts = re.split(r", ", listed.strip("[], "))
         pairs = [part for part in parts if re.fullmatch(r"-?\d+,\d+", part)]
         if pairs or re.fullmatch(r"(\d+,\d+,)+\d+,\d+", parts[0]):
-            count, line = (
-                listed.strip("[], ").count(",") + 1,
-                text.count("\n", 0, match.start()) + 1,
-            )
+            count = listed.strip("[], ").count(",") + 1
+            line = text.count("\n", 0, match.start()) + 1
             yield (
                 f"campaign.toml, line {line}: {key} = {listed} is ambiguous. It was read as "
                 f"{count} numbers, but a comma may have been meant as a decimal mark. Write "

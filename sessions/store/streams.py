@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from daq import joining
 from daq.calibrating import unit_warnings
 from daq.euler import mixing_warning
-from daq.joining import Part, common_clock, join
+from daq.joining import Part, channel_names, common_clock, join
 from daq.live.clock_check import Finding, check_clock, last_of_each_block
 from daq.live.source import Description
 from daq.live.timeline import kept_apart
@@ -36,10 +35,6 @@ class Merged:
     off_rate: bool
     clock_doubt: str | None = None
     marks_s: tuple[float, ...] = ()
-
-
-def channel_names(descriptions: Sequence[Description]) -> list[dict[str, str]]:
-    return joining.channel_names(descriptions)
 
 
 class _Timed:

@@ -1,0 +1,117 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from sessions.store import recovery
+from sessions.store.journal import Ending, journal_lock, read_journal
+from sessions.store.recovery import journals, recover, recover_from_elsewhere, save_journal
+from sessions.store.run_file import read_run, run_path
+from tests.sessions.store.journals import BEGAN, block, closed, spoil
+
+
+def stored(campaign_folder, run_id="run"):
+    return read_run(run_path(campaign_folder, run_id))
+
+
+@pytest.mark.parametrize("ending", Ending)
+def test_a_run_knows_whether_a_fault_a_timer_or_a_person_ended_it(tmp_path, ending):
+    assert save_journal(closed(tmp_path, ending))
+    info, recording = stored(tmp_path)
+    assert info.interrupted == (ending.name == "FAULT")
+    assert info.timed_out == (ending.name in ("DURATION", "EXPOSURE"))
+    assert (info.hs_m, info.condition, info.added) == (2.1, "aft", BEGAN)
+    assert (info.replayed, info.off_rate, info.alignment) == (False, False, "arrival")
+    np.testing.assert_array_equal(recording.channels["roll"], np.sin(np.arange(50) / 50))
+    assert journals(tmp_path) == []
+
+
+def test_other_samples_give_another_digest(tmp_path):
+    for blocks in (4, 5):
+        save_journal(closed(tmp_path, blocks=blocks, run_id=f"run{blocks}"))
+    assert stored(tmp_path, "run4")[0].sha256 != stored(tmp_path, "run5")[0].sha256
+
+
+def test_the_journal_goes_only_once_the_run_is_safe_from_a_power_cut(disk, monkeypatch):
+    at_risk = []
+    monkeypatch.setattr(recovery, "remove_journal", lambda _: at_risk.append(disk.at_risk()))
+    save_journal(closed(disk.root))
+    assert at_risk == [[]]
+
+
+@pytest.mark.parametrize(("samples", "recovered"), [(0, []), (1, []), (2, ["run"])])
+def test_two_samples_are_the_least_that_make_a_run(tmp_path, samples, recovered):
+    closed(tmp_path, blocks=1, samples=samples)
+    assert recover(tmp_path) == (recovered, [])
+    assert list((tmp_path / "journal").iterdir()) == []
+
+
+def test_a_damaged_journal_gives_an_interrupted_run_and_is_kept_whole(tmp_path):
+    folder = closed(tmp_path, Ending.OPERATOR)
+    spoil(folder / "stream-1.arrows", block("roll", 3).channels["roll"][0])
+    before = (folder / "stream-1.arrows").read_bytes()
+    _, (problem,) = recover(tmp_path)
+    assert "stored only up to there" in str(problem)
+    assert (folder.with_name(".run.damaged") / "stream-1.arrows").read_bytes() == before
+    info, recording = stored(tmp_path)
+    assert (info.interrupted, np.isfinite(recording.channels["roll"]).sum()) == (True, 30)
+    assert recover(tmp_path) == ([], [])
+
+
+def _other_samples(recording):
+    return replace(recording, channels={**recording.channels, "roll": 0 * recording.time_s})
+
+
+def _other_times(recording):
+    return replace(recording, time_s=recording.time_s + 1)
+
+
+def _flipped(content):
+    return content[:80] + bytes([content[80] ^ 1]) + content[81:]
+
+
+@pytest.mark.parametrize(
+    ("writer", "spoilt"),
+    [
+        ("encode_run", lambda write, info, run: write(info, _other_samples(run))),
+        ("encode_run", lambda write, info, run: write(info, _other_times(run))),
+        ("parquet_bytes", lambda write, stream: write(stream[1:])),
+        ("parquet_bytes", lambda write, stream: _flipped(write(stream))),
+    ],
+    ids=["samples", "times", "a short stream", "a bit of a stream"],
+)
+def test_a_run_that_does_not_read_back_as_written_keeps_its_journal(
+    tmp_path, monkeypatch, writer, spoilt
+):
+    folder, write = closed(tmp_path), getattr(recovery, writer)
+    with monkeypatch.context() as patch:
+        patch.setattr(recovery, writer, lambda *given: spoilt(write, *given))
+        recovered, problems = recover(tmp_path)
+    assert (recovered, len(problems), len(read_journal(folder).streams[0])) == ([], 1, 50)
+    assert recover(tmp_path) == (["run"], [])
+
+
+def test_one_bad_journal_and_one_in_use_do_not_hold_up_the_next(tmp_path):
+    bad, in_use, _ = (closed(tmp_path, run_id=run_id) for run_id in "abc")
+    (bad / "run.json").write_text("")
+    with journal_lock(in_use):
+        recovered, (problem,) = recover(tmp_path)
+    assert (recovered, problem.source) == (["c"], str(bad))
+    assert journals(tmp_path) == [bad, in_use]
+
+
+def test_what_a_crash_left_of_a_stored_runs_journal_is_cleared_away(tmp_path):
+    save_journal(closed(tmp_path))
+    (closed(tmp_path, blocks=1) / "run.json").unlink()
+    assert (recover(tmp_path), journals(tmp_path)) == (([], []), [])
+    assert len(stored(tmp_path)[1].time_s) == 50
+
+
+def test_of_another_computers_journals_only_the_one_asked_for_is_stored(tmp_path, monkeypatch):
+    folders = [closed(tmp_path, Ending.OPERATOR, run_id=run_id) for run_id in "ab"]
+    folders.append(closed(tmp_path, blocks=0, run_id="empty"))
+    monkeypatch.setattr(recovery, "this_computer", lambda: "another")
+    assert recover_from_elsewhere(tmp_path, "b") == ["b"]
+    assert stored(tmp_path, "b")[0].interrupted
+    assert recover_from_elsewhere(tmp_path) == ["a", "b"]
+    assert journals(tmp_path) == folders
