@@ -14,7 +14,7 @@ from sessions.compliance.statements import one_condition, read_statements
 from sessions.output.text_tables import Table
 from sessions.results.tables import Row
 from sessions.store.labels import checked_hs
-from sessions.store.recovery import journal_folder
+from sessions.store.recovery import journals
 
 METHOD = "IMO MSC.141(76), and Directive 2003/25/EC as amended by 2005/12/EC"
 APPROVAL = "This is a finding from the records. Approval is the Administration's alone."
@@ -93,7 +93,7 @@ def compliance(
         for run in examined
         if run.id not in counted and (run.in_danger or run.trimmed or run.row["hs_m"] >= hs_m)
     ]
-    unfinished = (path.name for path in journal_folder(campaign.folder).glob("[!.]*"))
+    unfinished = (path.name for path in journals(campaign.folder))
     lost = sorted(
         {*campaign.gone, *campaign.run_ids(), *unfinished} - {row["run_id"] for row in rows}
     )

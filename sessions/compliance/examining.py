@@ -21,6 +21,7 @@ from sessions.store.amendment_log import decisions_of
 from sessions.store.settings import Settings
 from sessions.workers import in_order
 
+_ANGLE_DEG = CapsizeRule().angle_deg
 _SLACK_PERIODS = 3  # The start rule's own, between the first crest and the first of any size.
 _STILL_DEG = 0.2  # A beam sea rolls any model by more than this RMS.
 
@@ -100,11 +101,11 @@ class Examined:
         largest_deg = self.result.verdict.max_roll_deg or 0
         doubts = {
             f"reads {self.reading_deg:.0f}° where the rules left it out": (
-                self.reading_deg > CapsizeRule().angle_deg >= largest_deg
+                self.reading_deg > _ANGLE_DEG >= largest_deg
             ),
             "has a roll that may be in radians": "small_roll" in flags,
             # A sensor that clamps or loses the model would hide a peak beyond 30°.
-            "passed 20°": largest_deg > CapsizeRule().angle_deg and not self.went_over,
+            "passed 20°": largest_deg > _ANGLE_DEG and not self.went_over,
             "hardly rolls": rms_deg < _STILL_DEG,
             "is in doubt under the method's criterion": self.result.open_questions,
         }
@@ -119,12 +120,9 @@ class Examined:
     def in_danger(self) -> bool:
         """Whether it went over, or may have been on its way."""
         largest_deg = self.result.verdict.max_roll_deg if self.result else self.row["max_roll_deg"]
-        heeled = (largest_deg or 0) > CapsizeRule().angle_deg or "over_at_start" in flags_of(
-            self.row
-        )
-        return bool(
-            heeled or self.went_over or self.overruled or self.roped or self.row["capsized"]
-        )
+        heeled = (largest_deg or 0) > _ANGLE_DEG or "over_at_start" in flags_of(self.row)
+        over = self.went_over or self.overruled or self.row["capsized"]
+        return bool(heeled or over or self.roped)
 
 
 def examine(campaign: Campaign, rows: Sequence[Row], condition: str, hs_m: float) -> list[Examined]:
