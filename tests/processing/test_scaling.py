@@ -2,6 +2,7 @@ import pytest
 
 from processing.errors import TankLabError
 from processing.scaling import Froude
+from processing.signals.jonswap import SeaTarget
 
 
 def test_pentalina_at_1_to_27():
@@ -14,3 +15,11 @@ def test_pentalina_at_1_to_27():
 def test_an_impossible_scale_is_refused(scale):
     with pytest.raises(TankLabError, match="give 27"):
         Froude(scale)
+
+
+def test_a_sea_of_4_metres_at_1_to_25():
+    froude = Froude(25)
+    model = SeaTarget.of_method(4).for_model(froude)
+    assert (model.hs_m, model.tp_s, model.gamma) == pytest.approx((0.16, 1.6, 3.3))
+    assert model.tz_s == pytest.approx(1.6 / 1.285)
+    assert (froude.speed, Froude(1).time) == (5, 1)
