@@ -34,7 +34,7 @@ def parquet_table(data: bytes, limit: int) -> pa.Table:
         # Text comes as a dictionary, as one long word in every row could fill the memory.
         table = pq.ParquetFile(
             pa.BufferReader(data), read_dictionary=names, page_checksum_verification=True
-        ).read(names)
+        ).read(names, use_threads=False)  # With threads, pyarrow can hang as the program ends.
         for column in table.columns:
             for part in column.chunks if pa.types.is_dictionary(column.type) else ():
                 size += pc.sum(pc.binary_length(part.dictionary).take(part.indices)).as_py() or 0

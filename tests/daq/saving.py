@@ -6,6 +6,7 @@ import struct
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+import pytest
 from scipy.io import savemat
 from scipy.spatial.transform import Rotation
 
@@ -29,12 +30,17 @@ def lines(rows, separator="\t"):
     return "".join(separator.join(map(str, row)) + "\r\n" for row in rows).encode()
 
 
+def h5py():
+    """The newest Python may have none yet."""
+    return pytest.importorskip("h5py")
+
+
 def mat(variables, **options):
     return written(lambda file: savemat(file, variables, **options))
 
 
 def mat_7_3(variables, folder):
-    import hdf5storage
+    hdf5storage = pytest.importorskip("hdf5storage")
 
     path = folder / "written.mat"
     path.unlink(missing_ok=True)
@@ -44,10 +50,9 @@ def mat_7_3(variables, folder):
 
 def hdf5(datasets, **attributes):
     """Each dataset is its values, or those and its attributes."""
-    import h5py
 
     def write(content):
-        with h5py.File(content, "w") as file:
+        with h5py().File(content, "w") as file:
             file.attrs.update(attributes)
             for name, item in datasets.items():
                 values, stated = item if isinstance(item, tuple) else (item, {})

@@ -7,7 +7,6 @@ import zipfile
 from functools import cache
 from pathlib import Path
 
-import h5py
 import numpy as np
 import openpyxl
 import pytest
@@ -146,21 +145,21 @@ def test_labviews_default_interval_is_no_rate(read):
 def test_hdf5_never_opens_another_file(read, tmp_path, way):
     other = tmp_path / "other.h5"
     other.write_bytes(saving.hdf5({"roll": ROLL_DEG}))
-    with h5py.File(content := io.BytesIO(), "w") as file:
+    with saving.h5py().File(content := io.BytesIO(), "w") as file:
         if way == "link":
-            file["roll"] = h5py.ExternalLink(str(other), "roll")
+            file["roll"] = saving.h5py().ExternalLink(str(other), "roll")
         elif way == "raw":
             file.create_dataset("roll", (50,), "f8", external=[(str(other), 0, 400)])
         else:
-            layout = h5py.VirtualLayout(ROLL_DEG.shape, "f8")
-            layout[:] = h5py.VirtualSource(str(other), "roll", ROLL_DEG.shape)
+            layout = saving.h5py().VirtualLayout(ROLL_DEG.shape, "f8")
+            layout[:] = saving.h5py().VirtualSource(str(other), "roll", ROLL_DEG.shape)
             file.create_virtual_dataset("roll", layout)
     with pytest.raises(TankLabError, match=r"holds no samples|in another file"):
         read(content.getvalue(), rate_hz=RATE_HZ)
 
 
 def test_the_limit_holds_for_what_a_file_unpacks_to(read, tmp_path, monkeypatch):
-    with h5py.File(content := io.BytesIO(), "w") as file:
+    with saving.h5py().File(content := io.BytesIO(), "w") as file:
         file.create_dataset("roll", (10**10,), "f8", chunks=(1000,))
     with pytest.raises(TankLabError, match="unpacks to at least 80,000 MB"):
         read(content.getvalue())

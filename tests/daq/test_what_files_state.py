@@ -4,7 +4,6 @@ import io
 import struct
 import zlib
 
-import h5py
 import numpy as np
 import pytest
 from nptdms import ChannelObject, TdmsWriter
@@ -37,7 +36,7 @@ def cells(words):
 
 def edited(content, **items):
     """An HDF5 file with more in it. A pair is a value and its unit."""
-    with h5py.File(stream := io.BytesIO(content), "r+") as file:
+    with saving.h5py().File(stream := io.BytesIO(content), "r+") as file:
         for name, item in items.items():
             file[name] = item[0] if isinstance(item, tuple) else item
             if isinstance(item, tuple):
@@ -78,7 +77,8 @@ WAYS = {
     "since": lambda: hdf5({"time": (TIME_S / 60, {"units": "minutes since 2026-03-04"}), **PLAIN}),
     "iso strings": lambda: hdf5({"time": DATES.astype("S"), **PLAIN}),
     "soft link": lambda: edited(
-        hdf5({"raw/a": ROLL_DEG, "wave_mm": WAVE_MM}, fs=20), roll_deg=h5py.SoftLink("raw/a")
+        hdf5({"raw/a": ROLL_DEG, "wave_mm": WAVE_MM}, fs=20),
+        roll_deg=saving.h5py().SoftLink("raw/a"),
     ),
     "hhmmss": lambda: stamped("%H%M%S.%f"),
     "colon": lambda: stamped("%H:%M:%S:%f"),
@@ -163,8 +163,10 @@ def test_a_group_is_never_chosen_in_silence(read):
 
 def test_a_soft_link_never_leads_through_another_file(read, tmp_path):
     (tmp_path / "other.h5").write_bytes(hdf5({"a": ROLL_DEG}))
-    outside = h5py.ExternalLink(str(tmp_path / "other.h5"), "/")
-    recording = read(edited(hdf5(PLAIN, fs=20), far=outside, pitch=h5py.SoftLink("/far/a")))
+    outside = saving.h5py().ExternalLink(str(tmp_path / "other.h5"), "/")
+    recording = read(
+        edited(hdf5(PLAIN, fs=20), far=outside, pitch=saving.h5py().SoftLink("/far/a"))
+    )
     assert "pitch" not in recording.channels
     assert recording.warnings[0].endswith('"far", "pitch".')
 
@@ -188,7 +190,7 @@ def test_lost_frames_of_qualisys_are_missing_in_any_table(read, form):
 
 @pytest.mark.parametrize("factor", [{"scale": 0.01}, {"Gain": 100}])
 def test_whole_numbers_with_a_factor_of_no_convention_are_counts(read, factor):
-    with h5py.File(stream := io.BytesIO(), "w") as file:
+    with saving.h5py().File(stream := io.BytesIO(), "w") as file:
         file["time"], file["wave_mm"] = TIME_S, WAVE_MM
         file["roll"] = np.rint(100 * ROLL_DEG).astype("i2")
         file["roll"].attrs.update(units="deg", **factor)
