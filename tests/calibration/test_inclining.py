@@ -154,6 +154,11 @@ def test_where_each_warning_begins(warning, quiet_deg, warned_deg):
     assert [warning in words for words in found] == [False, True]
 
 
+def test_a_bend_of_a_tenth_of_a_degree_shows_through_a_little_scatter():
+    heel_deg = largest(2) + 0.05 * largest(2) ** 2 + 0.03 * np.cos(2 * np.arange(9))
+    assert "bent" in " ".join(incline(MOMENT, heel_deg, **MODEL).warnings)
+
+
 def test_scatter_alone_is_seldom_taken_for_a_bend_or_a_stray_reading():
     scatter = np.random.default_rng(5).normal(0, 0.06, (200, 9))
     found = [" ".join(incline(MOMENT, heels() + each, **MODEL).warnings) for each in scatter]

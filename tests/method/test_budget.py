@@ -1,9 +1,13 @@
+from types import SimpleNamespace as Stub
+
 import GTC
 import numpy as np
 import pytest
 
 import tanklab
+from calibration.channel import fit_channel
 from sessions.calibrations.records import Calibration, keep
+from sessions.compliance.budget import budget_table, budgets_of
 from tests.method import tank
 
 
@@ -76,3 +80,37 @@ def test_the_sea_the_probe_and_kg_each_have_their_share(empty):
         "KG, for want of an inclining test"
         in tanklab.uncertainty(empty, condition="high").budgets[0].not_assessed
     )
+
+
+def test_each_share_of_the_critical_hs_by_hand(empty):
+    empty.configure({"model.kg_m": 5.23, "uncertainty.probe_gain": 0.01})
+    tank.keep_inclining(empty, km_error_m=0.0016)
+    volts = np.linspace(-2, 2, 5)
+    for role, off_m in [("wave_fixed", 5e-4), ("wave_fixed", 1e-4), ("wave_travel", 3e-4)]:
+        immersion = -0.02 * volts + off_m * np.array([1, -1, 0, -1, 1])
+        keep(empty, Calibration(fit_channel(role, "m", volts, immersion), "steps"))
+    whole = {"condition": "default", "excluded": False, "outcome": "survived", "hs_m": 2}
+    whole |= {"sea_from": "run", "sea_probe": "wave_fixed", "sea_hm0_m": 3}
+    rows = [whole | {"sea_hm0_m": hm0_m} for hm0_m in (2.02, 2.04, 2.06)]
+    rows += [whole | other for other in ({"sea_from": "train"}, {"sea_probe": "wave_travel"})]
+    rows += [whole | other for other in ({"excluded": True}, {"condition": "other"})]
+    posterior = Stub(hs_crit_m=Stub(mean=2.4, sd=0.03))
+    statistics = Stub(
+        confidence=0.95,
+        capsize_bands=[Stub(condition="default", critical_m=2.5, posterior=posterior)],
+        trends=[Stub(against="kg_m", slope=Stub(mean=-1.5))],
+    )
+    study = Stub(campaign=empty, rows=rows, simulated=False)
+    critical, _, kg = budgets_of(study, statistics, "default").budgets
+    by_hand = {
+        "Scatter of the runs": 0.03,
+        "The wave probe's gain": 0.025,
+        "The fixed probe's calibration line": 2.5 * (4e-8 / 3 / 10) ** 0.5 / 0.02,
+        "Measured against nominal Hs": 2.5 * np.hypot(0.02, 0.01 / 3**0.5),
+        "KG": 1.5 * np.hypot(kg.combined_m, kg.value_m - 5.23),
+    }
+    assert shares(critical) == pytest.approx(by_hand)
+    assert (kg.value_m, shares(kg)["KM"]) == pytest.approx((5.2, 0.04), rel=0.002)
+    variances = np.square(list(by_hand.values()))
+    printed = [row[2] for row in budget_table(critical).rows[:-1]]
+    assert printed == [f"{share:.0%}" for share in variances / variances.sum()]

@@ -13,7 +13,7 @@ OUTSIDE, FEW = {"sea_verdict": "outside tolerance"}, {"sea_verdict": "too few wa
 SPOILT = OUTSIDE | {"same_waves_as": "b", "computed_outcome": "capsized"}
 
 
-def results(first=None, state=None, exposure_s=1800, compared="abc", checks=((2, 1), (3, 1))):
+def lines(first=None, state=None, exposure_s=1800, compared="abc", checks=((2, 1), (3, 1))):
     """At 1:25, runs a and b at Hs 2 m and c at 3 m. `first` and `state` change a and its Hs."""
     sound = {"runs": 10, "incomplete": 0, "kaplan_meier": object()}
     states = [SimpleNamespace(hs_m=2, **sound | (state or {})), SimpleNamespace(hs_m=3, **sound)]
@@ -26,7 +26,7 @@ def results(first=None, state=None, exposure_s=1800, compared="abc", checks=((2,
     rows[0] |= first or {}
     kept = [WaveCheck(hs_m / 25, (), Locations(0.01, 0.02, met), ()) for hs_m, met in checks]
     statistics = SimpleNamespace(of={"aft": states}.get, exposure_s=exposure_s)
-    return [result for _, result, _ in checklist(statistics, "aft", rows, compared, kept, 25).rows]
+    return checklist(statistics, "aft", rows, compared, kept, 25).rows
 
 
 @pytest.mark.parametrize(
@@ -51,4 +51,8 @@ def results(first=None, state=None, exposure_s=1800, compared="abc", checks=((2,
     ],
 )
 def test_each_shortfall_shows_on_its_own_line_and_no_other(how, short):
-    assert results(**how) == [short.get(line, MET) for line in LINES]
+    assert [result for _, result, _ in lines(**how)] == [short.get(line, MET) for line in LINES]
+
+
+def test_the_worst_location_is_given_whether_in_height_or_in_period():
+    assert lines()[LOCATIONS][2] == "2 of 2 seas checked; the worst is 2.0% off."

@@ -64,6 +64,7 @@ def test_a_made_up_coefficient_is_recovered(coefficient, positions):
 def test_the_spectra_hold_the_two_waves_energies_and_peak_at_tp():
     found = tanklab.separate_waves(probes(0.3), tank.RATE_HZ, POSITIONS, 0.8)
     assert found.peak_period_s == pytest.approx(1.3, rel=0.04)
+    assert np.multiply(found.band_hz, found.peak_period_s) == pytest.approx([0.4, 3.5], abs=0.01)
     spectra = np.array([found.trace_incident_m2_hz, found.trace_reflected_m2_hz], float)
     heights_m = 4 * np.sqrt(np.trapezoid(np.nan_to_num(spectra), found.trace_hz))
     assert heights_m == pytest.approx([0.08, 0.3 * 0.08], rel=0.03)

@@ -1,5 +1,6 @@
 """Each requirement of the test method, just inside its limit and just outside."""
 
+import hashlib
 from dataclasses import replace
 from datetime import UTC, datetime
 
@@ -25,6 +26,7 @@ from tests.method import tank
 
 MET, NOT_MET, LACKING = "met", "not met", "not demonstrated"
 OVER = {"stockholm": Fate(Outcome.CAPSIZED, 500)}
+NO_KM = {"model.km_m": None}
 SHORT = {"stockholm": Fate(Outcome.INCOMPLETE, 500)}
 
 
@@ -95,13 +97,15 @@ class TestTheModel:
             ({"model.displacement_t": 1921.9 / 1.049}, {}, MET),
             ({"model.displacement_t": 1921.9 / 1.051}, {}, LACKING),
             ({"model.displacement_t": 1921.9 / 0.949}, {}, LACKING),
-            ({"model.km_m": None}, {}, LACKING),
+            (NO_KM, {}, LACKING),
         ],
     )
     def test_the_inclining_test_is_of_this_ship(self, empty, ship, model, result):
         empty.configure({"model.km_m": 6.7, "model.kg_m": 5.2} | ship)
         inclined(empty, **model)
-        assert of_model.inclining(empty, "default").result == result
+        item = of_model.inclining(empty, "default")
+        assert item.result == result
+        assert ("5% off the ship's" in item.evidence) == (result == LACKING and ship != NO_KM)
 
     def test_each_condition_takes_the_latest_test_near_its_own_kg(self, empty):
         empty.configure({"model.km_m": 6.7, "model.kg_m": 5.2, "conditions.high.kg_m": 5.7})
@@ -347,6 +351,14 @@ class TestStatements:
     def test_refusals(self, empty, topic, given, message):
         with pytest.raises(tanklab.TankLabError, match=message):
             tanklab.state(empty, topic, **{"by": "A", "text": "Seen"} | given)
+
+    def test_a_stored_one_knows_its_run_by_the_digest_of_the_source(self, run):
+        """Another mark would leave the statements of every stored campaign covering nothing."""
+        row = run({"source_sha256": "abc"}).row
+        mark = hashlib.sha256(b"abc").hexdigest()[:16]
+        statement = said("video", None)[0].model_copy(update={"runs": {"run1": mark}})
+        changes = {}, {"amendments": "confirmed"}, {"source_sha256": "abd"}, {"until_s": 300.0}
+        assert [statement.covers(row | each) for each in changes] == [True, True, False, False]
 
     def test_the_only_condition_with_runs_needs_no_naming(self, two):
         assert one_condition(two, [{"condition": "fore"}], None) == "fore"

@@ -163,3 +163,31 @@ def test_a_tilt_past_20_degrees_that_the_roll_does_not_show(pitch_deg, expected)
     detector.feed(T, {"roll": rolling(T), "pitch": pitch, "wave_fixed": waves(T)})
     detector.finish()
     assert (detector.in_waves, result(detector.verdict())) == (True, expected)
+
+
+@pytest.mark.parametrize("by_deg", [60, -60])
+@pytest.mark.parametrize("gap_s", [(99, 100), (102, 103)], ids=["on the way in", "on the way back"])
+def test_a_fault_of_which_one_jump_was_lost_in_a_gap_is_no_capsize(gap_s, by_deg):
+    roll = rolling(T, (*gap_s, np.nan))
+    roll[between(100, 102)] += by_deg
+    verdict = judge(roll)
+    assert (verdict.fate.outcome, verdict.max_roll_deg) == ("survived", pytest.approx(3, abs=0.01))
+
+
+@pytest.mark.parametrize(("share", "questions"), [(0.04, ["roll_died"]), (0.06, [])])
+def test_a_roll_that_falls_to_a_twentieth_while_the_sea_runs(share, questions):
+    assert result(judge(rolling(T) * np.where(T < 200, 1, share))) == ("survived", questions)
+
+
+@pytest.mark.parametrize(("over_s", "questions"), [(240, ["last_waves"]), (230, [])])
+def test_waves_that_stop_within_a_minute_of_an_excursion_may_have_been_stopped_for_it(
+    over_s, questions
+):
+    running = np.where(T < 250, 1, 0.01)
+    verdict = judge(rolling(T, (over_s, over_s + 1, 22)) * running, waves(T) * running)
+    assert result(verdict) == ("incomplete", questions)
+
+
+def test_a_probe_that_slips_for_good_but_still_shows_waves():
+    verdict = judge(wave=waves(T) + 0.5 * (T > 300))
+    assert (verdict.fate.outcome, asked(verdict)[0]) == ("survived", "probe_fault")

@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 
 from processing.errors import TankLabError
+from sessions.live import journal_writer
 from sessions.live.journal_writer import Take
 from sessions.store import journal as journal_module
 from sessions.store.journal import Ending, read_journal
-from sessions.store.recovery import journal_folder
+from sessions.store.recovery import journal_folder, journals
 from sessions.store.run_file import read_run, run_path
 from sessions.store.safe_writes import write_atomically
 from tests.devices import until
@@ -17,6 +18,10 @@ from tests.sessions.store.journals import BLOCK, HEADER, block, closed, journal,
 
 def lengths(folder):
     return [len(stream) for stream in read_journal(folder).streams]
+
+
+def fail(_):
+    raise OSError(errno.EIO, "Input/output error")
 
 
 class TestPowerCut:
@@ -45,10 +50,17 @@ class TestPowerCut:
         until(lambda: disk.at_risk() == [])
         assert take.save()
 
-    def test_a_disk_that_cannot_sync_ends_the_recording_and_says_so(self, tmp_path, monkeypatch):
-        def fail(_):
-            raise OSError(errno.EIO, "Input/output error")
+    def test_the_ending_is_safe_before_the_run_is_stored(self, disk, monkeypatch):
+        monkeypatch.setattr(journal_writer, "save_journal", lambda _: disk.at_risk())
+        assert Take(journal_folder(disk.root, "run"), HEADER).save() == []
 
+    def test_a_journal_that_cannot_be_begun_leaves_no_lost_run(self, tmp_path, monkeypatch):
+        monkeypatch.setattr(os, "fsync", fail)
+        with pytest.raises(TankLabError, match="Input/output error"):
+            Take(journal_folder(tmp_path, "run"), HEADER)
+        assert journals(tmp_path) == []
+
+    def test_a_disk_that_cannot_sync_ends_the_recording_and_says_so(self, tmp_path, monkeypatch):
         take = Take(journal_folder(tmp_path, "run"), HEADER)
         take.write(0, block("roll", 0))
         with monkeypatch.context() as patch:

@@ -7,7 +7,7 @@ from sessions.store import recovery
 from sessions.store.journal import Ending, journal_lock, read_journal
 from sessions.store.recovery import journals, recover, recover_from_elsewhere, save_journal
 from sessions.store.run_file import read_run, run_path
-from tests.sessions.store.journals import BEGAN, block, closed, spoil
+from tests.sessions.store.journals import BEGAN, block, closed, journal, spoil
 
 
 def stored(campaign_folder, run_id="run"):
@@ -24,6 +24,14 @@ def test_a_run_knows_whether_a_fault_a_timer_or_a_person_ended_it(tmp_path, endi
     assert (info.replayed, info.off_rate, info.alignment) == (False, False, "arrival")
     np.testing.assert_array_equal(recording.channels["roll"], np.sin(np.arange(50) / 50))
     assert journals(tmp_path) == []
+
+
+def test_a_rope_mark_reaches_the_run(tmp_path):
+    made = journal(tmp_path)
+    made.note_rope(0.62)
+    made.close()
+    save_journal(made.folder)
+    assert stored(tmp_path)[0].ropes_s == (0.62,)
 
 
 def test_other_samples_give_another_digest(tmp_path):

@@ -12,7 +12,8 @@ from sessions.store.settings import (
     parse_settings,
     touches,
 )
-from sessions.store.trains import TrainRecord, packed
+from sessions.store.trains import Library, Recipe, Train, TrainRecord, packed
+from tests.sessions.store.journals import BEGAN
 
 NEW = new_settings_text(27)
 
@@ -107,3 +108,17 @@ def test_a_trains_record_keeps_its_gaps_and_its_waves_to_a_4000th_of_hs():
     step_m, trace = packed(trace_m, 0.08)
     back_m = TrainRecord.model_construct(step_m=step_m, trace=trace).trace_m
     np.testing.assert_allclose(back_m, trace_m, rtol=0, atol=0.08 / 8000)
+
+
+def test_a_train_serves_only_its_own_sea_and_scale():
+    seas = [(2, 25, 3.3), (2, 27, 3.3), (2, 25, 2), (2.01, 25, 3.3)]
+    recipes = [
+        Recipe(date=BEGAN, target=SeaTarget(hs_m, 6, gamma), seed=1, scale=scale, exposure_s=1800)
+        for hs_m, scale, gamma in seas
+    ]
+    trains = tuple(Train(f"train-{number}", recipe) for number, recipe in enumerate(recipes))
+    assert Library(trains).of(SeaTarget(2, 6), 25) == [trains[0]]
+    assert (
+        Library(trains).digest(2) == Library(trains[:3]).digest(2) != Library(trains[:2]).digest(2)
+    )
+    assert Library(trains).digest(3) == ""
