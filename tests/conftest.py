@@ -1,4 +1,5 @@
 import json
+import math
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -6,8 +7,10 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from daq.live import health
 from sessions.campaign import Campaign
 from sessions.importing import ImportOptions, import_files
+from sessions.live import stream_view, watch
 from tanklab.cli import main
 from tests import support
 
@@ -28,6 +31,18 @@ class Finished:
             raise AssertionError(f"{constant} is not strict JSON")
 
         return json.loads(self.out, parse_constant=refuse)
+
+
+@pytest.fixture
+def heed_silence(monkeypatch):
+    """Until this is called no source counts as silent, however long a busy machine takes."""
+
+    def heed(after_s=health.STALE_S):
+        for module in (health, stream_view, watch):
+            monkeypatch.setattr(module, "STALE_S", after_s)
+
+    heed(math.inf)
+    return heed
 
 
 @pytest.fixture

@@ -23,6 +23,8 @@ from tests.devices import Scripted
 from tests.gui.test_importing import choose, roles
 from tests.processing.test_survival import PUBLISHED
 
+pytestmark = pytest.mark.usefixtures("heed_silence")
+
 
 def pixels_in(widget, colour):
     """Where the widget, as drawn, has this colour."""
@@ -43,7 +45,9 @@ def connect(user, source):
     return user.go("Live")
 
 
-def test_a_whole_day(user, tmp_path):
+def test_a_whole_day(user, tmp_path, monkeypatch):
+    # A rare sea turns the model over with its first wave, and that run is no capsize but invalid.
+    monkeypatch.setattr("daq.live.sources.secrets.randbits", lambda _bits: 1)
     start = user.go("Start")
     user.fill(start.form, name="<b>Ferry</b>", scale=25, conditions="aft; fore", parent=tmp_path)
     user.fill(start.form, heights="2,0 4,0", runs=3)

@@ -30,6 +30,8 @@ from tests.live.test_late_record import day, on_the_laboratorys_clock
 from tests.sessions.test_importing import assert_right
 from tests.sessions.test_review import write_two_runs
 
+pytestmark = pytest.mark.usefixtures("heed_silence")
+
 
 def act(widget, text):
     next(action for action in widget.actions() if action.text() == text).trigger()
@@ -44,7 +46,7 @@ def select(user, page, *wanted):
     user.settle()
 
 
-def test_a_day_at_the_tank(user, tmp_path):
+def test_a_day_at_the_tank(user, tmp_path, heed_silence):
     campaign = Campaign.create(tmp_path / "campaign", 25, {"start.floor": 0.1})
     user.open(campaign)
 
@@ -76,6 +78,8 @@ def test_a_day_at_the_tank(user, tmp_path):
     user.press(Qt.Key_F5)
     user.until(lambda: live.banner.state == "RUNNING" and "on 2 m" in live.figures.text())
     source.send(run, 118)
+    user.until(lambda: live.banner.state == "CAPSIZED")
+    heed_silence()  # The record ends here, and the clock must go on for the run to stop.
     user.until(lambda: len(user.workspace.rows) == 2)
     recorded = next(row for row in user.workspace.rows if row["run_id"] != "r1")
     assert_right(on_the_laboratorys_clock(campaign, recorded, run))

@@ -19,6 +19,8 @@ from sessions.review.exporting import export
 from tests.devices import Scripted, reach, until
 from tests.support import HS_M, SCALE, full_scale_s, recording
 
+pytestmark = pytest.mark.usefixtures("heed_silence")
+
 RUN = recording((20, 22, 35), duration_s=22)
 VOLTS = {"roll": "V", "wave_travel": "m"}
 IN_VOLTS = replace(

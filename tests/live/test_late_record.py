@@ -22,6 +22,8 @@ from tests import support
 from tests.devices import Scripted, reach, until
 from tests.sessions.test_importing import assert_right
 
+pytestmark = pytest.mark.usefixtures("heed_silence")
+
 UNITS = {"roll": "deg", "wave_travel": "m"}
 WAVES_S = 100.0  # When the run's waves arrive.
 

@@ -32,6 +32,8 @@ from tests import support
 from tests.devices import Scripted, Wire, needs_pty, reach, until
 from tests.support import HS_M, SCALE, full_scale_s, recording
 
+pytestmark = pytest.mark.usefixtures("heed_silence")
+
 
 @pytest.fixture
 def empty(tmp_path):
@@ -114,7 +116,7 @@ def test_a_shutdown_is_no_capsize(live):
     assert outcome(recorder.wait()) == ("incomplete", "brief_exceedance,interrupted")
 
 
-def test_a_fault_of_the_probes_neither_hides_the_rolls_nor_cancels_a_capsize(empty):
+def test_a_fault_of_the_probes_neither_hides_the_rolls_nor_cancels_a_capsize(empty, heed_silence):
     motions, probes = Scripted({"roll": "deg"}), Scripted({"wave_travel": "m"})
     run = recording((20, 21, np.nan), (30, 31, 22))
     with Recorder(empty, [motions, probes]) as recorder:
@@ -122,6 +124,7 @@ def test_a_fault_of_the_probes_neither_hides_the_rolls_nor_cancels_a_capsize(emp
         for source in (motions, probes):
             source.send(run, 0, 21)
         until(lambda: recorder.snapshot.reading and recorder.snapshot.reading.clock_s)
+        heed_silence()
         probes.unplugged = True
         until(lambda: len(recorder.snapshot.alarms) == 2)
         until(lambda: recorder.snapshot.health["wave_travel"].lost)
