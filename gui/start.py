@@ -11,7 +11,7 @@ from gui.widgets import STRETCH, Page, button, column, holder, label, row
 from gui.workspace import Workspace
 from processing.errors import TankLabError
 from sessions.campaign import Campaign
-from sessions.demo import DEFAULT_RUNS, make_demo
+from sessions.demo import make_demo
 from sessions.store.labels import checked_condition, unused_id
 from sessions.store.settings import Key
 from sessions.workers import Progress
@@ -121,4 +121,4 @@ class StartPage(Page):
 
     def _demo(self) -> None:
         folder = Path(self.form.text("parent"), "tanklab-demo")
-        self._open(lambda progress: make_demo(folder, DEFAULT_RUNS, progress)[0], self._rehearse)
+        self._open(lambda progress: make_demo(folder, progress=progress)[0], self._rehearse)

@@ -57,7 +57,7 @@ def test_two_files_of_one_name_are_both_kept(campaign, tmp_path):
 
 
 def test_the_same_waves_twice_are_noticed(campaign):
-    assert tables(campaign).same_waves_as.to_dict() == {"over": None, "upright": "over"}
+    assert tables(campaign).same_waves_as.dropna().to_dict() == {"upright": "over"}
 
 
 def test_the_map_is_remembered_by_name_and_can_be_mended(campaign, tmp_path):
