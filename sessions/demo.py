@@ -166,14 +166,13 @@ def _mishap(kind: str) -> Mishap:
 
 def _by_two_recorders(run: Recording) -> tuple[Recording, Recording]:
     """The tank's side, and the motions from a recorder that began later. One voltage feeds both."""
-    channels = {**run.channels, "Sync": _SYNC_V_M * run.channels["wave_fixed"]}
-    run, first = replace(run, units={**run.units, "Sync": "V"}), _LATER_START_MODEL_S * run.rate_hz
-    tank = {name: channels[name] for name in (*TANK_SIDE_ROLES, "Sync")}
-    motions = {
-        n: values[int(first) :] for n, values in channels.items() if n not in TANK_SIDE_ROLES
-    }
-    time_s = run.time_s[: len(motions["Sync"])]
-    return replace(run, channels=tank), replace(run, time_s=time_s, channels=motions)
+    sync = {"Sync": _SYNC_V_M * run.channels["wave_fixed"]}
+    tank = {role: run.channels[role] for role in TANK_SIDE_ROLES}
+    motions = {role: values for role, values in run.channels.items() if role not in tank}
+    missed = round(_LATER_START_MODEL_S * run.rate_hz)
+    later = {name: values[missed:] for name, values in (motions | sync).items()}
+    run = replace(run, channels=tank | sync, units={**run.units, "Sync": "V"})
+    return run, replace(run, time_s=run.time_s[:-missed], channels=later)
 
 
 def _calibrate(campaign: Campaign) -> None:
