@@ -19,6 +19,7 @@ from tests.support import full_scale_s, write_capsize
 # Each was written by a release, and is never made again: each later one must open it as it is.
 FORMAT_1 = Path(__file__).parents[1] / "data" / "format_1"
 FORMAT_1_EXTENDED = FORMAT_1.with_name("format_1_extended")
+FORMAT_1_RENAMED = FORMAT_1.with_name("format_1_renamed")
 
 
 @pytest.mark.parametrize("cached", [True, False])
@@ -63,6 +64,14 @@ def test_all_that_format_1_has_gained_opens_whole(tmp_path, cached):
     tanklab.channel(campaign, "roll", gain=4.5, offset=-11.25)
     tanklab.recalibrate(campaign, ["pair_Hs2"])
     assert campaign.runs()[-1]["max_roll_deg"] == pytest.approx(17.5, abs=0.01)
+
+
+def test_a_renamed_condition_and_a_run_packed_with_snappy_open_whole(tmp_path):
+    campaign = Campaign(shutil.copytree(FORMAT_1_RENAMED, tmp_path / "campaign"))
+    assert [(r["condition"], r["outcome"]) for r in campaign.runs()] == [("aft", "survived")]
+    roll_deg = campaign.run("simulated_Hs1").recording.channels["roll"]
+    assert (len(roll_deg), roll_deg.sum()) == (519, pytest.approx(15.19096))
+    assert [(s.topic, s.condition) for s in read_statements(campaign).current] == [("drift", "aft")]
 
 
 WAITS_S = np.random.default_rng(0).uniform(0, 0.12, 4).round(3)

@@ -1,4 +1,3 @@
-import zlib
 
 import pytest
 
@@ -8,7 +7,6 @@ from sessions.review.amending import split
 from sessions.review.conditions import add_condition, rename_condition
 from sessions.review.logbook import attachment_path, damaged_notes, logbook, note, to_view
 from sessions.store import safe_writes
-from sessions.store.renamings import name_now, read_renamings
 
 
 def test_notes_keep_their_order_operator_and_run(cli, campaign):
@@ -72,15 +70,6 @@ def test_statements_follow_their_condition_and_not_its_old_name(campaign):
     assert (standing("fore"), standing("default")) == (["Not all"], ["Another case"])
     (campaign.folder / "statements" / "renaming-2.json").write_text("{}")
     assert "renaming is damaged" in str(read_statements(campaign).problems[0])
-
-
-def test_a_renaming_reads_as_it_was_first_written(campaign):
-    text = b'{"date":"2026-01-05T10:00:00Z","old":"a","new":"b","files":["length-1.json"]}'
-    (campaign.folder / "statements").mkdir()
-    path = campaign.folder / "statements" / "renaming-1.json"
-    path.write_bytes(b'{"crc32":%d,"content":%b}' % (zlib.crc32(text), text))
-    renamings, _ = read_renamings(campaign.folder)
-    assert name_now("a", path.with_name("length-1.json"), renamings) == "b"
 
 
 def test_an_attachment_and_its_new_folders_are_synced(campaign, tmp_path, monkeypatch):
