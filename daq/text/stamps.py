@@ -12,6 +12,7 @@ _YEARS_S = (0.6e9, 2.9e9)  # From 1989 to 2061.
 _STEPS_S = (1e-6, 1.0)
 # The size of a count, and its zero in seconds since 1970.
 _EPOCHS = (
+    (1e-7, -62_135_596_800.0),  # .NET. It comes first: as nanoseconds, its ticks fall in 1990.
     *((size_s, 0.0) for size_s in (1.0, 1e-3, 1e-6, 1e-9)),
     (1.0, -2_082_844_800.0),  # LabVIEW
     (1e-7, -11_644_473_600.0),  # Windows
@@ -26,7 +27,7 @@ _MOST_WILD = 3
 def from_epoch(counts: FloatArray, size_s: float | None) -> tuple[FloatArray, float] | None:
     """The seconds from the first count, and that one's since 1970, if the counts are dates.
 
-    Both the year and the pace must be credible, which no two epochs can make them.
+    Both the year and the pace must be credible.
     """
     ends = counts[[0, -1]]
     known = counts if np.isfinite(ends).all() else counts[np.isfinite(counts)]

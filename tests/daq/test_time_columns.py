@@ -38,6 +38,8 @@ STAMPS = {
     "microseconds": ("timestamp [us]", counted(10**6)),
     "nanoseconds": ("time [ns]", counted(10**9)),
     "labview": ("Time", BEGAN.timestamp() + 2_082_844_800 + TIME_S),
+    "windows": ("Time", counted(10**7, 11_644_473_600)),
+    ".net": ("Time", counted(10**7, 62_135_596_800)),
     "spreadsheet days": ("Time", 25_569 + (BEGAN.timestamp() + TIME_S) / 86_400),
 }
 
