@@ -101,14 +101,14 @@ def with_copies(files: Sequence[Loaded]) -> list[list[Loaded]]:
     """Each record among namesakes, followed by its copies."""
     groups: list[list[Loaded]] = []
     for file in files:
-        if same := next((group for group in groups if _is_copy(file, group[0])), None):
+        if same := next((group for group in groups if is_copy(file, group[0])), None):
             same.append(file)
         else:
             groups.append([file])
     return groups
 
 
-def _is_copy(file: Loaded, other: Loaded) -> bool:
+def is_copy(file: Loaded, other: Loaded) -> bool:
     """Of namesakes: whether they are one record, saved twice or exported in two formats."""
     if file.samples == other.samples:
         return True

@@ -18,7 +18,14 @@ from sessions.importing.building import Built, build, lead_first, share_choices,
 from sessions.importing.known import KnownRuns, digests_of, has_grown
 from sessions.importing.loading import Content, Loaded, load, our_fault
 from sessions.importing.options import ImportOptions
-from sessions.importing.pairing import Namesakes, common_stem, into_runs, left_alone, with_copies
+from sessions.importing.pairing import (
+    Namesakes,
+    common_stem,
+    into_runs,
+    is_copy,
+    left_alone,
+    with_copies,
+)
 from sessions.importing.remarks import remarks_on
 from sessions.importing.rereading import as_first_aligned, as_first_read, kept_warnings
 from sessions.results.analysis import RunResult, analyse
@@ -105,11 +112,22 @@ class RunReader:
                     share_choices(loaded, self._options.reading), run_name(files.named[0])
                 )
             return
-        if any(not file.is_run for file in loaded) or any(r and r["alignment"] for r in rows):
-            for path in files.beside:
-                with suppress(TankLabError):  # The lone file's refusal will name it.
-                    loaded.append(self._load(Content.of(path), alone=False))
-        yield from self._paired(share_choices(loaded, self._options.reading), files)
+        partial = any(not file.is_run for file in loaded) or any(r and r["alignment"] for r in rows)
+        beside = self._beside(files, loaded, partial=partial)
+        yield from self._paired(share_choices([*loaded, *beside], self._options.reading), files)
+
+    def _beside(
+        self, files: Namesakes, named: Sequence[Loaded], *, partial: bool
+    ) -> Iterator[Loaded]:
+        """All that may complete a `partial` run. Of a new, whole one, only a stored copy."""
+        new = [f for f in named if not self._known.holding([f.sha256, f.samples], self._span_s)]
+        for path in files.beside if partial or new else ():
+            with suppress(TankLabError):  # The lone file's refusal will name it.
+                content = Content.of(path)
+                if partial or self._known.holding([content.sha256], self._span_s):
+                    other = self._load(content, alone=False)
+                    if partial or any(is_copy(file, other) for file in new):
+                        yield other
 
     def _paired(self, loaded: Sequence[Loaded], files: Namesakes) -> Iterator[Outcome]:
         # A record that was saved twice is no rival to itself. A copy that is stored goes first.

@@ -411,12 +411,19 @@ class TestReading:
         (day / "r3.txt").write_bytes(content.replace(b"\n5.000000\t", b"\n5.000000\t-"))
         assert bring(empty, day).added == ["Hs2-r1", "Hs2-r3"]
 
-    def test_one_record_in_two_formats_under_one_name_counts_once(self, empty, day):
+    @pytest.mark.parametrize("named", ["", "r1.csv"])
+    def test_one_record_in_two_formats_under_one_name_counts_once(self, empty, day, named):
         table = pd.read_csv(write_run(day / "r1.txt"), sep="\t")
         bring(empty, day)
         table.round(4).set_axis(["t", "heel [deg]", "eta [m]"], axis=1).to_csv(day / "r1.csv")
-        report = bring(empty, day)
+        report = bring(empty, day / named)
         assert (len(report.runs), len(report.known)) == (1, 2)
+
+    def test_a_file_is_read_anew_by_itself_though_a_copy_lies_beside_it(self, empty, day):
+        shutil.copy(write_run(day / "r1.txt"), day / "r1.csv")
+        bring(empty, day / "r1.txt")
+        (row,) = bring(empty, day / "r1.csv", reread=True).runs
+        assert row["source"].endswith("r1.csv")
 
     def test_a_campaigns_own_files_are_no_exports(self, empty):
         write_run(empty.folder / "runs" / "Hs2.txt")

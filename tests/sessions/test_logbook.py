@@ -1,4 +1,3 @@
-
 import pytest
 
 from processing.errors import TankLabError
