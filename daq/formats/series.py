@@ -147,7 +147,7 @@ def _floats(values: np.ndarray) -> FloatArray:
         since = values - np.datetime64(0, "s") if values.dtype.kind == "M" else values
         values = since / np.timedelta64(1, "s")
     with np.errstate(invalid="ignore"):
-        floats = np.ascontiguousarray(values, dtype=np.float64)
+        floats = np.require(values, np.float64, ["C_CONTIGUOUS", "WRITEABLE", "ENSUREARRAY"])
         possible = np.abs(floats) <= 1e100
     return floats if possible.all() else np.where(possible, floats, np.nan)
 

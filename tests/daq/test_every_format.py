@@ -43,6 +43,7 @@ def test_every_format_gives_the_same_samples(read, content_of, name):
     np.testing.assert_allclose(recording.channels["wave_fixed"], WAVE_MM / 1000, atol=2e-6)
     assert (recording.rate_hz, recording.warnings) == (pytest.approx(RATE_HZ), ())
     assert Path(name).suffix in SUFFIXES
+    assert all(each.flags.writeable for each in (recording.time_s, *recording.channels.values()))
 
 
 def test_every_format_gives_the_same_verdict(cli, content_of, tmp_path):
