@@ -92,7 +92,8 @@ def into_runs(files: Sequence[Loaded]) -> list[list[Loaded]]:
         return [[file] for file in files]
     spare = [file for file in files if not any(file is member for member in members)]
     # A file that adds no role may be what relates two clocks. It comes last, so as to take none.
-    links = [sum(are_linked(file, member) for member in members) > 1 for file in spare]
+    unrelated = [pair for pair in combinations(members, 2) if not are_linked(*pair)]
+    links = [any(are_linked(f, a) and are_linked(f, b) for a, b in unrelated) for f in spare]
     alone = ([file] for file, link in zip(spare, links, strict=True) if not link)
     return [[*members, *compress(spare, links)], *alone]
 

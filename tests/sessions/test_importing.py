@@ -151,6 +151,21 @@ class TestPairs:
         fixed_m = empty.run(row["run_id"]).recording.channels["wave_fixed"]
         assert np.nanmax(fixed_m) == pytest.approx(lab.wave_m(time_s + 1.3).max(), rel=0.02)
 
+    def test_a_spare_board_does_not_cost_a_run_whose_clocks_need_no_link(self, empty, day):
+        stamp, time_s = "2026-03-14, 14:00:00", lab.ticks(100)
+        lab.write_6d(day / "r1_6D.tsv", stamp=stamp)
+        boards = {
+            "r1_a_1.tsv": {"Wave [m]": lab.wave_m(time_s), "Load [V]": lab.swell(time_s, 5)},
+            "r1_a_2.tsv": {"Load [V]": lab.swell(time_s, 201)},
+        }
+        for name, columns in boards.items():
+            keys = "\t".join([f"TIME_STAMP\t{stamp}\nFREQUENCY\t100\nCHANNEL_NAMES", *columns])
+            table = np.column_stack([*columns.values()])
+            np.savetxt(day / name, table, delimiter="\t", header=keys, comments="")
+        report = bring(empty, day)
+        assert_right(*report.runs)
+        assert [refusal.source for refusal in report.refused] == [str(day / "r1_a_2.tsv")]
+
     def test_a_channel_shared_with_a_file_whose_start_was_assumed_settles_nothing(self, empty, day):
         lab.write_6d(day / "r1_6D.tsv")
         time_s = lab.ticks(200)
