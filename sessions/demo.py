@@ -71,7 +71,8 @@ def make_demo(
     campaign = demo_campaign(folder, runs)
     exports = write_exports(folder / "exports", runs, progress, rate_hz=rate_hz)
     report = import_files(campaign, exports, ImportOptions(condition=CONDITION), progress)
-    if report.added:
+    # An earlier release's demo has another ship, of which these would be untrue.
+    if report.added and campaign.settings.model.length_m == _SHIP["length_m"]:
         for topic, (value, words) in _STATEMENTS.items():
             text = f"Simulated: {words}."
             state(campaign, topic, by="the simulator", text=text, value=value, condition=CONDITION)

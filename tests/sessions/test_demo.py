@@ -59,3 +59,10 @@ def test_it_opens_again_with_its_condition_renamed(cli, tmp_path):
     campaign, _ = demo.make_demo(tmp_path, 1)
     tanklab.rename_condition(campaign, demo.CONDITION, "mine")
     assert cli("demo", tmp_path, "--runs", 1, "--no-gui").status == 0
+
+
+def test_nothing_is_stated_of_the_shorter_ship_in_an_earlier_demo(tmp_path):
+    demo.demo_campaign(tmp_path).configure({"model.length_m": 68.0})
+    campaign, report = demo.make_demo(tmp_path, 1)
+    assert len(report.added) == len(demo.HEIGHTS_M)
+    assert not read_statements(campaign).kept
