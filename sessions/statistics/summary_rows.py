@@ -5,6 +5,7 @@ sheet, and NaN where the row has none of that sea state. `named` marks the rows 
 to be runs.
 """
 
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ from processing.arrays import BoolArray, FloatArray
 from processing.errors import TankLabError
 
 _MOST_SUMMARIES = 6
+_COARSE_S = 15  # Times that are rounded to this or more often repeat.
 _STATISTICS: dict[str, Callable[[FloatArray], Any]] = {
     "means": np.mean,
     "minima": np.min,
@@ -24,6 +26,7 @@ _STATISTICS: dict[str, Callable[[FloatArray], Any]] = {
     "sums": np.sum,
     "standard deviations": lambda values: np.std(values, ddof=1),
 }
+_REPEATS = ("minima", "maxima", "medians")
 _TOGETHER = re.compile(
     r"(?i)\W*(all|both|overall|combined|pooled|together|alle|beide|tous|toutes|ensemble|σ|∑)"
     r"( (conditions|cases|runs|tests|series))?\W*"
@@ -134,6 +137,7 @@ def _matches(
         times_s, counts = np.unique(np.hstack([t[:-depth] for _, t in series]), return_counts=True)
         usual_s = [*times_s[counts > 2], times_s[-1]]
         apart = all(_is_apart(sheet, rows[-depth]) for rows, _ in varied)
+        coarse = math.gcd(*map(round, times_s)) >= _COARSE_S
         for name, statistic in _STATISTICS.items():
             due_s = [statistic(t[:-depth]) for _, t in varied]
             for place in range(-depth, 0):
@@ -143,8 +147,10 @@ def _matches(
                 telling = np.sum(~np.isin(own_s, usual_s) & ~named[rows])
                 # A run may repeat an earlier time by chance, but hardly the means.
                 sure = len(varied) > 1 if name == "means" else telling + apart > 1
+                # Such repeats are common among coarse times, unless they line up or stand apart.
+                common = coarse and name in _REPEATS and len(set(rows)) > 1 and not apart
                 if sure or (telling and depth == 1):
-                    yield _Match(min(rows), name, bool(sure))
+                    yield _Match(min(rows), name, bool(sure and not common))
 
 
 def _is_apart(sheet: Sheet, row: int) -> bool:

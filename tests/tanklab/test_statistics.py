@@ -331,3 +331,14 @@ def test_marks_of_review_and_simulation_survive_a_spreadsheet(stats, yes):
     table = f"run_id,hs,time,needs_review,simulated\na,2,900,{yes},{yes}\nb,2,1800,,{yes}\n"
     found = stats(table).json()
     assert (found["unreviewed"], found["simulated"]) == (["a"], True)
+
+
+@pytest.mark.parametrize("wide", [False, True])
+def test_times_in_whole_minutes_may_repeat_the_least_by_chance(stats, wide):
+    first, second = [1800, 1380, 900, 480, 480, 420], [1800, 840, 780, 600, 360, 360, 300]
+    rows = ["hs,time", *(f"2,{time_s}" for time_s in first), *(f"3,{time_s}" for time_s in second)]
+    if wide:
+        rows = ["Hs 2,Hs 3", *(f"{a},{b}" for a, b in zip([*first, ""], second, strict=True))]
+    finished = stats("\n".join([*rows, ""]))
+    assert [state[1] for state in counts(finished.json())] == [6, 7]
+    assert "repeats the minima" in finished.err
