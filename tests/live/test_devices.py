@@ -95,8 +95,17 @@ def play(recorder, tank, condition=None):
     return result
 
 
-def record(recorder, tank, hs_m=HS_M):
+def begin(recorder, tank, hs_m=HS_M):
+    """A run wholly on the stepped clock. What came before, however late, goes to another."""
+    tank.clock.step()
     recorder.record(hs_m)
+    recorder.stop()
+    recorder.wait()
+    recorder.record(hs_m)
+
+
+def record(recorder, tank, hs_m=HS_M):
+    begin(recorder, tank, hs_m)
     tank.let_go()
     return play(recorder, tank)
 
@@ -151,7 +160,7 @@ def test_each_style_of_line_and_stamp(connect, tank, empty, style, stamp):
 @pytest.mark.parametrize("pace", [0.5, 2])
 def test_a_wrong_clock_raises_an_alarm_and_is_not_used(connect, tank, empty, pace):
     recorder = connect(TcpDevice(tank, sketch=Sketch(PROBED, stamp=Stamp.SECONDS, pace=pace)))
-    recorder.record(HS_M)
+    begin(recorder, tank)
     alarm = re.compile(r"runs at (\S+) times")
     said = play(recorder, tank, lambda: alarm.search(" ".join(recorder.snapshot.alarms)))
     assert float(said[1]) == pytest.approx(pace, rel=0.05)
@@ -182,7 +191,7 @@ def test_an_old_qtm_is_followed_through_a_capture_and_new_bodies(connect, tank, 
     server = QtmServer(tank, 0, QtmSetup(version=19, analog=True, skipped=0.05))
     server.set_bodies({"Wand": False, MODEL: True})
     recorder = connect(server)
-    recorder.record(HS_M)
+    begin(recorder, tank)
     tank.let_go()
     play(recorder, tank, lambda: recorder.snapshot.reading and recorder.snapshot.reading.clock_s)
     server.start_capture()
