@@ -143,6 +143,12 @@ def test_a_decays_stated_errors_are_about_its_scatter(ratio):
     assert np.log2(stated / scatter) == pytest.approx([0, 0], abs=1)
 
 
+def test_a_second_push_does_not_pass_for_less_damping():
+    pushed = 1.5 + (decay(0.03, noise_deg=0) - 1.5) * np.interp(T, [20, 20.8], [1, 2])
+    found = analyse_decay(T, pushed, RATE_HZ)
+    assert found.damping_ratio == pytest.approx(0.03, rel=0.05)
+
+
 def test_damping_that_falls_with_the_amplitude_is_not_split():
     found = analyse_decay(T, decay(0.04, quadratic=-0.4, noise_deg=0), RATE_HZ)
     assert "does not split" in found.warnings[0]

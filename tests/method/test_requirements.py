@@ -295,6 +295,17 @@ class TestTheRuns:
         row = run({"hs_m": hs_m, "sea_hm0_m": None, "capsized": True}).row
         assert len(examine(Campaign(_passed), [row], "default", 2)) == examined
 
+    def test_one_simulated_run_marks_the_verdict_and_an_excluded_one_is_set_aside(self, _passed):
+        first, second, *_ = Campaign(_passed).runs()
+        rows = [first | {"simulated": True}, second | {"excluded": True}]
+        found = tanklab.compliance(_passed, 2, rows=rows)
+        assert (found.simulated, found.runs) == (True, ("run1",))
+        assert found.summary.endswith("Runs set aside: 1, with a capsize in 0.")
+
+    def test_there_is_no_verdict_without_a_required_hs(self, empty):
+        with pytest.raises(tanklab.TankLabError, match="Give the required Hs"):
+            tanklab.compliance(empty)
+
     def test_the_lock_of_a_journal_that_is_gone_is_no_lost_run(self, ferry):
         journal_folder(ferry.folder).mkdir()
         journal_folder(ferry.folder, "run1.lock").touch()

@@ -191,3 +191,20 @@ def test_waves_that_stop_within_a_minute_of_an_excursion_may_have_been_stopped_f
 def test_a_probe_that_slips_for_good_but_still_shows_waves():
     verdict = judge(wave=waves(T) + 0.5 * (T > 300))
     assert (verdict.fate.outcome, asked(verdict)[0]) == ("survived", "probe_fault")
+
+
+def test_roll_that_begins_only_minutes_after_the_waves_is_no_survival():
+    verdict = judge(rolling(T, (0, 60, np.nan)))
+    assert result(verdict) == ("incomplete", GAP)
+    assert verdict.missing == (pytest.approx((START_S, 60)),)
+
+
+@pytest.mark.parametrize("rate_hz", [10, 200])
+def test_a_probe_on_a_clock_of_its_own_is_screened_at_its_own_rate(rate_hz):
+    detector = RunDetector(Rules(), scale=SCALE, hs_m=HS_M, rate_hz=50, probes={"wave_fixed": "m"})
+    time_s = clock(rate_hz=rate_hz)
+    detector.feed(T, {"roll": rolling(T)})
+    detector.feed(time_s, {"wave_fixed": waves(time_s)})
+    detector.finish()
+    assert detector.evidence.probes["wave_fixed"].rate_hz == pytest.approx(rate_hz)
+    assert result(detector.verdict()) == ("survived", [])
