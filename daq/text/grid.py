@@ -1,7 +1,7 @@
 """The numbers of a text table. A clean one goes straight through pyarrow's CSV reader."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,7 +17,7 @@ from processing.errors import TankLabError
 
 # Past this share of unreadable cells, a column is not a good one with a few faults.
 _FAULTY_SHARE = 0.05
-_BLOCK_BYTES = 2**19  # Longer than any line, and short enough to stay in the processor's cache.
+_BLOCK_BYTES = 2**19  # Short enough to stay in the processor's cache.
 # pyarrow's own list has words that begin like a number, which slows every cell that does.
 _NO_VALUE = ["", "NA", "N/A", "n/a", "#N/A", "NULL", "null"]
 
@@ -82,18 +82,29 @@ def _read_clean(text: bytes, layout: Layout) -> list[FloatArray | None]:
     names = [str(index) for index in range(len(rows[0]))]
     # Columns past the last one in use must be empty, as after a trailing separator.
     types = {name: pa.float64() if int(name) < width else pa.null() for name in names}
-    blocks = csv.open_csv(
-        pa.BufferReader(pa.py_buffer(text)[layout.offset :]),
+    options = (
         # Files are read side by side, which is quicker than threads within one.
-        csv.ReadOptions(column_names=names, use_threads=False, block_size=_BLOCK_BYTES),
+        csv.ReadOptions(column_names=names, use_threads=False),
         csv.ParseOptions(delimiter=layout.separator),
         csv.ConvertOptions(column_types=types, decimal_point=marks[0], null_values=_NO_VALUE),
     )
-    with blocks:
-        columns = float_columns(blocks, width, len(text) * len(head) // sum(map(len, head)))
+    # Not by `open_csv`, whose thread outlives it and can abort the program as that ends.
+    tables = (csv.read_csv(block, *options) for block in _blocks(text, layout.offset))
+    batches = (batch for table in tables for batch in table.to_batches())
+    columns = float_columns(batches, width, len(text) * len(head) // sum(map(len, head)))
     for values in columns:
         values[np.isinf(values)] = np.nan
     return list(columns)
+
+
+def _blocks(text: bytes, start: int) -> Iterator[pa.BufferReader]:
+    """Each of whole lines, and in Arrow's own memory, which its threads free without Python."""
+    while start < len(text):
+        end = text.find(b"\n", start + _BLOCK_BYTES) + 1 or len(text)
+        block = pa.allocate_buffer(end - start)
+        memoryview(block).cast("B")[:] = memoryview(text)[start:end]
+        yield pa.BufferReader(block)
+        start = end
 
 
 def _read_untidy(text: bytes, layout: Layout, warnings: tuple[str, ...]) -> Grid:

@@ -1,3 +1,4 @@
+import sys
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
@@ -5,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pyarrow.csv import ConvertOptions
+from pyarrow import csv
 
 from daq.assemble import RUN_NEEDS, assemble
 from daq.attitude import ROTATION
@@ -225,7 +226,7 @@ def test_an_export_says_which_element_of_the_rotation_each_column_is():
     assert spike2_text(run).startswith(b'"Time"\t"1 Rot[0]"\t"2 Rot[1]"')
 
 
-@pytest.mark.parametrize("word", [*ConvertOptions().null_values, "inf", "-Infinity", "None"])
+@pytest.mark.parametrize("word", [*csv.ConvertOptions().null_values, "inf", "-Infinity", "None"])
 def test_each_word_for_no_value_is_a_missing_sample_and_no_fault(read, word):
     recording = read(CLEAN.replace(f",{ROWS[20][1]:.3f},", f",{word},"))
     assert np.flatnonzero(np.isnan(recording.channels["roll"])).tolist() == [20]
@@ -236,6 +237,17 @@ def test_a_table_whose_first_lines_are_its_longest_is_read_whole(read):
     rows = [f"{n / 100},{n % 7}{'.' + '0' * 200 * (n < 300)}0,1" for n in range(100_000)]
     recording = read(HEADER + "\n".join(rows) + "\n")
     np.testing.assert_array_equal(recording.channels["roll"], np.arange(100_000) % 7)
+
+
+def test_arrow_is_lent_none_of_pythons_memory(monkeypatch, tmp_path):
+    """A thread of Arrow's that gave it back while Python was ending would abort the program."""
+    held, read_csv = [], csv.read_csv
+    monkeypatch.setattr(csv, "read_csv", lambda *given: held.append(given) or read_csv(*given))
+    content = CLEAN.encode()
+    before = sys.getrefcount(content)
+    parse(tmp_path, content, ReadOptions())
+    assert held
+    assert sys.getrefcount(content) == before
 
 
 @given(st.lists(st.tuples(st.integers(0, len(CLEAN)), st.text('\n\r\t,;."-e1 #', max_size=4))))
