@@ -17,7 +17,8 @@ from processing.errors import TankLabError
 
 # Past this share of unreadable cells, a column is not a good one with a few faults.
 _FAULTY_SHARE = 0.05
-_BLOCK_BYTES = 2**19  # Short enough to stay in the processor's cache.
+_BLOCK_BYTES = 2**23  # A larger one holds more memory; smaller ones wait more on Arrow's thread.
+_BATCH_BYTES = 2**19  # Longer than any line, and short enough to stay in the processor's cache.
 # pyarrow's own list has words that begin like a number, which slows every cell that does.
 _NO_VALUE = ["", "NA", "N/A", "n/a", "#N/A", "NULL", "null"]
 
@@ -84,7 +85,7 @@ def _read_clean(text: bytes, layout: Layout) -> list[FloatArray | None]:
     types = {name: pa.float64() if int(name) < width else pa.null() for name in names}
     options = (
         # Files are read side by side, which is quicker than threads within one.
-        csv.ReadOptions(column_names=names, use_threads=False),
+        csv.ReadOptions(column_names=names, use_threads=False, block_size=_BATCH_BYTES),
         csv.ParseOptions(delimiter=layout.separator),
         csv.ConvertOptions(column_types=types, decimal_point=marks[0], null_values=_NO_VALUE),
     )

@@ -15,7 +15,7 @@ from daq.formats.writers import recording_csv, spike2_text
 from daq.read_options import ReadOptions, parse_map
 from daq.roles import role_named
 from daq.simulation.simulator import simulate
-from daq.text import encodings
+from daq.text import encodings, grid
 from processing.errors import TankLabError
 
 ROWS = [(index / 100, round(np.sin(index) * 12, 3), 1234.5 + index) for index in range(40)]
@@ -33,6 +33,17 @@ def read(tmp_path):
         return read_recording(path, ReadOptions(parse_map(mapped), **options), needs)
 
     return read
+
+
+@pytest.mark.parametrize("block_bytes", [1, 17, 18, 19, 200, len(BODY) - 1, len(BODY)])
+@pytest.mark.parametrize("content", [CLEAN, CLEAN.rstrip(), CLEAN.replace("\n", "\r\n")])
+def test_no_row_is_lost_or_split_where_two_blocks_meet(read, monkeypatch, content, block_bytes):
+    monkeypatch.setattr(grid, "_BLOCK_BYTES", block_bytes)
+    monkeypatch.delattr(grid, "_read_untidy")  # It would cover for the blocks.
+    recording = read(content)
+    time_s, roll_deg, _ = zip(*ROWS, strict=True)
+    np.testing.assert_allclose(recording.time_s, time_s)
+    np.testing.assert_array_equal(recording.channels["roll"], roll_deg)
 
 
 def quoted(table, separator):
