@@ -2,10 +2,11 @@
 
 import os
 import shutil
+import sys
 import time
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from io import BufferedReader
 from itertools import takewhile
@@ -48,6 +49,7 @@ def write_atomically(
                     file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
+                _uncache(file.fileno())
             _replace(unfinished, path)
         finally:
             unfinished.unlink(missing_ok=True)
@@ -63,6 +65,13 @@ def sync_folder(folder: Path) -> None:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
+
+
+def _uncache(descriptor: int) -> None:
+    """Let the next file reuse the cache of one that is synced. Fresh memory is slow to claim."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.posix_fadvise(descriptor, 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def _replace(source: Path, target: Path) -> None:
