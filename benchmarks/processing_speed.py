@@ -3,6 +3,7 @@
 Each is a whole process. Needs about 3 GB of scratch space, and a Unix for the memory figures.
 """
 
+import compileall
 import os
 import shutil
 import statistics
@@ -13,8 +14,9 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
+PACKAGES = "tanklab", "sessions", "daq", "calibration", "processing"
 RUNS = 118
-ROUNDS = 5
+ROUNDS = 9
 
 SCRIPT = """
 import sys, pathlib, pandas as pd
@@ -36,8 +38,8 @@ source, out = map(pathlib.Path, sys.argv[1:]); out.mkdir()
 def convert(path):
     tabs = csv.ParseOptions(delimiter="\\t")
     table = csv.read_csv(path, csv.ReadOptions(use_threads=False), tabs)
-    pq.write_table(table, out / f"{path.stem}.parquet", compression="zstd", compression_level=1,
-                   use_dictionary=False, use_byte_stream_split=True)
+    pq.write_table(table, out / f"{path.stem}.parquet", compression="snappy",
+                   use_dictionary=False, use_byte_stream_split=True, write_statistics=False)
 list(ThreadPoolExecutor(os.cpu_count()).map(convert, sorted(source.glob("*.txt"))))
 """
 
@@ -86,6 +88,8 @@ def main(scratch: Path) -> None:
     def process(source: Path, *more: str) -> list[object]:
         return ["-m", "tanklab", "process", source, "--campaign", out, "--scale", 27, *more]
 
+    for package in PACKAGES:  # As pip does on installing, and has done for pandas.
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     out, full = scratch / "out", exports("full", RUNS, 1800, 0)
     size_mb = sum(path.stat().st_size for path in full.iterdir()) / 1e6
     # In turn, so that a change in the machine's load falls on all three alike.
