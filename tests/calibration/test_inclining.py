@@ -188,6 +188,12 @@ def test_a_slip_of_the_decimal_point_is_named_by_its_number_in_the_whole_table()
     assert incline(MOMENT, heel_deg, **MODEL, rejected=[6]).gm_m == pytest.approx(GM_M)
 
 
+def test_a_slip_is_named_among_readings_with_a_little_scatter():
+    heel_deg = (heels() + 0.05 * np.cos(2 * np.arange(9))) * np.where(np.arange(9) == 5, -10, 1)
+    with pytest.raises(TankLabError, match="Reading 6 has"):
+        incline(MOMENT, heel_deg, **MODEL)
+
+
 @pytest.mark.parametrize(
     ("given", "cause"),
     [

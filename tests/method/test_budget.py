@@ -42,6 +42,12 @@ def test_gm_and_kg_agree_with_the_gum_tree_calculator(empty):
         assert budget.not_assessed == ()
 
 
+@pytest.mark.parametrize("simulated", [False, True])
+def test_a_budget_is_simulated_if_its_inclining_test_is(empty, simulated):
+    tank.keep_inclining(empty, simulated=simulated)
+    assert tanklab.uncertainty(empty).simulated is simulated
+
+
 def test_what_was_not_given_is_listed_and_not_taken_as_nothing(empty):
     tank.keep_inclining(empty)
     found = tanklab.uncertainty(empty)

@@ -310,6 +310,13 @@ def test_going_over_after_the_run_is_not_passed_in_silence(
     assert words in lacks_only(ferry, requirement)
 
 
+def test_a_run_whose_beginning_was_cut_off_must_be_accounted_for(ferry, tmp_path):
+    path = tank.run_file(tmp_path / "extra.csv", tank.sea(11))
+    tanklab.process(path, ferry.folder, hs_m=2, from_s=1)
+    tank.state_all(ferry)
+    assert "trimmed" in lacks_only(ferry, "set aside")
+
+
 def test_a_survival_that_the_campaign_calls_a_capsize_is_named(ferry, tmp_path):
     add(ferry, heel=[(100, 0), (103, 25), (115, 25), (118, 0)])
     tanklab.amend(ferry, "extra", confirm=True, reason="Looked at")

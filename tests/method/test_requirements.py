@@ -56,6 +56,10 @@ def run(survivals):
     return changed
 
 
+def test_a_run_with_no_roll_was_not_seen_in_danger(run):
+    assert not run(verdict={"max_roll_deg": None}).in_danger
+
+
 class TestTheModel:
     @pytest.mark.parametrize(
         ("topic", "within", "outside"),

@@ -12,7 +12,7 @@ from daq.read_options import ReadOptions, parse_map
 from sessions.calibrations.records import Calibration, keep, probe_calibrations
 from sessions.importing import ImportOptions, import_files
 from sessions.review.amending import amend
-from sessions.store.labels import hs_in_path
+from sessions.store.labels import hs_in_path, other_hs
 from tests.devices import Scripted
 from tests.support import write_capsize
 
@@ -115,6 +115,12 @@ def test_a_file_whose_folder_names_another_hs_is_pointed_out(campaign, tmp_path)
     report = import_files(campaign, paths)
     assert {row["run_id"]: row["hs_m"] for row in report.runs}["Hs2-RHS_03"] == 2
     assert report.warnings["The folder says Hs 2 m, but 2.1 m was given."] == [str(paths[1])]
+
+
+@pytest.mark.parametrize(("hs_m", "warned"), [(2, False), (3, True)])
+def test_a_word_that_could_be_an_hs_is_pointed_out_only_if_it_differs(tmp_path, hs_m, warned):
+    warning = other_hs(tmp_path / "DEPTHS_2.txt", hs_m)
+    assert ("taken for a word" in (warning or "")) == warned
 
 
 def test_a_map_set_with_the_reread_wins_and_a_kept_one_is_said(cli, campaign, tmp_path):

@@ -135,6 +135,13 @@ def test_only_whole_lines_are_rope_marks_and_endings(tmp_path, events, ropes_s, 
     assert (contents.ropes_s, contents.ending) == (ropes_s, ending)
 
 
+def test_a_closed_journal_holds_no_file_open(tmp_path):
+    made = journal(tmp_path)
+    made.close()
+    with pytest.raises(ValueError, match="closed file"):
+        made.note_rope(0.5)
+
+
 def test_a_journal_is_never_written_over(tmp_path):
     folder = closed(tmp_path)
     with pytest.raises(FileExistsError):

@@ -5,7 +5,13 @@ import pytest
 
 from sessions.store import recovery
 from sessions.store.journal import Ending, journal_lock, read_journal
-from sessions.store.recovery import journals, recover, recover_from_elsewhere, save_journal
+from sessions.store.recovery import (
+    journal_folder,
+    journals,
+    recover,
+    recover_from_elsewhere,
+    save_journal,
+)
 from sessions.store.run_file import read_run, run_path
 from tests.sessions.store.journals import BEGAN, block, closed, journal, spoil
 
@@ -123,3 +129,13 @@ def test_of_another_computers_journals_only_the_one_asked_for_is_stored(tmp_path
     assert stored(tmp_path, "b")[0].interrupted
     assert recover_from_elsewhere(tmp_path) == ["a", "b"]
     assert journals(tmp_path) == folders
+
+
+@pytest.mark.parametrize(("copied", "samples"), [(False, 50), (True, 30)])
+def test_only_a_copys_journal_gives_way_to_a_finished_run(tmp_path, copied, samples):
+    here = tmp_path / "here"
+    save_journal(closed(here, Ending.OPERATOR, blocks=3))
+    folder = closed(tmp_path / "there" if copied else here, Ending.OPERATOR)
+    folder.rename(journal_folder(here, "run"))
+    assert recover(here) == ([] if copied else ["run"], [])
+    assert (len(stored(here)[1].time_s), journals(here)) == (samples, [])
