@@ -54,6 +54,7 @@ def test_a_true_clock_is_kept_through_a_stall(timed):
 def test_a_clock_that_changes_its_pace_is_followed_and_doubted(from_s):
     merged, error_s = stored(TRUE_S - np.maximum(TRUE_S - from_s, 0) / 2, 100)
     assert error_s < 0.5
+    assert merged.recording.rate_hz == pytest.approx(100, rel=0.01)
     assert "did not keep in step" in merged.clock_doubt
 
 
