@@ -5,6 +5,8 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from processing.notices import Notice, Weight
+
 _WINDOWS_BAD_NAMES = (123, 206, 267)  # The name's syntax, its length, and a folder's name.
 
 
@@ -14,23 +16,38 @@ class TankLabError(ValueError):
     Args:
         cause: What is wrong, in whole sentences.
         remedy: What to do, in whole sentences.
+        others: Other things to do. A reader is shown only the remedies that it can use.
         source: The file, run or device that it is about.
         line: The line in that file, counted from 1.
+        code: Names its kind for good, such as "no_such_run".
     """
 
     def __init__(
-        self, cause: str, remedy: str = "", *, source: str | None = None, line: int | None = None
+        self,
+        cause: str,
+        remedy: str = "",
+        *others: str,
+        source: str | None = None,
+        line: int | None = None,
+        code: str = "refused",
     ) -> None:
-        super().__init__(cause, remedy)
+        super().__init__(cause, remedy, *others)
         self.cause = cause
-        self.remedy = remedy
+        self.advice = (remedy, *others)
+        self.remedy = " ".join(filter(None, self.advice))
         self.source = source
         self.line = line
+        self.code = code
+
+    @property
+    def notice(self) -> Notice:
+        """The refusal as a value that each front end can word for its reader."""
+        place = ", ".join(filter(None, [self.source, f"line {self.line}" if self.line else None]))
+        notice = Notice(self.code, self.cause, *self.advice, weight=Weight.REFUSAL)
+        return notice.about(place) if place else notice
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, [self.source, f"line {self.line}" if self.line else None]))
-        sentences = f"{self.cause} {self.remedy}".strip()
-        return f"{place}: {sentences}" if place else sentences
+        return str(self.notice)
 
 
 @contextmanager
@@ -56,7 +73,7 @@ def refusal_of(error: OSError, source: str | None = None) -> TankLabError:
     elif isinstance(error, FileNotFoundError | NotADirectoryError | IsADirectoryError):
         remedy = "Check the path."
     cause = f"{error.strerror or error}".rstrip(".")
-    return TankLabError(f"{cause}.", remedy, source=source or error.filename)
+    return TankLabError(f"{cause}.", remedy, source=source or error.filename, code="file_system")
 
 
 def require_positive(*, or_zero: bool = False, **values: float) -> None:
@@ -65,5 +82,7 @@ def require_positive(*, or_zero: bool = False, **values: float) -> None:
         if not (0 < value < math.inf or (or_zero and value == 0)):
             least = "of 0 or more" if or_zero else "over 0"
             raise TankLabError(
-                f"The {name.replace('_', ' ')} cannot be {value:g}.", f"Give a number {least}."
+                f"The {name.replace('_', ' ')} cannot be {value:g}.",
+                f"Give a number {least}.",
+                code="out_of_range",
             )
