@@ -13,9 +13,26 @@ from daq.read_options import matching
 from daq.recording import Capture, Channel
 from daq.roles import WAVE_ROLES, squeezed, title_of
 from processing.errors import TankLabError
+from processing.inputs import Input
 from processing.signals.alignment import ClockMatch, Likeness, Signal, match_clocks, onset_s
 
-START, CLOCK, OFFSET, ASSUMED = "start", "clock", "offset", "assumed start"
+ALIGN = Input(
+    "align",
+    "--align",
+    "Align by",
+    "Relate the clocks of a run's files by their start, their time stamps or a column they share.",
+    placeholder="start|clock|COLUMN",
+)
+OFFSET = Input(
+    "offset_s",
+    "--offset",
+    "Offset",
+    "Add this many model seconds to the times of a run's files that do not hold roll.",
+    "model s",
+    "S",
+)
+
+START, CLOCK, BY_OFFSET, ASSUMED = "start", "clock", "offset", "assumed start"
 
 _STAMPS_AGREE_S = 5.0  # Two computers' clocks are commonly seconds apart.
 _SAME_FIRST_S = 0.1
@@ -196,7 +213,7 @@ def _by_times(lead: Member, other: Member, wanted: Aligning) -> Alignment:
         given=given if given in (START, CLOCK) else None, remembered=remembered, default=ASSUMED
     )
     if wanted.offset_s is not None and basis is not Basis.GIVEN:
-        return Alignment(OFFSET)
+        return Alignment(BY_OFFSET)
     start_s = _start_s(lead) - _start_s(other)
     stamped_s = _stamped_offset_s(lead, other, start_s)
     if how == CLOCK and stamped_s is None:

@@ -11,6 +11,60 @@ from daq.precedence import Basis, settle
 from daq.roles import ROLES, squeezed, title_of
 from daq.units import Quantity, is_unit, split_unit
 from processing.errors import TankLabError
+from processing.inputs import Input
+
+MAP = Input(
+    "map",
+    "--map",
+    "Channels",
+    "Give a role its column, by name or by position from 1, and the column's unit. Repeatable.",
+    placeholder="ROLE=COLUMN[:UNIT]",
+)
+RATE = Input(
+    "rate_hz",
+    "--rate",
+    "Rate",
+    "The sampling rate of a file with no time column, in samples for each model second.",
+    "Hz",
+    "HZ",
+)
+BODY = Input(
+    "body",
+    "--body",
+    "Rigid body",
+    "The rigid body to read, where Qualisys tracked several.",
+    placeholder="NAME",
+)
+GROUP = Input(
+    "group",
+    "--group",
+    "Sheet or group",
+    "The sheet, group or variable to read, in a file that has several.",
+    placeholder="NAME",
+)
+FROM = Input(
+    "from_s",
+    "--from",
+    "From",
+    "Leave out what comes before this time, in model seconds on the record's own clock.",
+    "model s",
+    "S",
+)
+UNTIL = Input(
+    "until_s",
+    "--until",
+    "Until",
+    "Leave out what comes after this time, in model seconds on the record's own clock.",
+    "model s",
+    "S",
+)
+LONG_AXIS = Input(
+    "long_axis",
+    "--long-axis",
+    "Axis to the bow",
+    "The tracked body's axis that points to the bow, where it is not the campaign's.",
+    placeholder="x|y|-x|-y",
+)
 
 NO_COLUMN = "-"  # Chosen for a role, it leaves the role empty.
 

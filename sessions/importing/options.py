@@ -6,8 +6,22 @@ from pathlib import Path
 
 from daq.aligning import Aligning
 from daq.read_options import ReadOptions
+from processing.inputs import Input
 from sessions.store.labels import checked_hs, hs_in_path
 from sessions.store.settings import Key
+
+TOGETHER = Input(
+    "together",
+    "--together",
+    "These files are one run",
+    "Join all the files into one run, whatever their names.",
+)
+REREAD = Input(
+    "reread",
+    "--reread",
+    "Read imported files anew",
+    "Read files that were imported before anew, as after mending a column's role or unit.",
+)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,31 @@ from contextlib import suppress
 from pathlib import Path
 
 from processing.errors import TankLabError
+from processing.inputs import Input
 from sessions.store.settings import DEFAULT_CONDITION, MAX_HS_M
+
+HS = Input(
+    "hs_m",
+    "--hs",
+    "Hs",
+    "The nominal significant wave height, in full-scale metres.",
+    "full-scale m",
+    "M",
+)
+CONDITION = Input(
+    "condition",
+    "--condition",
+    "Condition",
+    "The name of the loading or damage case.",
+    placeholder="NAME",
+)
+SCALE = Input(
+    "scale",
+    "--scale",
+    "Scale",
+    "The model's scale, as the N of 1:N.",
+    placeholder="N",
+)
 
 # What comes before HS in DEPTHS, MONTHS, GRAPHS, TROUGHS, EPOCHS and their like.
 _WORD_END = "(?:[AEIOUDFGNPRX]T|[AMRY]P|[IU]G|[AEO]C)"
