@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from daq.aligning import ASSUMED, OFFSET, Aligning
+from daq.aligning import ASSUMED, BY_OFFSET, Aligning
 from daq.read_options import Choice, ReadOptions, matching
 from daq.roles import ROLES
 from daq.text.layout import Heading
@@ -66,7 +66,7 @@ def as_first_aligned(given: Aligning, first: Footer) -> Aligning:
     info = first.info
     if given.how or given.offset_s is not None or info.alignment in (None, ASSUMED):
         return given
-    how = None if info.alignment == OFFSET else info.aligned_by
+    how = None if info.alignment == BY_OFFSET else info.aligned_by
     return replace(given, how=how, offset_s=info.given_offset_s)
 
 
