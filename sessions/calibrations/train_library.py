@@ -15,8 +15,9 @@ from sessions.campaign import Campaign
 from sessions.output.text_tables import Table, marked
 from sessions.results.recognising import recognise
 from sessions.results.tables import Row, is_counted
-from sessions.store.ledger import next_path, sealed
+from sessions.store.ledger import next_path
 from sessions.store.safe_writes import Clock, local_now
+from sessions.store.sealing import sealed
 from sessions.store.trains import FOLDER, Recipe, Train, TrainRecord, read_library
 
 

@@ -14,9 +14,10 @@ from sessions.compliance.topics import TOPICS
 from sessions.output.text_tables import Table
 from sessions.results.tables import Row
 from sessions.store.labels import checked_condition
-from sessions.store.ledger import next_path, numbered, read_sealed, sealed
+from sessions.store.ledger import next_path, numbered, read_sealed
 from sessions.store.renamings import name_now, read_renamings
 from sessions.store.safe_writes import Clock, local_now
+from sessions.store.sealing import sealed
 
 _FOLDER = "statements"
 _LONGEST = 2000

@@ -1,17 +1,9 @@
 """Numbered JSON files that are only ever added to: NAME-1.json, NAME-2.json and so on."""
 
-import re
-import zlib
 from pathlib import Path
-from typing import TypeVar
-
-from pydantic import BaseModel, ValidationError
 
 from processing.errors import TankLabError, naming
-
-Kept = TypeVar("Kept", bound=BaseModel)
-
-_SEALED = re.compile(rb'\{"crc32":(\d+),"content":(.*)\}\s*', re.DOTALL)
+from sessions.store.sealing import Kept, unsealed
 
 
 def numbered(folder: Path, name: str) -> list[Path]:
@@ -24,24 +16,15 @@ def next_path(folder: Path, name: str) -> Path:
     return folder / f"{name}-{last + 1}.json"
 
 
-def sealed(content: BaseModel) -> bytes:
-    """With a checksum, so that a changed digit cannot pass as what was kept."""
-    text = content.model_dump_json().encode()
-    return b'{"crc32":%d,"content":%b}' % (zlib.crc32(text), text)
-
-
 def read_sealed(path: Path, kind: type[Kept], cause: str, remedy: str) -> Kept | TankLabError:
     """A file that is damaged gives that cause and remedy."""
     try:
         with naming(path):
-            found = _SEALED.fullmatch(path.read_bytes())
-        if found and found[1] == b"%d" % zlib.crc32(found[2]):
-            return kind.model_validate_json(found[2])
-    except ValidationError:
-        pass
+            return unsealed(path.read_bytes(), kind)
     except TankLabError as error:
         return error
-    return TankLabError(cause, remedy, source=str(path))
+    except ValueError:
+        return TankLabError(cause, remedy, source=str(path))
 
 
 def _numbers(folder: Path, name: str) -> list[tuple[int, Path]]:

@@ -7,8 +7,9 @@ from pathlib import Path
 from pydantic import BaseModel, ConfigDict
 
 from processing.errors import TankLabError
-from sessions.store.ledger import next_path, numbered, read_sealed, sealed
+from sessions.store.ledger import next_path, numbered, read_sealed
 from sessions.store.safe_writes import write_atomically
+from sessions.store.sealing import sealed
 
 _FOLDER, _NAME = "statements", "renaming"
 

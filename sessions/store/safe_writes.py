@@ -1,5 +1,6 @@
 """Writes that survive a crash, and one writer at a time."""
 
+import errno
 import os
 import shutil
 import sys
@@ -19,6 +20,7 @@ from processing.errors import TankLabError, naming
 Clock = Callable[[], datetime]
 
 _RETRIES = 20
+_NOT_OFFERED = (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS, errno.EBADF, errno.EACCES, errno.EPERM)
 
 
 class CampaignBusyError(TankLabError):
@@ -58,13 +60,21 @@ def write_atomically(
 
 
 def sync_folder(folder: Path) -> None:
-    """Make a new name in the folder survive a power cut. Windows has no call for it."""
-    if os.name == "posix":
+    """Make a new name in the folder survive a power cut, where the system has a way to.
+
+    Windows has none, and some shares refuse it. A disk that fails is still an error.
+    """
+    if os.name != "posix":
+        return
+    try:
         descriptor = os.open(folder, os.O_RDONLY)
         try:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
+    except OSError as error:
+        if error.errno not in _NOT_OFFERED:
+            raise
 
 
 def _uncache(descriptor: int) -> None:

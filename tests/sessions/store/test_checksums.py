@@ -7,10 +7,11 @@ import pytest
 from daq.recording import Capture, Channel, Recording
 from processing.errors import TankLabError
 from sessions.store.amendment_log import Split
-from sessions.store.ledger import next_path, numbered, read_sealed, sealed
+from sessions.store.ledger import next_path, numbered, read_sealed
 from sessions.store.originals import as_they_came, encode_originals, stream_path
 from sessions.store.run_file import RunInfo, encode_run, read_footer, read_run
 from sessions.store.safe_writes import write_atomically
+from sessions.store.sealing import sealed
 from tests.sessions.store.journals import BEGAN
 
 NOISE = np.random.default_rng(0).normal(size=200)
