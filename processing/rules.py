@@ -35,7 +35,7 @@ class StartRule(Section):
     factor: float = Field(
         default=1.5, ge=1, title="Threshold over the calm water's largest elevation"
     )
-    floor: Fraction = Field(default=0.0, title="Least threshold, as a share of Hs")
+    floor: Fraction = Field(default=0.03, title="Least threshold, as a share of Hs")
     sizeable_wave: Fraction = Field(default=0.1, title="A wave of any size, as a share of Hs")
     early_periods: Positive = Field(default=3.0, title="An early start, in peak periods")
     calm_ratio: Positive = Field(
