@@ -29,6 +29,7 @@ from sessions.results.review import with_heels_checked
 from sessions.results.table_folder import save_tables
 from sessions.results.tables import Row, as_part, data_frame, row_of
 from sessions.store.amendment_log import Amendment, read_log, splits_of
+from sessions.store.originals import damaged_streams
 from sessions.store.parts import Part, between, parts_of
 from sessions.store.recovery import recover, unfinished_elsewhere
 from sessions.store.run_file import read_run, run_path
@@ -363,13 +364,15 @@ class Campaign:
         progress: Progress | None,
     ) -> list[TankLabError]:
         """Put new entries in the index, and return the refusals of the runs that have none."""
+        problems: list[TankLabError] = []
 
         def entry(run_id: str) -> Entry:
             part = stale[run_id]
             result = self._load(run_id, part, settings, library).result
+            if not part.parent:
+                problems.extend(damaged_streams(self.folder, run_id, result.info))
             return self._entry(run_id, part, result, settings)
 
-        problems = []
         for run_id, found in in_order(entry, list(stale), progress):
             if not isinstance(found, TankLabError):
                 index[run_id] = found
@@ -391,7 +394,7 @@ class Campaign:
         self.notes = [
             *self._settings.warnings,
             *oddities(rows, gone, logs.keys() - {*parts, *gone, *split_off}),
-            *map(str, unfinished_elsewhere(self.folder)),
+            *(run.notice for run in unfinished_elsewhere(self.folder)),
         ]
         return gone
 

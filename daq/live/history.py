@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from daq.live.timeline import Placed
+from daq.live.timeline import TimedBlock
 from processing.arrays import FloatArray
 
 HISTORY_S = 60.0
@@ -20,7 +20,7 @@ class History:
         self._table = np.empty((len(names) + 2, 2 * self._kept))
         self._end = 0
 
-    def add(self, placed: Placed, channels: Mapping[str, FloatArray]) -> None:
+    def add(self, placed: TimedBlock, channels: Mapping[str, FloatArray]) -> None:
         self.extend(placed.time_s, np.full(len(placed.time_s), placed.host_s), channels)
 
     def extend(

@@ -18,7 +18,7 @@ _LEAST_STEP = 0.9  # Of an interval. It spreads out time stamps that have too fe
 
 
 @dataclass(frozen=True)
-class Placed:
+class TimedBlock:
     """A block on the recording's clock, with the host's time of arrival.
 
     `link` changes wherever the device's clock had to be set against the host's anew.
@@ -31,6 +31,9 @@ class Placed:
     channels: Mapping[str, FloatArray]
 
 
+Placed = TimedBlock  # Its released name.
+
+
 class Timeline:
     """The recording's clock runs at the device's pace, and only ever forwards."""
 
@@ -41,7 +44,7 @@ class Timeline:
         self._offset_s = 0.0
         self._last: tuple[float, float, float] | None = None  # Time, device and host.
 
-    def place(self, block: Block, host_s: float, begin_s: float, *, rejoined: bool) -> Placed:
+    def place(self, block: Block, host_s: float, begin_s: float, *, rejoined: bool) -> TimedBlock:
         """`begin_s` is the time for the first sample of all. The block must not be empty."""
         device_s, interval_s = block.device_s, self._interval_s
         if self._last is None:
@@ -69,7 +72,7 @@ class Timeline:
         time_s = kept_apart(last_s, np.minimum(spread_s, stamps_s + MOST_SPREAD_S), closest_s)
         self._offset_s, self._link = offsets_s[-1], int(links[-1])
         self._last = time_s[-1], device_s[-1], host_s
-        return Placed(time_s, device_s, host_s, links.astype(np.int64), block.channels)
+        return TimedBlock(time_s, device_s, host_s, links.astype(np.int64), block.channels)
 
 
 def kept_apart(last_s: float, wanted_s: FloatArray, least_steps_s: FloatArray) -> FloatArray:

@@ -1,5 +1,6 @@
 """From files that may be one run to what should be stored. Nothing here writes."""
 
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -253,6 +254,7 @@ class RunReader:
             given_offset_s=aligning.offset_s if alignment else None,
             files=built.files,
             originals=len(built.originals),
+            stream_checksums=tuple(map(zlib.crc32, built.originals)),
             from_s=built.from_s,
             until_s=built.until_s,
         )

@@ -7,7 +7,7 @@ from daq.calibrating import raw_name
 from daq.joining import channel_names
 from daq.live.health import Health, Status
 from daq.live.source import Description
-from daq.live.timeline import Placed
+from daq.live.timeline import TimedBlock
 from daq.recording import Origin
 from daq.roles import ROLES
 from sessions.calibrations.channel_lines import NEEDS_GAIN, ChannelLine
@@ -18,7 +18,7 @@ def lines_of(
     descriptions: Sequence[Description],
     origins: Mapping[str, Origin],
     health: Mapping[str, Health],
-    last: Mapping[int, Placed],
+    last: Mapping[int, TimedBlock],
 ) -> Iterator[ChannelLine]:
     """`origins` are the run's, with their gains. `last` holds each stream's latest block."""
     hidden = (*ROTATION, *map(raw_name, ROLES))

@@ -7,10 +7,18 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
-from daq.live.timeline import Placed
+from daq.live.timeline import TimedBlock
 from processing.errors import TankLabError, naming, refusal_of
-from sessions.store.journal import Ending, Header, Journal, journal_lock, remove_journal
-from sessions.store.recovery import forget_lock, save_journal
+from sessions.store.journal import (
+    Ending,
+    Header,
+    Journal,
+    has_samples,
+    journal_lock,
+    remove_journal,
+)
+from sessions.store.recovery import JOURNAL_DAMAGED, forget_lock, save_journal
+from sessions.store.run_file import run_path
 
 _SYNC_S = 0.25
 _AWAKE = 0x80000003  # ES_CONTINUOUS, ES_SYSTEM_REQUIRED and ES_DISPLAY_REQUIRED.
@@ -32,7 +40,8 @@ class Take:
             try:
                 self._journal = Journal(folder, header)
             except (OSError, TankLabError):
-                remove_journal(folder)
+                if not has_samples(folder):  # Or else it is another run's, of the same name.
+                    remove_journal(folder)
                 self._lock.release()
                 raise
         self._closing = threading.Event()
@@ -40,7 +49,7 @@ class Take:
         self._syncer = threading.Thread(target=self._keep_synced, name="journal", daemon=True)
         self._syncer.start()
 
-    def write(self, stream: int, placed: Placed) -> None:
+    def write(self, stream: int, placed: TimedBlock) -> None:
         # After its end a replay goes back to calm water, which is no part of the run.
         if self.fault is None and self.ending is not Ending.SOURCE:
             try:
@@ -67,6 +76,11 @@ class Take:
         self._journal.close()
         try:
             return save_journal(self._journal.folder)
+        except TankLabError as error:
+            if error.code != JOURNAL_DAMAGED:
+                raise
+            self.fault = self.fault or error
+            return run_path(self._journal.folder.parents[1], self.run_id).exists()
         finally:
             self._lock.release()
             forget_lock(self._journal.folder)

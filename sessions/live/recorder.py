@@ -20,7 +20,7 @@ from daq.calibrating import lacks_gain
 from daq.live.feed import Arrival
 from daq.live.source import Source
 from daq.live.sources import SourceOptions, make_source
-from daq.live.timeline import Placed
+from daq.live.timeline import TimedBlock
 from daq.read_options import ReadOptions
 from daq.roles import WAVE_ROLES
 from processing.errors import TankLabError, require_positive
@@ -95,9 +95,9 @@ class Recorder:
         self.lead_s = 0.0
         self._run: RunInProgress | None = None
         self._armed: Callable[[], str] | None = None
-        self._last: dict[int, Placed] = {}
+        self._last: dict[int, TimedBlock] = {}
         self._forget()
-        self._inbox: queue.SimpleQueue[tuple[Watch, int, Placed, Arrival]] = queue.SimpleQueue()
+        self._inbox: queue.SimpleQueue[tuple[Watch, int, TimedBlock, Arrival]] = queue.SimpleQueue()
         self._lock = threading.RLock()
         self._idle, self._closing = threading.Event(), threading.Event()
         self._idle.set()

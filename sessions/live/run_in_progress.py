@@ -104,9 +104,11 @@ class RunInProgress:
                 campaign = Campaign(campaign_folder)
                 rows, notes = campaign.runs(), tuple(campaign.notes)
                 row = next((row for row in rows if row["run_id"] == take.run_id), None)
-            else:
+            elif not take.fault:
                 error = TankLabError(
-                    "No samples arrived, so there is no run.", "Check the sources."
+                    "No samples arrived, so there is no run.",
+                    "Check the sources.",
+                    code="no_samples",
                 )
         except Exception as failure:  # Whatever it was, say that the samples are safe.
             _log.exception("%s could not be saved", take.run_id)

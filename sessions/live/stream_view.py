@@ -12,7 +12,7 @@ from daq.live.clock_check import RunningCheck
 from daq.live.health import STALE_S, Health, Status, measured_rate_hz, status_of
 from daq.live.history import History
 from daq.live.source import MAX_RATE_HZ, Description
-from daq.live.timeline import Placed, Timeline
+from daq.live.timeline import TimedBlock, Timeline
 from daq.read_options import ReadOptions
 from daq.roles import ROLES
 from processing.arrays import FloatArray
@@ -71,7 +71,7 @@ class StreamView:
         time_s, host_s, channels = self.history.recent(math.inf)
         self._remember(time_s, host_s, again(channels))
 
-    def add(self, placed: Placed) -> tuple[FloatArray, dict[str, FloatArray]]:
+    def add(self, placed: TimedBlock) -> tuple[FloatArray, dict[str, FloatArray]]:
         if self.time_s is None:
             # The last of the first block came promptly, so it is where the host's clock puts it.
             self._anchor_s = float(placed.time_s[-1]), float(placed.time_s[-1])

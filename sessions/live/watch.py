@@ -13,7 +13,7 @@ from daq.live.feed import Arrival
 from daq.live.health import STALE_S, Health
 from daq.live.history import HISTORY_S
 from daq.live.source import Block, Description
-from daq.live.timeline import Placed
+from daq.live.timeline import TimedBlock
 from daq.read_options import ReadOptions
 from daq.recording import Origin
 from daq.roles import ROLES
@@ -93,7 +93,7 @@ class Watch:
         """Lines that could not be read."""
         return sum(stream.skipped for stream in self._streams)
 
-    def place(self, index: int, block: Block, arrival: Arrival) -> Placed | None:
+    def place(self, index: int, block: Block, arrival: Arrival) -> TimedBlock | None:
         stream = self._streams[index]
         stream.skipped += block.skipped
         if len(block.device_s) == 0:
@@ -105,7 +105,7 @@ class Watch:
         begin_s = (began_s - self._origin.setdefault("host_s", began_s)) * speed
         return stream.timeline.place(block, arrival.host_s, begin_s, rejoined=arrival.rejoined)
 
-    def add(self, index: int, placed: Placed) -> Samples:
+    def add(self, index: int, placed: TimedBlock) -> Samples:
         """Returns the block's true times, and its calibrated roles with their readings."""
         with self._lock:
             return self._streams[index].add(placed)

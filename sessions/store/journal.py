@@ -1,12 +1,16 @@
 """Where samples go first: files that only grow, and can be read up to any point of a crash.
 
-A run's journal is a folder with `run.json`, an Arrow stream for each source, and `events.txt`.
+A run's journal is a folder. `run.json` holds its sealed `Header`, and each source has an Arrow
+stream with a checksum in each block. `marks.txt` holds a spare of the header, and then a sealed
+`Progress` on each line. Format 1 has a bare header, and plain lines in `events.txt`.
 """
 
 import os
 import shutil
 import socket
+import threading
 import zlib
+from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -17,18 +21,22 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 from filelock import FileLock
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
 from calibration.probe import ProbeCalibration
 from daq.arrow import float_column
 from daq.gains import Gain
 from daq.live.source import Description
-from daq.live.timeline import Placed
+from daq.live.timeline import TimedBlock
+from processing.arrays import FloatArray
 from processing.errors import TankLabError
 from sessions.store.safe_writes import sync_folder, write_atomically
+from sessions.store.sealing import sealed, unsealed
 
 _CLOCKS = ("time_s", "device_s", "host_s", "link")
-_TORN_BYTES = 1_000_000  # A crash leaves less than this unreadable. More is damage.
+_HEADER, _MARKS, _OLD_MARKS = "run.json", "marks.txt", "events.txt"
+_REMOVING = "stored"  # The header's name while the rest of a stored run's journal is removed.
+_BLOCK_BEGINS = b"\xff\xff\xff\xff"  # As each of Arrow's messages does.
 
 
 class Ending(StrEnum):
@@ -63,17 +71,37 @@ class Header(BaseModel):
     missing: tuple[float, ...] = ()
     computer: str | None = None
     folder: str | None = None
+    format: int = 1
+
+
+class Progress(BaseModel):
+    """How a recording stands. Each one repeats all the marks, so the last alone is needed.
+
+    `synced_bytes` says how much of each stream had reached the disk, so a cut file is noticed.
+    """
+
+    synced_bytes: tuple[int, ...]
+    ropes_s: tuple[float, ...] = ()
+    ending: str = Ending.FAULT.name
 
 
 @dataclass(frozen=True)
 class Contents:
-    """`damaged` is whether more of a stream is unreadable than a crash could explain."""
+    """All that can be read of a journal. `damaged_files` names those that were not read whole."""
 
     header: Header
     streams: list[pa.Table]
     ropes_s: tuple[float, ...]
     ending: Ending
-    damaged: bool
+    damaged_files: tuple[str, ...]
+
+    @property
+    def damaged(self) -> bool:
+        return bool(self.damaged_files)
+
+    @property
+    def marks_in_doubt(self) -> bool:
+        return not {_MARKS, _OLD_MARKS}.isdisjoint(self.damaged_files)
 
     @property
     def empty(self) -> bool:
@@ -90,9 +118,22 @@ def journal_lock(folder: Path) -> FileLock:
 
 
 def remove_journal(folder: Path) -> None:
-    # Without its header the rest is known to be finished with, should a crash come now.
-    (folder / "run.json").unlink(missing_ok=True)
-    shutil.rmtree(folder, ignore_errors=True)
+    """If a crash stops this halfway, `is_half_removed` says so."""
+    with suppress(FileNotFoundError):
+        (folder / _HEADER).replace(folder / _REMOVING)
+    with suppress(OSError):
+        for path in list(folder.glob("*.*")):
+            path.unlink()
+        shutil.rmtree(folder)
+
+
+def is_half_removed(folder: Path) -> bool:
+    return (folder / _REMOVING).exists()
+
+
+def has_samples(folder: Path) -> bool:
+    """Whether any stream goes on past its list of columns. It needs no header."""
+    return any(path.read_bytes().count(_BLOCK_BEGINS) > 1 for path in folder.glob("*.arrows"))
 
 
 class Journal:
@@ -103,21 +144,25 @@ class Journal:
         self._schemas = [_schema(stream.description) for stream in header.streams]
         folder.mkdir(parents=True)
         path = os.fsencode(folder.resolve()).decode(errors="replace")
-        header = header.model_copy(update={"computer": this_computer(), "folder": path})
+        here = {"computer": this_computer(), "folder": path, "format": 2}
+        stored = sealed(header.model_copy(update=here))
+        self._progress = Progress(synced_bytes=(0,) * len(self._schemas))
+        self._noting = threading.Lock()
         with ExitStack() as files:
             self._streams = [
                 files.enter_context(FileIO(_stream_path(folder, index), "x"))
                 for index in range(len(self._schemas))
             ]
-            self._events = files.enter_context(FileIO(folder / "events.txt", "x"))
+            self._marks = files.enter_context(FileIO(folder / _MARKS, "x"))
             for file, schema in zip(self._streams, self._schemas, strict=True):
                 _write_all(file, schema.serialize())
-            write_atomically(folder / "run.json", header.model_dump_json().encode())
+            _write_all(self._marks, b"%b\n%b\n" % (stored, sealed(self._progress)))
+            write_atomically(folder / _HEADER, stored)
             for above in folder.parents[:2]:  # The first run makes the folder of journals too.
                 sync_folder(above)
             self._files = files.pop_all()
 
-    def append(self, stream: int, placed: Placed) -> None:
+    def append(self, stream: int, placed: TimedBlock) -> None:
         schema, count = self._schemas[stream], len(placed.time_s)
         if count == 0:
             return  # An empty block has no room for its checksum.
@@ -130,55 +175,111 @@ class Journal:
 
     def note_rope(self, time_s: float | None) -> None:
         """None withdraws the marks so far."""
-        _write_all(self._events, b"no rope\n" if time_s is None else f"rope {time_s!r}\n".encode())
+        self._note(ropes_s=() if time_s is None else (*self._progress.ropes_s, time_s))
 
     def note_ending(self, ending: Ending) -> None:
         """The samples reach the disk first, so an ending vouches for all of them."""
         self.sync()
-        _write_all(self._events, f"ending {ending.name}\n".encode())
+        self._note(ending=ending.name)
 
     def sync(self) -> None:
-        for file in (*self._streams, self._events):
+        written = tuple(file.tell() for file in self._streams)
+        for file in self._streams:
             os.fsync(file.fileno())
+        if written != self._progress.synced_bytes:
+            self._note(synced_bytes=written)
+        os.fsync(self._marks.fileno())
 
     def close(self) -> None:
         with suppress(OSError):
             self.sync()
         self._files.close()
 
+    def _note(self, **changes: object) -> None:
+        with self._noting:
+            self._progress = self._progress.model_copy(update=changes)
+            _write_all(self._marks, sealed(self._progress) + b"\n")
+
 
 def read_header(folder: Path) -> Header:
-    try:
-        return Header.model_validate_json((folder / "run.json").read_bytes())
-    except ValidationError as error:
-        raise TankLabError("The journal's header is damaged.", "Keep it for repair.") from error
+    """The header, or else its spare."""
+    if header := _header_in(folder / _HEADER) or _header_in(folder / _MARKS):
+        return header
+    raise TankLabError(
+        f"The journal's header is damaged or missing ({_HEADER}), so its run cannot be stored.",
+        "If it is still being copied here, wait. Otherwise keep the folder: it holds the samples.",
+        code="journal_without_header",
+    )
 
 
 def read_journal(folder: Path) -> Contents:
-    """Everything up to the first torn or damaged block of each stream."""
+    """Every block that is whole. One that is not leaves a gap in its stream.
+
+    A run counts as cut short if the end of a stream is lost, whatever really ended it.
+    """
     header = read_header(folder)
-    ropes_s, ending = _read_events(folder / "events.txt")
-    streams, damaged = [], False
+    whole = {_HEADER: _header_in(folder / _HEADER) is not None}
+    if header.format == 1:
+        progress, whole[_OLD_MARKS] = _read_old_marks(folder / _OLD_MARKS)
+    else:
+        progress, whole[_MARKS] = _read_marks(folder / _MARKS)
+    streams, ending = [], Ending[progress.ending]
     for index, stream in enumerate(header.streams):
-        table, unread = _read_stream(_stream_path(folder, index), _schema(stream.description))
-        streams.append(table)
-        damaged |= unread > (_TORN_BYTES if ending is Ending.FAULT else 0)
-    return Contents(header, streams, ropes_s, Ending.FAULT if damaged else ending, damaged)
+        path, schema = _stream_path(folder, index), _schema(stream.description)
+        content, begin = _bytes_of(path), schema.serialize().size
+        size = max((len(content), begin, *progress.synced_bytes[index : index + 1]))
+        spans, blocks = [(0, begin)], [np.empty((len(schema) - 1, 0))]
+        for span, block in _whole_blocks(content, schema):
+            spans.append(span)
+            blocks.append(block)
+        streams.append(pa.table(list(np.hstack(blocks)), names=schema.names[:-1]))
+        whole[path.name] = len(content) >= sum(end - first for first, end in spans) >= size
+        ending = ending if spans[-1][1] >= size else Ending.FAULT
+    damaged_files = tuple(name for name, is_whole in whole.items() if not is_whole)
+    return Contents(header, streams, progress.ropes_s, ending, damaged_files)
 
 
-def _read_events(path: Path) -> tuple[tuple[float, ...], Ending]:
-    """The rope's marks and the ending. A last line with no end is torn, and does not count."""
-    ropes_s, ending = [], Ending.FAULT
-    for line in path.read_bytes().decode(errors="replace").split("\n")[:-1]:
+def _bytes_of(path: Path) -> bytes:
+    """A file that is gone reads as an empty one."""
+    try:
+        return path.read_bytes()
+    except FileNotFoundError:
+        return b""
+
+
+def _header_in(path: Path) -> Header | None:
+    try:
+        return unsealed(_bytes_of(path).partition(b"\n")[0], Header, or_plain=True)
+    except ValueError:
+        return None
+
+
+def _read_marks(path: Path) -> tuple[Progress, bool]:
+    """The last line that can be read, and whether that is the file's last."""
+    lines = _bytes_of(path).splitlines()
+    for line in reversed(lines):
+        with suppress(ValueError):
+            return unsealed(line, Progress), line is lines[-1]
+    return Progress(synced_bytes=()), False
+
+
+def _read_old_marks(path: Path) -> tuple[Progress, bool]:
+    """What format 1's lines add up to, and whether each could be read. A torn one cannot."""
+    *lines, torn = _bytes_of(path).decode(errors="replace").split("\n")
+    progress, read = Progress(synced_bytes=()), 0
+    for line in lines:
         with suppress(KeyError, ValueError):
             match line.split():
                 case ["rope", time_s]:
-                    ropes_s.append(float(time_s))
+                    progress.ropes_s += (float(time_s),)
                 case ["no", "rope"]:
-                    ropes_s.clear()
+                    progress.ropes_s = ()
                 case ["ending", name]:
-                    ending = Ending[name]
-    return tuple(ropes_s), ending
+                    progress.ending = Ending[name].name
+                case _:
+                    continue
+            read += 1
+    return progress, path.exists() and read == len(lines) and not torn
 
 
 def _stream_path(folder: Path, index: int) -> Path:
@@ -195,22 +296,29 @@ def _write_all(file: FileIO, content: bytes) -> None:
         view = view[file.write(view) :]
 
 
-def _read_stream(path: Path, schema: pa.Schema) -> tuple[pa.Table, int]:
-    """The samples, and how many bytes after them could not be read."""
-    blocks = [np.empty((len(schema) - 1, 0))]
-    content = pa.BufferReader(path.read_bytes())
-    read = 0
-    with suppress(pa.ArrowException, OSError, EOFError):
-        pa.ipc.read_message(content)
-        while True:
-            read = content.tell()
-            batch = pa.ipc.read_record_batch(pa.ipc.read_message(content), schema)
-            batch.validate(full=True)
-            *columns, check = (column.to_numpy() for column in batch.columns)
-            block = np.array(columns)
-            # After a power cut a block can have its length but not its bytes.
-            if len(check) == 0 or zlib.crc32(block.tobytes()) != check[0]:
-                break
-            blocks.append(block)
-    table = pa.table(list(np.concatenate(blocks, axis=1)), names=schema.names[:-1])
-    return table, content.size() - read
+def _whole_blocks(
+    content: bytes, schema: pa.Schema
+) -> Iterator[tuple[tuple[int, int], FloatArray]]:
+    """Each block that matches its checksum: where its bytes begin and end, and its columns."""
+    reader, first = pa.BufferReader(content), 0
+    while (first := content.find(_BLOCK_BEGINS, first)) >= 0:
+        reader.seek(first)
+        if (block := _next_block(reader, schema)) is None:
+            first += 1
+        else:
+            yield (first, reader.tell()), block
+            first = reader.tell()
+
+
+def _next_block(reader: pa.BufferReader, schema: pa.Schema) -> FloatArray | None:
+    try:
+        message = pa.ipc.read_message(reader)
+        batch = pa.ipc.read_record_batch(message, schema)
+        batch.validate(full=True)
+        columns = np.array([column.to_numpy() for column in batch.columns])
+    except (pa.ArrowException, OSError, EOFError):
+        return None
+    # A damaged length could take in the next blocks, and leave this one's checksum right.
+    if columns.size and columns.nbytes == message.body.size:
+        return columns[:-1] if zlib.crc32(columns[:-1].tobytes()) == columns[-1, 0] else None
+    return None

@@ -1,6 +1,7 @@
 """A run's channels as they came: each at its own rate, on its own clock and in its own unit."""
 
 import json
+import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -34,20 +35,46 @@ def as_they_came(
     campaign_folder: Path, run_id: str, info: RunInfo, recording: Recording
 ) -> list[Channel]:
     if info.originals:
-        return list(_read(campaign_folder, run_id, info.originals))
+        return list(_read(campaign_folder, run_id, info))
     return list(_restored(recording))
 
 
-def _read(campaign_folder: Path, run_id: str, count: int) -> Iterator[Channel]:
-    for number in range(1, count + 1):
+def damaged_streams(campaign_folder: Path, run_id: str, info: RunInfo) -> Iterator[TankLabError]:
+    """A refusal for each of a run's files in the folder streams that is changed or gone."""
+    for number in range(1, len(info.stream_checksums) + 1):
+        try:
+            _checked_bytes(stream_path(campaign_folder, run_id, number), number, info)
+        except TankLabError as error:
+            yield error
+
+
+def _checked_bytes(path: Path, number: int, info: RunInfo) -> bytes:
+    """Runs of format 1 name no checksums, and have only those of Parquet's pages."""
+    with naming(path):
+        content = path.read_bytes() if path.exists() else b""
+        if info.stream_checksums[number - 1 : number] not in ((), (zlib.crc32(content),)):
+            raise _damaged()
+    return content
+
+
+def _damaged() -> TankLabError:
+    return TankLabError(
+        "This file of a run's samples as they came is damaged or gone. No result depends on it.",
+        "Restore it from a backup.",
+        code="stream_damaged",
+    )
+
+
+def _read(campaign_folder: Path, run_id: str, info: RunInfo) -> Iterator[Channel]:
+    for number in range(1, info.originals + 1):
         path = stream_path(campaign_folder, run_id, number)
         with naming(path):
-            content = path.read_bytes()
+            content = _checked_bytes(path, number, info)
             try:
                 table = pq.read_table(pa.BufferReader(content), page_checksum_verification=True)
                 described = json.loads(table.schema.metadata[_KEY])
             except (OSError, ValueError, KeyError, TypeError, pa.ArrowException) as error:
-                raise TankLabError("The file is damaged.", "Restore it from a backup.") from error
+                raise _damaged() from error
         time_s = floats_of(table.column(0))
         for values, (name, unit, position, rate_hz) in zip(
             table.columns[1:], described, strict=True

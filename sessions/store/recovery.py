@@ -1,6 +1,7 @@
 """Makes a stored run of a journal: at a recording's end, or at the next opening after a crash."""
 
 import hashlib
+import zlib
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,10 +13,14 @@ from filelock import Timeout
 from daq.calibrating import calibrate, records_used
 from daq.recording import Recording
 from processing.errors import TankLabError, naming
+from processing.inputs import Step
+from processing.notices import Notice, Words
 from sessions.store.journal import (
     Contents,
     Ending,
     Header,
+    has_samples,
+    is_half_removed,
     journal_lock,
     read_header,
     read_journal,
@@ -28,6 +33,11 @@ from sessions.store.run_file import RunInfo, encode_run, parquet_bytes, read_run
 from sessions.store.safe_writes import write_atomically
 from sessions.store.streams import merge
 
+JOURNAL_DAMAGED = "journal_damaged"
+
+_RECOVER = Step("tanklab recover", function="tanklab.recover")
+_RUNS = Step("tanklab runs", "the Runs page")
+
 
 @dataclass(frozen=True)
 class Unfinished:
@@ -38,10 +48,19 @@ class Unfinished:
 
     @property
     def cause(self) -> str:
-        return f'Run {self.run_id} is being recorded on "{self.computer}", or was cut short there.'
+        return Words(
+            'Run {run_id} is being recorded on "{computer}", or was cut short there.',
+            run_id=self.run_id,
+            computer=self.computer,
+        )
+
+    @property
+    def notice(self) -> Notice:
+        advice = Words("If it cannot be finished there, store it with {step}.", step=_RECOVER)
+        return Notice("recorded_elsewhere", self.cause, advice)
 
     def __str__(self) -> str:
-        return f"{self.cause} If it cannot be finished there, store it with tanklab recover."
+        return self.notice
 
 
 def journal_folder(campaign_folder: Path, run_id: str = "") -> Path:
@@ -56,18 +75,22 @@ def journals(campaign_folder: Path) -> list[Path]:
 def save_journal(folder: Path) -> bool:
     """Store the run, read it back, and only then remove the journal. False if it held no samples.
 
+    A journal that could not be read whole is kept aside, and raises once its run is stored.
     The caller holds the journal's lock. It needs no other: the run's files are its own.
     """
+    campaign_folder, run_id = folder.parent.parent, folder.name
     with naming(folder):
         contents = read_journal(folder)
-        if not contents.empty:
-            _store(folder.parent.parent, folder.name, contents)
+        # It may have been stored whole before it came to harm.
+        if not (contents.empty or (contents.damaged and _is_finished(campaign_folder, run_id))):
+            _store(campaign_folder, run_id, contents)
         if contents.damaged:
-            kept = folder.rename(folder.with_name(f".{folder.name}.damaged"))
-            raise TankLabError(
-                "The journal is damaged, and the run was stored only up to there.",
-                f"The whole journal is kept in {kept}.",
-            )
+            kept = folder.with_name(f".{run_id}.damaged")
+            while kept.exists():
+                kept = kept.with_name(f"{kept.name}.again")
+            folder.rename(kept)
+            damage, where = _damage(contents), Words("The journal is kept in {kept}.", kept=kept)
+            raise TankLabError(damage.statement, where, *damage.advice, code=damage.code)
         remove_journal(folder)
     return not contents.empty
 
@@ -82,6 +105,8 @@ def recover(campaign_folder: Path) -> tuple[list[str], list[TankLabError]]:
                     recovered.append(folder.name)
         except TankLabError as error:
             problems.append(error)
+            if error.code == JOURNAL_DAMAGED and run_path(campaign_folder, folder.name).exists():
+                recovered.append(folder.name)
         forget_lock(folder)
     return recovered, problems
 
@@ -107,9 +132,10 @@ def recover_from_elsewhere(campaign_folder: Path, run_id: str | None = None) -> 
     ]
     if run_id and not wanted:
         raise TankLabError(
-            f'There is no unfinished run "{run_id}" from another computer.',
-            "tanklab runs names those that there are.",
+            Words('There is no unfinished run "{run_id}" from another computer.', run_id=run_id),
+            Words("Use {step} to see those that there are.", step=_RUNS),
             source=str(campaign_folder),
+            code="no_unfinished_run",
         )
     stored = []
     for folder in (journal_folder(campaign_folder, name) for name in wanted):
@@ -130,17 +156,22 @@ def forget_lock(folder: Path) -> None:
 def _recover_own(folder: Path) -> bool:
     """Raises Timeout if it is still being recorded here."""
     campaign_folder = folder.parent.parent
-    if not (folder / "run.json").exists():
-        # The remains of a stored run, or else a copy whose header is yet to come.
-        if run_path(campaign_folder, folder.name).exists():
-            with journal_lock(folder):
-                remove_journal(folder)
+    try:
+        header = None if is_half_removed(folder) else read_header(folder)
+    except TankLabError:
+        if not has_samples(folder):
+            return False  # It is only just being made, or copied here.
+        if not _is_finished(campaign_folder, folder.name):
+            raise
+        header = None
+    if header is None:  # The remains of a run that was stored whole.
+        with journal_lock(folder):
+            remove_journal(folder)
         return False
-    header = read_header(folder)
     if _is_elsewhere(folder, header):
         return False
     with journal_lock(folder):
-        if not (folder / "run.json").exists():
+        if is_half_removed(folder) or not folder.exists():
             return False  # Its recorder has just finished it.
         if _is_copy(folder, header) and _is_finished(campaign_folder, folder.name):
             remove_journal(folder)
@@ -182,10 +213,11 @@ def _is_finished(campaign_folder: Path, run_id: str) -> bool:
 
 
 def _store(campaign_folder: Path, run_id: str, contents: Contents) -> None:
-    header, digest = contents.header, hashlib.sha256()
+    header, digest, checksums = contents.header, hashlib.sha256(), []
     for number, stream in enumerate(contents.streams, start=1):
         content = parquet_bytes(stream)
         digest.update(content)
+        checksums.append(zlib.crc32(content))
         path = stream_path(campaign_folder, run_id, number)
         write_atomically(path, content, scratch=campaign_folder)
         if len(pq.read_table(path, page_checksum_verification=True)) != len(stream):
@@ -193,6 +225,8 @@ def _store(campaign_folder: Path, run_id: str, contents: Contents) -> None:
     merged = merge(header.streams, contents.streams, header.missing, contents.ropes_s)
     gains = [*(probe_gain(*probe) for probe in header.probes.values()), *header.gains]
     recording = calibrate(merged.recording, gains, header.long_axis)
+    if contents.damaged:
+        recording = replace(recording, warnings=(*recording.warnings, _damage(contents)))
     info = RunInfo(
         source=" + ".join(dict.fromkeys(stream.source for stream in header.streams)),
         sha256=digest.hexdigest(),
@@ -208,11 +242,20 @@ def _store(campaign_folder: Path, run_id: str, contents: Contents) -> None:
         alignment_s=merged.alignment_s,
         alignment=None if merged.alignment_s is None else "arrival",
         calibrations=records_used(recording),
+        stream_checksums=tuple(checksums),
     )
     path = run_path(campaign_folder, run_id)
     write_atomically(path, encode_run(info, recording), scratch=campaign_folder)
     if not _same(read_run(path)[1], recording):
         raise _not_as_written()
+
+
+def _damage(contents: Contents) -> Notice:
+    files = ", ".join(contents.damaged_files)
+    left = "No sample could be read." if contents.empty else "The run holds all the rest."
+    words = "The journal is torn or damaged in {files}. {left}"
+    advice = "If the rope was pulled, check that the run has its mark." * contents.marks_in_doubt
+    return Notice(JOURNAL_DAMAGED, Words(words, files=files, left=left), advice)
 
 
 def _same(stored: Recording, recording: Recording) -> bool:
@@ -223,4 +266,6 @@ def _same(stored: Recording, recording: Recording) -> bool:
 
 
 def _not_as_written() -> TankLabError:
-    return TankLabError("The run did not read back as written.", "Check the disk.")
+    return TankLabError(
+        "The run did not read back as written.", "Check the disk.", code="not_as_written"
+    )

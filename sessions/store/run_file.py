@@ -72,6 +72,7 @@ class RunInfo(BaseModel):
     files: tuple[SourceFile, ...] = ()
     from_s: float | None = None
     until_s: float | None = None
+    stream_checksums: tuple[int, ...] = ()  # The CRC-32 of each of its files in streams.
 
 
 class Footer(BaseModel):

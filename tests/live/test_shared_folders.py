@@ -47,11 +47,13 @@ def test_a_synced_copy_leaves_a_live_journal_alone(under_way, monkeypatch, cli, 
     assert (files(copy), seconds(copy)) == (before, [])
 
 
-def test_a_journal_whose_header_has_not_come_yet_is_left_alone(under_way):
+def test_a_journal_whose_header_has_not_come_yet_is_reported_and_left_alone(under_way):
     copy = under_way[2]
-    next(copy.glob("journal/*/run.json")).unlink()
+    for name in ("run.json", "marks.txt"):
+        next(copy.glob(f"journal/*/{name}")).unlink()
     before = files(copy)
-    assert (Campaign(copy).problems, files(copy)) == ([], before)
+    (problem,) = Campaign(copy).problems
+    assert (problem.code, files(copy)) == ("journal_without_header", before)
 
 
 def test_when_asked_it_is_stored_and_the_finished_run_still_takes_its_place(

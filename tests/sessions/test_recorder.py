@@ -228,7 +228,6 @@ def test_a_run_that_cannot_be_stored_waits_in_its_journal_torn_tail_and_all(
             roll = read_journal(folder).streams[0]["roll"].to_numpy()
             np.testing.assert_array_equal(roll, recording().channels["roll"][: len(roll)])
     (folder / "stream-1.arrows").write_bytes(whole[:-10])
-    (folder / "events.txt").write_bytes(b"")  # A crash that tears a block leaves no ending.
     again = Campaign(empty.folder)
     assert again.recovered == [folder.name]
     assert len(again.run(folder.name).recording.time_s) == 20 * support.RATE_HZ

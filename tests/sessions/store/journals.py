@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from daq.live.source import Description
-from daq.live.timeline import Placed
+from daq.live.timeline import TimedBlock
 from sessions.store.journal import Header, Journal, StreamHeader
 from sessions.store.recovery import journal_folder
 
@@ -26,7 +26,7 @@ HEADER = Header(
 def block(role, number, samples=BLOCK):
     time_s = (number * samples + np.arange(samples)) / RATE_HZ
     host_s = 100 + (number + 1) * samples / RATE_HZ
-    return Placed(time_s, time_s, host_s, np.zeros(samples, int), {role: np.sin(time_s)})
+    return TimedBlock(time_s, time_s, host_s, np.zeros(samples, int), {role: np.sin(time_s)})
 
 
 def journal(campaign_folder, blocks=5, samples=BLOCK, run_id="run"):

@@ -1,5 +1,7 @@
 """No changed byte of a stored file may pass for what was kept."""
 
+import zlib
+
 import numpy as np
 import pyarrow.parquet as pq
 import pytest
@@ -57,6 +59,18 @@ def test_channels_come_back_as_they_came_or_not_at_all(tmp_path):
     changed_in_its_last_column(stream_path(tmp_path, "run", 2))
     with pytest.raises(TankLabError, match="damaged"):
         as_they_came(tmp_path, "run", INFO, RUN)
+
+
+def test_a_changed_unit_in_a_streams_footer_is_damage(tmp_path):
+    clocks = [np.arange(200) / rate_hz for rate_hz in (50, 25)]
+    channels = tuple(Channel("WP1", "mm", 1, time_s, NOISE, 25) for time_s in clocks)
+    first, second = encode_originals([Capture("text", channels)])
+    info = INFO.model_copy(update={"stream_checksums": (zlib.crc32(first), zlib.crc32(second))})
+    write_atomically(stream_path(tmp_path, "run", 1), first)
+    write_atomically(stream_path(tmp_path, "run", 2), second.replace(b'"mm"', b'"cm"'))
+    with pytest.raises(TankLabError) as refusal:
+        as_they_came(tmp_path, "run", info, RUN)
+    assert refusal.value.code == "stream_damaged"
 
 
 def test_every_byte_of_a_sealed_file_counts(tmp_path):
