@@ -16,9 +16,14 @@ Fraction = Annotated[float, Field(ge=0, le=1)]
 TpFactor = Annotated[float, Field(ge=1, le=20)]
 Gamma = Annotated[float, Field(ge=GAMMA_RANGE[0], le=GAMMA_RANGE[1])]
 
+# These decide nothing any more. A campaign that holds them still opens.
+RETIRED = (("capsize", "stopped_s"),)
 # The settings that the first campaigns did not have.
 _LATER_SECTIONS = ("exposure", "review")
 _LATER_KEYS = {
+    "capsize": ("stop_model_s",),
+    "exposure": ("steady_periods", "least_share"),
+    "review": ("sinkage_m", "trim_deg"),
     "faults": ("jump_ratio", "jump_deg", "jump_spreads"),
     "sea": ("tp_factor", "gamma", "train_correlation", "train_height"),
 }
@@ -53,7 +58,8 @@ class CapsizeRule(Section):
     sustained_s: Positive = Field(default=20.0, title="A capsize after lasting (s)")
     mean_window_s: Positive = Field(default=180.0, title="Window of the mean heel (s)")
     rope_s: Positive = Field(default=20.0, title="A rope pull counts within (s)")
-    stopped_s: Positive = Field(default=60.0, title="The signal's end counts within (s)")
+    stopped_s: Positive = 60.0
+    stop_model_s: Positive = Field(default=60.0, title="A crew stops a run within (model s)")
     solas_deg: Angle = Field(default=15.0, title="Angle of solas-15 (deg)")
     threshold_deg: Angle = Field(default=40.0, title="Angle of threshold-40 (deg)")
 
@@ -82,12 +88,16 @@ class ExposureRule(Section):
     calm_share: Fraction = Field(default=0.25, title="A stopped sea's share of the usual spread")
     last_periods: Positive = Field(default=3.0, title="The last waves act for (peak periods)")
     false_start_s: Positive = Field(default=300.0, title="Longest false start (s)")
+    steady_periods: int = Field(default=20, ge=5, title="The sea is checked over (peak periods)")
+    least_share: Fraction = Field(default=0.5, title="Its least share of the nominal sea")
 
 
 class ReviewRule(Section):
     near_deg: Positive = Field(default=5.0, title="Near the capsize angle is within (deg)")
     hiding_s: Positive = Field(default=10.0, title="A gap there hides a capsize after (s)")
     heel_deg: Positive = Field(default=1.0, title="Calm-water roll may be off by (deg)")
+    sinkage_m: Positive = Field(default=1.0, title="A survivor's mean heave may change by (m)")
+    trim_deg: Positive = Field(default=2.0, title="Its mean pitch may change by (deg)")
 
 
 class SeaRule(Section):
@@ -124,10 +134,10 @@ class Rules(Section):
         So an upgrade alone does not make a damaged run's last row look outdated.
         """
         usual = Rules()
-        left_out: dict[str, Any] = {
-            name: True for name in _LATER_SECTIONS if getattr(self, name) == getattr(usual, name)
-        }
+        left_out: dict[str, Any] = {}
         for name, keys in _LATER_KEYS.items():
             mine, default = getattr(self, name), getattr(usual, name)
             left_out[name] = {key for key in keys if getattr(mine, key) == getattr(default, key)}
+            if name in _LATER_SECTIONS and mine == default:
+                left_out[name] = True
         return self.model_dump_json(include=set(Rules.model_fields), exclude=left_out)

@@ -26,7 +26,7 @@ def find_capsizes(
 ) -> dict[Criterion, Capsize | None]:
     """The first capsize under each criterion.
 
-    `stopped_at_s` is where the roll signal ended, if the run may have been stopped for a capsize.
+    `stopped_at_s` is where the record or the sea ended early, if a crew may have ended it.
     """
 
     def over(angle_deg: float) -> Capsize | None:
@@ -61,10 +61,9 @@ def _twenty_degree(
         reason = f"The roll passed {rule.angle_deg:g}° and {because}."
         return Capsize(excursion.begin_s, reason, flag)
 
-    def first_before(event_s: float, within_s: float) -> Excursion | None:
-        """The first excursion that was under way at the event, or ended shortly before it."""
-        reach_s = within_s / time_scale
-        return next((e for e in excursions if e.begin_s <= event_s <= e.end_s + reach_s), None)
+    def before(event_s: float, reach_s: float) -> list[Excursion]:
+        """The excursions that were under way at an event, or ended shortly before it."""
+        return [e for e in excursions if e.begin_s <= event_s <= e.end_s + reach_s]
 
     # In order of certainty: of two clauses that name one excursion, the first gives the reason.
     found = [
@@ -78,16 +77,18 @@ def _twenty_degree(
         if excursion.seen_s * time_scale >= rule.sustained_s
     ]
     mean_s = roll.first_mean_over_s(start_s)
-    if mean_s is not None and (excursion := first_before(mean_s, rule.mean_window_s)):
-        found.append(capsize(excursion, f"its mean over {rule.mean_window_s:g} s did too"))
+    if mean_s is not None and (near := before(mean_s, roll.window_s)):
+        found.append(capsize(near[0], f"its mean over {rule.mean_window_s:g} s did too"))
     for rope_s in ropes_s:
-        if excursion := first_before(rope_s, rule.rope_s):
-            found.append(capsize(excursion, "the rope was pulled", "rope"))
+        if near := before(rope_s, rule.rope_s / time_scale):
+            found.append(capsize(near[-1], "the rope was pulled", "rope"))
         elif rope_s >= start_s:
             found.append(Capsize(rope_s, "The rope was pulled.", "rope"))
-    if stopped_at_s is not None and (excursion := first_before(stopped_at_s, rule.stopped_s)):
-        because = f"the signal ended within {rule.stopped_s:g} s"
-        found.append(capsize(excursion, because, "ended_after_exceedance"))
+    if stopped_at_s is None or any(capsize.at_s <= stopped_at_s for capsize in found):
+        return _earliest(found)
+    # An export has no mark of a rope that caught the model. The early end is all that shows it.
+    if near := before(stopped_at_s, rule.stop_model_s):
+        found.append(capsize(near[-1], "the run was then stopped", "ended_after_exceedance"))
     return _earliest(found)
 
 

@@ -43,7 +43,8 @@ class RunDetector:
         self._rules, self._scale = rules, Froude(scale).length
         self._target, self._rate_hz = target or rules.sea.target(hs_m), rate_hz
         self._units = {role: probes[role] for role in PROBES if role in probes}
-        self._buffers = {role: Buffer(most_samples) for role in ("roll", "pitch", *self._units)}
+        roles = ("roll", "pitch", "heave", *self._units)
+        self._buffers = {role: Buffer(most_samples) for role in roles}
         self._evidence: Evidence | None = None
 
     @property
@@ -86,12 +87,17 @@ class RunDetector:
     def mark_rope(self, time_s: float) -> None:
         self.marks = replace(self.marks, ropes_s=(*self.marks.ropes_s, time_s))
 
+    def mark_capsize(self, time_s: float) -> None:
+        """Take a person's word that the model went over then, whatever the roll shows."""
+        self.marks = replace(self.marks, capsize_s=time_s)
+
     def withdraw_ropes(self) -> None:
         self.marks = replace(self.marks, ropes_s=())
 
     def finish(self, *, interrupted: bool = False, timed_out: bool = False) -> None:
         """End the record. One that a fault or a timer ended was not stopped for a capsize."""
-        self.marks = Marks(self.marks.ropes_s, True, interrupted, not (interrupted or timed_out))
+        stopped = not (interrupted or timed_out)
+        self.marks = replace(self.marks, finished=True, interrupted=interrupted, stopped=stopped)
 
     def verdict(self, start_s: float | None = None) -> Verdict:
         """The verdict so far, from the start that the waves give or from the operator's."""

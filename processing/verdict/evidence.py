@@ -13,6 +13,7 @@ from processing.scaling import Froude
 from processing.signals.jonswap import SeaTarget
 from processing.verdict.buffer import Samples
 from processing.verdict.exposure import Exposure, Lull
+from processing.verdict.floating import Settling, settling_of
 from processing.verdict.roll_events import Roll
 from processing.verdict.screen import Span, screen_angle, screen_probe
 from processing.verdict.start import StartDetector, chosen_probe
@@ -24,17 +25,19 @@ _TILT_SLACK_DEG = 1.0  # Ordinary pitch adds less than this to a large roll.
 class Marks:
     """What the operator and the recorder add to the samples.
 
-    A record is `stopped` if a person ended it, and not a fault or a timer.
+    A record is `stopped` if a person ended it, and not a fault or a timer. `capsize_s` is when a
+    person says that the model went over.
     """
 
     ropes_s: tuple[float, ...] = ()
     finished: bool = False
     interrupted: bool = False
     stopped: bool = False
+    capsize_s: float | None = None
 
 
 class Evidence:
-    """`samples` holds roll and each probe, and may hold pitch. `units` gives each probe's.
+    """`samples` holds roll, each probe, and any pitch and heave. `units` gives each probe's.
 
     Times are model seconds on the record's clock. `rate_hz` is the roll's. `target` is full scale.
     """
@@ -57,7 +60,7 @@ class Evidence:
         clocks = [time_s for time_s, _ in samples.values() if len(time_s)]
         self.first_s = min((float(time_s[0]) for time_s in clocks), default=0.0)
         self.last_s = max((float(time_s[-1]) for time_s in clocks), default=0.0)
-        self._pitch = samples.get("pitch")
+        self._pitch, self._heave = samples.get("pitch"), samples.get("heave")
 
         roll = screen_angle(*samples["roll"], rate_hz, rules.faults)
         self.roll = Roll(roll, rules, self.time_scale)
@@ -70,9 +73,38 @@ class Evidence:
 
     @cached_property
     def exposure(self) -> Exposure:
-        alive = [r for r, start in self.starts.items() if r == self.probe or not start.refusal]
-        probes = [self.probes[role] for role in alive]
+        probes = [
+            (self.probes[role], self.model_hs_m if self.units[role] == "m" else None)
+            for role, start in self.starts.items()
+            if role == self.probe or not start.refusal
+        ]
         return Exposure(probes, self.roll, self.period_s, self.rules.exposure)
+
+    def wave_heights_m(self, from_s: float, until_s: float) -> dict[str, float]:
+        """Four standard deviations at each calibrated probe that works, the fixed one first."""
+        heights_m = {}
+        for role, probe in sorted(self.probes.items()):
+            values = probe.values[probe.window(from_s, until_s)]
+            if self.units[role] == "m" and len(values := kept(np.isfinite(values), values)):
+                heights_m[role] = 4 * float(values.std())
+        least_m = self.rules.start.dead_ratio * max(heights_m.values(), default=0)
+        return {role: height_m for role, height_m in heights_m.items() if height_m > least_m}
+
+    def settling(self, from_s: float, until_s: float) -> Settling | None:
+        """Whether the model came to float otherwise than it did at first."""
+        review, window_s = self.rules.review, self.roll.window_s
+        for role, samples, screen, limit in (
+            ("pitch", self._pitch, screen_angle, review.trim_deg),
+            ("heave", self._heave, screen_probe, review.sinkage_m / self.time_scale**2),
+        ):
+            # The screen is slow, and only a channel that seems to have moved needs it.
+            if samples and settling_of(role, *samples, from_s, until_s, window_s, limit):
+                rate_hz = _rate_hz(samples, self.roll.signal.rate_hz)
+                signal = screen(*samples, rate_hz, self.rules.faults)
+                values = (signal.believing(signal.lost) if signal.lost else signal).values
+                if found := settling_of(role, samples[0], values, from_s, until_s, window_s, limit):
+                    return found
+        return None
 
     @cached_property
     def tilts(self) -> list[Span]:
@@ -116,7 +148,8 @@ class Evidence:
 
     def calm_before_s(self, lull: Lull) -> float:
         """Where a calm window can begin for the waves after a lull, clear of their ripples."""
-        latest_s = lull.end_s - self.rules.start.calm_model_s - 2 * self.slack_s
+        ramp_s = self.rules.exposure.window_periods * self.period_s
+        latest_s = lull.end_s - self.rules.start.calm_model_s - ramp_s
         return max(latest_s, lull.begin_s + self.period_s)
 
     def calm_roll_deg(self, until_s: float) -> float | None:
@@ -132,6 +165,7 @@ class Evidence:
 
 
 def _rate_hz(samples: Samples, otherwise_hz: float) -> float:
+    """A channel's own rate, where it is plainly not the roll's."""
     steps_s = np.diff(samples[0][:1000])
     step_s = float(np.median(steps_s)) if len(steps_s) else 0
     return 1 / step_s if step_s > 0 and abs(step_s * otherwise_hz - 1) > 0.2 else otherwise_hz

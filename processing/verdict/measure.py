@@ -16,8 +16,6 @@ from processing.verdict.evidence import Evidence
 from processing.verdict.outcomes import Verdict
 from processing.verdict.screen import screen_drift
 
-_MISMATCH_RATIO = 5  # No wave maker is this far out; a wrong unit, scale or Hs is.
-_DEAD_SHARE = 0.1
 _DRIFT_UNITS = {"surge": "m", "sway": "m", "carriage_speed": "m/s"}
 _END_SHARE = 0.1  # The drift is taken between the median places in these ends of the time.
 
@@ -52,11 +50,6 @@ def measure(
     roll_deg = evidence.roll.roll_deg[evidence.roll.between(from_s, until_s)]
     window = slice(*np.searchsorted(time_s, [from_s, until_s]))
     drift_m_s = _drift_m_s(time_s, channels, window, evidence.rules.faults)
-    flags = {
-        "probe_fault": sea and sea.faulty_samples,
-        "sea_mismatch": sea
-        and not 1 / _MISMATCH_RATIO < sea.hm0_m / evidence.model_hs_m < _MISMATCH_RATIO,
-    }
     return Measures(
         role,
         sea,
@@ -64,24 +57,17 @@ def measure(
         float(roll_deg.mean()) if len(roll_deg) else None,
         float(roll_deg.std()) if len(roll_deg) else None,
         None if drift_m_s is None else drift_m_s * evidence.time_scale,
-        tuple(flag for flag, found in flags.items() if found),
+        ("probe_fault",) if sea and sea.faulty_samples else (),
     )
 
 
 def _sea(evidence: Evidence, from_s: float, until_s: float) -> tuple[str | None, Sea | None]:
     """At the fixed probe unless it is dead, and only while a probe was alive."""
-    probes = {role: p for role, p in sorted(evidence.probes.items()) if evidence.units[role] == "m"}
     lulls = [lull for lull in evidence.exposure.lulls(from_s) if not lull.sea_stopped]
     dead = tuple((lull.fall_s, lull.end_s) for lull in lulls)
-    spreads = {}
-    for role, probe in probes.items():
-        values = probe.values[probe.window(from_s, until_s)]
-        values = kept(np.isfinite(values), values)
-        spreads[role] = values.std() if len(values) else 0
-    for role, probe in probes.items():
-        if spreads[role] > _DEAD_SHARE * max(spreads.values()):
-            with suppress(TankLabError):
-                return role, sea_of(probe, from_s, until_s, evidence.rules.sea, dead)
+    for role in evidence.wave_heights_m(from_s, until_s):
+        with suppress(TankLabError):
+            return role, sea_of(evidence.probes[role], from_s, until_s, evidence.rules.sea, dead)
     return None, None
 
 

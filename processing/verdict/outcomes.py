@@ -9,7 +9,17 @@ from processing.verdict.flags import FLAGS, ordered_flags
 from processing.verdict.screen import Span
 from processing.verdict.start import Calm
 
-__all__ = ["FLAGS", "Fate", "Outcome", "Question", "Verdict", "ordered_flags"]
+__all__ = [
+    "EXCLUDE",
+    "FLAGS",
+    "STANDS",
+    "Fate",
+    "Outcome",
+    "Question",
+    "Reply",
+    "Verdict",
+    "ordered_flags",
+]
 
 
 class Outcome(StrEnum):
@@ -33,16 +43,43 @@ class Fate:
 
 
 @dataclass(frozen=True)
-class Question:
-    """What an operator must look at before the verdict can be signed, and where in the record.
+class Reply:
+    """One answer to a question, and the amendment that it makes.
 
-    `flag` names its kind. Times are on the record's clock.
+    `key` is the same on every run that has the question. With no amendment, the result stands.
+    """
+
+    key: str
+    text: str
+    start_s: float | None = None
+    capsize_s: float | None = None
+    split_s: float | None = None
+    outcome: Outcome | None = None
+    excluded: bool | None = None
+
+    @property
+    def amendment(self) -> dict[str, float | str | bool]:
+        changes = {name: getattr(self, name) for name in _AMENDED}
+        return {name: value for name, value in changes.items() if value is not None}
+
+
+_AMENDED = ("start_s", "capsize_s", "split_s", "outcome", "excluded")
+EXCLUDE = Reply("exclude", "Leave the run out", excluded=True)
+STANDS = Reply("stands", "The result stands")
+
+
+@dataclass(frozen=True)
+class Question:
+    """What a person must settle before the verdict can be signed, and where in the record.
+
+    `flag` names its kind. All its times, in words too, are model seconds on the record's clock.
     """
 
     flag: str
     text: str
     from_s: float
     until_s: float
+    answers: tuple[Reply, ...] = ()
 
 
 @dataclass(frozen=True)

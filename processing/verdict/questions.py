@@ -1,130 +1,64 @@
-"""Could it have gone the other way? Each function asks when a reasonable view says that it could.
+"""The conditions under which a result stands. Each one that the record does not meet is a question.
 
-The times in the words are model seconds on the record's clock, as `amend` and `split` take them.
+Times in the words are model seconds on the record's clock, as every amendment takes them.
 """
 
+import math
 from collections.abc import Iterator
-from itertools import islice
 
 import numpy as np
 
-from processing.verdict.exposure import Lull
+from processing.signals.jonswap import TP_OVER_TZ
+from processing.verdict.course import Course
+from processing.verdict.coverage import INSTANT_MODEL_S, beside_deg
 from processing.verdict.jumps import BRIEF_S
-from processing.verdict.outcomes import Outcome, Question
-from processing.verdict.trial import Trial
-from processing.verdict.watch import INSTANT_MODEL_S
+from processing.verdict.outcomes import EXCLUDE, Outcome, Question, Reply
 
-ON_ITS_SIDE_DEG = 90  # A jump to beyond it is swapped markers or a logger's code.
+# Of ln(measured Hs / nominal Hs): a wave maker's own error, and three standard errors of one wave.
+_WAVE_MAKER_ERROR, _CHANCE_OF_ONE_WAVE = 0.1, 3.0
 _HELD_MODEL_S = 1.0  # No crest of a real roll is this flat.
 
 
-def questions_of(trial: Trial) -> Iterator[Question]:
-    of_jumps = _believed_jump, _lost_roll, _shifted_roll, _stray_capsize
-    of_the_sea = _lost_probe, _last_waves, _late_rope, _lulls, _second_run
-    for ask in (*of_jumps, _gaps, _capsize, _dead_roll, _tilt, *of_the_sea):
-        yield from islice(ask(trial), 1)  # One of a kind sends the operator to the record.
+def questions_of(course: Course) -> list[Question]:
+    """One for each condition that is not met, which is enough to send a person to the record."""
+    conditions = (
+        _capsize_was_seen,
+        _stayed_under_the_angle,
+        _end_is_explained,
+        _roll_was_seen,
+        _sea_was_nominal,
+        _floats_as_it_did,
+        _is_one_run,
+    )
+    return [asked for condition in conditions if (asked := next(condition(course), None))]
 
 
-def _believed_jump(trial: Trial) -> Iterator[Question]:
-    signal = trial.evidence.roll.signal
-    if trial.roll is not trial.evidence.roll:
-        (fault,) = set(signal.faults) - set(trial.roll.signal.faults)
-        text = (
-            f"The roll jumps to {signal.readings_in(fault)[0]:z.0f}° at {fault.begin_s:.1f} s. It "
-            "is taken for a capsize, since the run was stopped. Did the model go over, or the "
-            "sensor fail?"
-        )
-        yield Question("roll_jump", text, fault.begin_s, fault.end_s)
+def hs_is_off(measured_m: float, nominal_m: float, waves: float) -> bool:
+    """Whether a sea is further from its Hs than chance allows. Fewer waves leave it more room."""
+    allowed = _WAVE_MAKER_ERROR + _CHANCE_OF_ONE_WAVE / math.sqrt(waves)
+    return abs(math.log(measured_m / nominal_m)) > allowed
 
 
-def _lost_roll(trial: Trial) -> Iterator[Question]:
-    signal = trial.roll.signal
-    # A capsize that was plain before the jump stands, but not one that the signal's end made.
-    settled = trial.fate.outcome is Outcome.CAPSIZED and not _by_the_end(trial)
-    if (lost := signal.lost) and not settled and lost.begin_s <= trial.exposed_until_s:
-        text = (
-            f"The roll jumps to {signal.readings_in(lost)[0]:z.0f}° at {lost.begin_s:.1f} s and "
-            "never comes back, so the signal ends there. Did the model go over, or the sensor fail?"
-        )
-        yield Question("roll_jump", text, lost.begin_s, lost.end_s)
+def split_time_s(course: Course) -> float | None:
+    """Late in the calm between two runs, but with room for the second one's calm window."""
+    if course.stop is None or not course.stop.again:
+        return None
+    return float(round(course.evidence.calm_before_s(course.stop)))
 
 
-def _shifted_roll(trial: Trial) -> Iterator[Question]:
-    angle_deg = trial.evidence.rules.capsize.angle_deg
-    for at_s, size_deg in trial.roll.signal.shifts:
-        largest_deg = trial.roll.largest_deg(max(at_s, trial.start_s), trial.decided_s)
-        if largest_deg is not None and largest_deg + abs(size_deg) > angle_deg:
-            text = (
-                f"The roll shifts by {size_deg:.1f}° at {at_s:.1f} s, which could decide whether "
-                f"it passes {angle_deg:g}°. Did the sensor or a marker slip?"
-            )
-            yield Question("roll_jump", text, at_s, trial.decided_s)
-
-
-def _stray_capsize(trial: Trial) -> Iterator[Question]:
-    """A stretch that was screened out, but reads like a capsize and lasts like one."""
-    evidence, signal = trial.evidence, trial.roll.signal
-    rule = evidence.rules.capsize
-    for fault in signal.faults:
-        long = (fault.end_s - fault.begin_s) * evidence.time_scale >= rule.sustained_s
-        if long and fault.cause == "stray" and trial.start_s < fault.begin_s < trial.decided_s:
-            size_deg = float(np.median(np.abs(signal.readings_in(fault))))
-            if rule.angle_deg < size_deg <= ON_ITS_SIDE_DEG:
-                text = (
-                    f"The roll jumps to about {size_deg:.0f}° at {fault.begin_s:.1f} s, and jumps "
-                    f"back at {fault.end_s:.1f} s. That is left out as a fault. Was it a capsize?"
-                )
-                yield Question("roll_glitch", text, fault.begin_s, fault.end_s)
-
-
-def _lost_probe(trial: Trial) -> Iterator[Question]:
-    """One that drops to a steady reading has only died, and the motions then speak for the sea."""
-    probe = trial.evidence.probes[trial.evidence.probe]
-    if (lost := probe.lost) and lost.begin_s < trial.decided_s:
-        share = trial.evidence.rules.exposure.calm_share
-        if probe.readings_in(lost).std() > share * np.nanstd(probe.values):
-            text = (
-                f"The probe jumps at {lost.begin_s:.1f} s and never comes back, so it is not "
-                "used from there on. Did the sea run as it should?"
-            )
-            yield Question("probe_fault", text, lost.begin_s, lost.end_s)
-
-
-def _gaps(trial: Trial) -> Iterator[Question]:
-    """Of a run that capsized anyway, only a gap that could change the time by much."""
-    review, capsize_s = trial.evidence.rules.review, trial.fate.capsize_s
-    near_deg = trial.evidence.rules.capsize.angle_deg - review.near_deg
-    gaps = [
-        gap
-        for gap in trial.watch.gaps
-        if (gap.end_s < trial.watch.end_s or gap.roll_deg >= near_deg)
-        and (capsize_s is None or gap.begin_s < capsize_s)
-        and (
-            capsize_s is None
-            or (gap.end_s - gap.begin_s) * trial.evidence.time_scale >= review.hiding_s
-        )
-    ]
-    if gap := next((gap for gap in gaps if gap.hides), gaps[0] if gaps else None):
-        text = (
-            f"The roll is missing from {gap.begin_s:.1f} to {gap.end_s:.1f} s, and reaches "
-            f"{gap.roll_deg:.0f}° beside that gap. Did the model capsize in it?"
-        )
-        yield Question("gap_near_capsize", text, gap.begin_s, gap.end_s)
-
-
-def _by_the_end(trial: Trial) -> bool:
-    """Whether it is a capsize only because the roll signal ended."""
-    capsized = trial.fate.outcome is Outcome.CAPSIZED
-    return capsized and bool(trial.capsize and trial.capsize.flag == "ended_after_exceedance")
-
-
-def _capsize(trial: Trial) -> Iterator[Question]:
-    """A capsize that a fault of the sensor could have made."""
-    evidence, roll, over = trial.evidence, trial.roll, trial.excursion
-    if over is None or roll is not evidence.roll:
+def _capsize_was_seen(course: Course) -> Iterator[Question]:
+    """The roll was seen to go over as a model does, and not as a sensor fails."""
+    roll, over, rule = course.roll, course.excursion, course.evidence.rules.capsize
+    if over is None or course.marks.capsize_s is not None:
         return
-    rule, end_s = evidence.rules.capsize, trial.watch.end_s
-    came_back = end_s - over.end_s > INSTANT_MODEL_S
+    answers = Reply("capsized", f"The model went over, at {over.begin_s:.1f} s"), EXCLUDE
+    if roll is not course.evidence.roll:
+        text = (
+            f"The roll jumps past {rule.angle_deg:g}° at {over.begin_s:.1f} s, and the run was "
+            "then stopped. Did the model go over, or the sensor fail?"
+        )
+        yield Question("roll_jump", text, over.begin_s, over.end_s, answers)
+    came_back = course.coverage.end_s - over.end_s > INSTANT_MODEL_S
     brief = over.end_s - over.begin_s < INSTANT_MODEL_S and over.peak_deg > rule.certain_deg
     amid_faults = any(
         fault.begin_s - BRIEF_S < over.begin_s < fault.end_s + BRIEF_S
@@ -134,126 +68,209 @@ def _capsize(trial: Trial) -> Iterator[Question]:
     if unseen or (came_back and brief):
         text = (
             f"The roll is over {rule.angle_deg:g}° from {over.begin_s:.2f} to {over.end_s:.2f} s, "
-            "but is not seen to get there as a model would. Is it a fault of the sensor?"
+            "but is not seen to get there as a model would. Did it go over, or the sensor fail?"
         )
-        yield Question("roll_spike", text, over.begin_s, over.end_s)
-    if _by_the_end(trial) and evidence.last_s - end_s > _HELD_MODEL_S and not roll.signal.lost:
-        text = (
-            f"The roll signal ends at {end_s:.1f} s, soon after it passed {rule.angle_deg:g}°, "
-            "but the record goes on. Did the model capsize, or the sensor fail?"
-        )
-        yield Question("ended_after_exceedance", text, over.begin_s, evidence.last_s)
+        yield Question("roll_spike", text, over.begin_s, over.end_s, answers)
     if not came_back and over.peak_deg <= rule.certain_deg:
         held_s = float(roll.time_s[np.flatnonzero(np.diff(roll.roll_deg)).max(initial=-1) + 1])
-        needed = (held_s - over.begin_s) * evidence.time_scale < rule.sustained_s
-        if needed and end_s - held_s >= _HELD_MODEL_S:
+        needed = (held_s - over.begin_s) * course.evidence.time_scale < rule.sustained_s
+        if needed and over.end_s - held_s >= _HELD_MODEL_S:
             text = (
                 f"The roll holds {roll.roll_deg[-1]:.1f}° from {held_s:.1f} s to the end. Did the "
                 "model stay over, or the sensor freeze?"
             )
-            yield Question("clamped_roll", text, held_s, end_s)
+            yield Question("clamped_roll", text, held_s, over.end_s, answers)
 
 
-def _dead_roll(trial: Trial) -> Iterator[Question]:
-    if trial.fate.outcome is not Outcome.SURVIVED:
+def _stayed_under_the_angle(course: Course) -> Iterator[Question]:
+    """A model that did not capsize never went over: a rope may have caught it unmarked."""
+    rule, until_s = course.evidence.rules.capsize, course.decided_s
+    if course.fate.outcome is Outcome.CAPSIZED:
         return
-    if dead := trial.evidence.exposure.dead_roll(trial.waves_s, trial.deadline_s):
+    swings = [e for e in course.roll.excursions if course.start_s <= e.begin_s <= until_s]
+    if course.was_cut_short:  # The question about its end names a swing that was under way.
+        swings = [e for e in swings if e.end_s < course.coverage.end_s]
+    if swings and rule.criterion == "20-degree":
+        over = max(swings, key=lambda swing: swing.peak_deg)
         text = (
-            f"The roll is all but still from {dead[0]:.0f} to {dead[1]:.0f} s, though the waves "
-            "go on. Was the sensor following the model?"
+            f"The roll passes {rule.angle_deg:g}° at {over.begin_s:.1f} s, and reaches only "
+            f"{over.peak_deg:.0f}°. Was the model going over?"
         )
-        yield Question("roll_died", text, *dead)
+        answers = _capsized(over.begin_s), Reply("swing", "It was only a swing")
+        yield Question("brief_exceedance", text, over.begin_s, over.end_s, answers)
+    for rope_s in (s for s in course.marks.ropes_s if course.start_s < s <= course.deadline_s):
+        text = f"The rope is marked at {rope_s:.1f} s, which does not count. Was it a capsize?"
+        answers = _capsized(rope_s), Reply("no-capsize", "It was no capsize")
+        yield Question("rope_uncounted", text, rope_s, rope_s, answers)
 
 
-def _tilt(trial: Trial) -> Iterator[Question]:
-    evidence, at_s = trial.evidence, trial.tilt_s
-    if at_s is None or (trial.fate.capsize_s or np.inf) - at_s < evidence.period_s:
-        return
-    text = (
-        f"The model tilts past {evidence.rules.capsize.angle_deg:g}° at {at_s:.1f} s, but its roll "
-        "does not show it. Is model.long_axis the axis that points to the bow?"
-    )
-    yield Question("tilted", text, at_s, dict(evidence.tilts)[at_s])
+def _end_is_explained(course: Course) -> Iterator[Question]:
+    """Only a person can say why a run ended before its time with no capsize that the roll shows."""
+    ends_s, rule = course.ends_s, course.evidence.rules.capsize
+    lost = course.roll.signal.lost
+    by_the_roll = ends_s == course.coverage.end_s
+    jumped = by_the_roll and lost is not None
+    what = "roll jumps for good" if jumped else "roll ends" if by_the_roll else "waves stop"
+    ended = f"The {what} at {ends_s:.0f} s"
+    if course.rests_on_the_end and (over := course.excursion):
+        text = (
+            f"{ended}, after the model heeled to {over.peak_deg:.0f}° from {over.begin_s:.1f} s. "
+            "Why did this run end?"
+        )
+        answers = (
+            _capsized(over.begin_s),
+            Reply("other-reason", "For another reason", outcome=Outcome.INCOMPLETE),
+        )
+        yield Question("ended_after_exceedance", text, over.begin_s, ends_s, answers)
+    elif course.marks.finished and course.was_cut_short:
+        from_s = max(ends_s - rule.stop_model_s, course.waves_s + INSTANT_MODEL_S)
+        at_s = course.roll.rising_to_largest_s(from_s, ends_s) or ends_s
+        at_s = ends_s if jumped else at_s
+        largest_deg = course.roll.largest_deg(at_s, ends_s) or 0
+        text = (
+            f"{ended}, {course.deadline_s - ends_s:.1f} s early. The largest roll just before "
+            f"that is {largest_deg:.0f}°, at {at_s:.1f} s. Why did this run end?"
+        )
+        answers = _capsized(at_s), Reply("other-reason", "For another reason")
+        flag = "roll_jump" if jumped else "ended_early"
+        yield Question(flag, text, at_s, lost.end_s if lost and jumped else ends_s, answers)
 
 
-def _last_waves_until_s(trial: Trial, lull: Lull) -> float:
-    return lull.begin_s + trial.evidence.rules.exposure.window_periods * trial.evidence.period_s
+def _roll_was_seen(course: Course) -> Iterator[Question]:
+    """The roll was measured throughout, and about the right axis."""
+    evidence, roll, rules = course.evidence, course.roll, course.evidence.rules
+    angle_deg, until_s = rules.capsize.angle_deg, course.decided_s
+    capsized = course.fate.outcome is Outcome.CAPSIZED
 
+    def asking(flag: str, text: str, from_s: float, to_s: float) -> Question:
+        upright = Reply("no-capsize", "It was no capsize")
+        if course.fate.outcome is Outcome.INCOMPLETE and course.ends_s >= course.deadline_s:
+            upright = Reply("no-capsize", "It stayed upright", outcome=Outcome.SURVIVED)
+        at_s = max(from_s, course.start_s + INSTANT_MODEL_S)
+        return Question(flag, text, from_s, to_s, (_capsized(at_s), upright, EXCLUDE))
 
-def _last_waves(trial: Trial) -> Iterator[Question]:
-    evidence, capsize_s = trial.evidence, trial.fate.capsize_s
-    rules, period_s = evidence.rules, evidence.period_s
-    for lull in (lull for lull in trial.lulls if lull.read):
-        from_s, until_s = lull.fall_s - 2 * period_s, _last_waves_until_s(trial, lull)
-        if capsize_s is not None:
-            # While waves still run they did it, however soon the wave maker is then stopped.
-            over_s, from_s = [capsize_s], max(lull.fall_s, lull.begin_s - period_s)
-        elif lull is trial.stop:
-            # The wave maker may have been stopped for an excursion, as a recording would be.
-            from_s -= rules.capsize.stopped_s / evidence.time_scale
-            over_s = [e.begin_s for e in trial.roll.excursions if e.begin_s <= trial.deadline_s]
-            from_s = from_s if lull.begin_s < trial.deadline_s else np.inf
-        else:
-            continue
-        if found := [at_s for at_s in over_s if max(from_s, trial.start_s) <= at_s <= until_s]:
+    def lasts_s(from_s: float, to_s: float) -> float:
+        return (to_s - from_s) * evidence.time_scale
+
+    if (at_s := course.tilt_s) and at_s + evidence.period_s <= (course.fate.capsize_s or math.inf):
+        text = (
+            f"The model tilts past {angle_deg:g}° at {at_s:.1f} s, but its roll does not show it. "
+            "Did it go over? If so, check which of its axes is set as pointing to the bow."
+        )
+        yield asking("tilted", text, at_s, dict(evidence.tilts)[at_s])
+    for gap in sorted(course.coverage.gaps, key=lambda gap: not gap.hides):
+        # A capsize stands beside a short gap, which could move its time only a little.
+        short = capsized and lasts_s(gap.begin_s, gap.end_s) < rules.review.hiding_s
+        if gap.begin_s < until_s and not short:
             text = (
-                f"The model goes over at {found[0]:.1f} s, and the waves die away from "
-                f"{lull.fall_s:.0f} s. Did the waves capsize it?"
+                f"The roll is missing from {gap.begin_s:.1f} to {gap.end_s:.1f} s, and reaches "
+                f"{gap.roll_deg:.0f}° beside that gap. Did the model capsize in it?"
             )
-            yield Question(
-                "last_waves", text, min(found[0], lull.fall_s), max(found[0], lull.begin_s)
-            )
-    stop = trial.stop
-    if stop and trial.fate.outcome is Outcome.SURVIVED and stop.fall_s < trial.deadline_s:
-        text = (
-            f"The waves die away from {stop.fall_s:.0f} s, and the exposure time is up at "
-            f"{trial.deadline_s:.0f} s. Did the model have its full time in the sea?"
-        )
-        yield Question("last_waves", text, stop.fall_s, stop.begin_s)
-
-
-def _late_rope(trial: Trial) -> Iterator[Question]:
-    """Someone saw a capsize after the sea is thought to have stopped."""
-    if trial.stop is None or trial.fate.outcome is not Outcome.INCOMPLETE:
-        return
-    for rope_s in (at_s for at_s in trial.marks.ropes_s if at_s > trial.cut_s):
-        text = (
-            f"The rope is marked at {rope_s:.1f} s, but the waves seem to stop at "
-            f"{trial.stop.fall_s:.0f} s. Was the sea still running?"
-        )
-        yield Question("last_waves", text, trial.stop.fall_s, rope_s)
-
-
-def _lulls(trial: Trial) -> Iterator[Question]:
-    until_s = min(trial.decided_s, trial.watch.end_s)
-    for lull in trial.lulls:
-        asked = lull.read and (trial.fate.capsize_s or np.inf) <= _last_waves_until_s(trial, lull)
-        if not (lull.plain or asked) and lull.begin_s < until_s:
+            yield asking("gap_near_capsize", text, gap.begin_s, gap.end_s)
+    for at_s, size_deg in roll.signal.shifts:
+        largest_deg = roll.largest_deg(max(at_s, course.start_s), until_s)
+        if largest_deg is not None and largest_deg + abs(size_deg) > angle_deg:
             text = (
-                f"No probe shows waves from {lull.begin_s:.0f} to {lull.end_s:.0f} s, and the roll "
-                "does not make plain why. Did the sea stop, or the probes fail?"
+                f"The roll shifts by {size_deg:.1f}° at {at_s:.1f} s, which could decide whether "
+                f"it passes {angle_deg:g}°. Did the sensor or a marker slip?"
             )
-            if lull.blind:
-                text = (
-                    f"The roll dies away from {lull.fall_s:.0f} s, when no probe was working. "
-                    "Did the sea stop there?"
-                )
-            flag = "waves_stopped" if lull.sea_stopped else "probe_died"
-            yield Question(flag, text, lull.begin_s, lull.end_s)
+            answers = Reply("roll-right", "The roll is right as it is"), EXCLUDE
+            yield Question("roll_jump", text, at_s, until_s, answers)
+    if not capsized and (top := roll.flat_top(course.waves_s, until_s)):
+        text = (
+            f"The roll rests against {roll.largest_deg(*top):.1f}° at {top[0]:.1f} s, as if the "
+            "sensor could read no further. Did the model go over?"
+        )
+        yield asking("clipped_roll", text, *top)
+    for still in evidence.exposure.still_roll(course.waves_s, until_s):
+        near = angle_deg - beside_deg(roll, *still) <= rules.review.near_deg
+        if near or lasts_s(*still) >= rules.capsize.sustained_s:
+            text = (
+                f"The roll does not answer the waves from {still[0]:.0f} to {still[1]:.0f} s, as "
+                "if the sensor had lost the model. Did it capsize then?"
+            )
+            yield asking("roll_died", text, *still)
 
 
-def _second_run(trial: Trial) -> Iterator[Question]:
-    if (stop := trial.stop) and stop.again:
+def _sea_was_nominal(course: Course) -> Iterator[Question]:
+    """The probes show the nominal sea from its arrival until the outcome was decided."""
+    evidence, from_s, until_s = course.evidence, course.waves_s, course.decided_s
+    answers = Reply("sea-right", "The sea was right"), EXCLUDE
+    capsize_s, stop = course.fate.capsize_s, course.stop
+    if stop and capsize_s and capsize_s >= max(stop.fall_s, stop.begin_s - evidence.period_s):
+        text = (
+            f"The model goes over at {capsize_s:.1f} s, and the waves die away from "
+            f"{stop.fall_s:.0f} s. Did the waves capsize it?"
+        )
+        replies = (
+            Reply("capsized", f"The waves capsized it, at {capsize_s:.1f} s"),
+            Reply("handled", "It was handled afterwards", outcome=Outcome.INCOMPLETE),
+        )
+        if course.marks.capsize_s is None:
+            yield Question("last_waves", text, stop.fall_s, max(capsize_s, stop.begin_s), replies)
+        until_s = stop.fall_s
+    for lull in (lull for lull in course.lulls if lull.begin_s < until_s and lull is not stop):
+        text = (
+            f"No probe shows waves from {lull.begin_s:.0f} to {lull.end_s:.0f} s, though the model "
+            "goes on rolling. Did the sea run as it should?"
+        )
+        yield Question("probe_died", text, lull.begin_s, lull.end_s, answers)
+
+    periods = (min(until_s, evidence.last_s) - from_s) / evidence.period_s
+    height_m = next(iter(evidence.wave_heights_m(from_s, until_s).values()), None)
+    enough = periods >= evidence.rules.exposure.window_periods
+    if enough and height_m and hs_is_off(height_m, evidence.model_hs_m, periods * TP_OVER_TZ):
+        measured_m, nominal_m = (
+            evidence.time_scale**2 * m for m in (height_m, evidence.model_hs_m)
+        )
+        text = (
+            f"The waves are about {measured_m:.2g} m high, and the run's Hs is {nominal_m:.3g} m. "
+            "Was the sea right? If it was another one, correct the run's Hs."
+        )
+        yield Question("sea_mismatch", text, from_s, until_s, answers)
+    low = evidence.exposure.lowest_sea(from_s, until_s)
+    if low and low.share < evidence.rules.exposure.least_share:
+        text = (
+            f"The sea falls to {low.share:.0%} of its height from {low.from_s:.0f} to "
+            f"{low.until_s:.0f} s. Did it run as it should?"
+        )
+        yield Question("sea_fell", text, low.from_s, low.until_s, answers)
+    if height_m is None and course.fate.outcome is Outcome.SURVIVED:
+        text = "No calibrated probe measured the waves. Was the sea the nominal one?"
+        yield Question("sea_unmeasured", text, from_s, until_s, answers)
+
+
+def _floats_as_it_did(course: Course) -> Iterator[Question]:
+    """A survivor's mean heave and pitch stay near their first values."""
+    evidence = course.evidence
+    if course.fate.outcome is not Outcome.SURVIVED:
+        return
+    if found := evidence.settling(course.start_s, course.deadline_s):
+        change = f"{abs(found.change):.1f}°"
+        if found.role == "heave":
+            change = f"{abs(found.change) * evidence.time_scale**2:.1f} m at full scale"
+        text = (
+            f"The model's mean {found.role} changes by {change}, from about {found.until_s:.0f} s. "
+            "Did it sink?"
+        )
+        sank = Reply("capsized", f"It was lost, at {found.until_s:.1f} s", capsize_s=found.until_s)
+        answers = sank, Reply("afloat", "It stayed afloat")
+        yield Question("settled", text, found.from_s, found.until_s, answers)
+
+
+def _is_one_run(course: Course) -> Iterator[Question]:
+    """No more waves follow those that were judged."""
+    if (stop := course.stop) and (at_s := split_time_s(course)) is not None:
         text = (
             f"The waves stop at {stop.fall_s:.0f} s and begin again at {stop.end_s:.0f} s. Only "
-            "the first part is judged. Is the rest another run? If so, split the record at "
-            f"{split_time_s(trial):.0f} s."
+            "the first part is judged. Is the rest another run?"
         )
-        yield Question("second_run", text, stop.fall_s, stop.end_s)
+        answers = (
+            Reply("split", f"It is: split the record at {at_s:.0f} s", split_s=at_s),
+            Reply("one-run", "It is not: count the first part alone"),
+        )
+        yield Question("second_run", text, stop.fall_s, stop.end_s, answers)
 
 
-def split_time_s(trial: Trial) -> float | None:
-    """Late in the calm between two runs, but with room for the second one's calm window."""
-    if trial.stop is None or not trial.stop.again:
-        return None
-    return float(round(trial.evidence.calm_before_s(trial.stop)))
+def _capsized(at_s: float) -> Reply:
+    return Reply("capsized", f"The model was going over, at {at_s:.1f} s", capsize_s=at_s)

@@ -13,11 +13,14 @@ import numpy as np
 from processing.arrays import FloatArray, kept, true_runs
 from processing.rules import Rules
 from processing.verdict.roll_faults import RollCleaner, clamps_and_holds, signed_deg
-from processing.verdict.screen import Signal
+from processing.verdict.screen import Signal, Span
 
+SKIPPED_INTERVALS = 3.5  # A live stream skips two frames in a row as a matter of course.
 _MICRO = 1e6
 # Twice the pace of a model that rolls 30° to each side in a second.
 _ABRUPT_DEG, _ABRUPT_MODEL_S = 15.0, 0.04
+_ALL_BUT_DEG = 1.0  # A model that a rope holds still trembles by less.
+_LEVELS_UNDER_A_CREST = 8  # A round crest spends twice as long on these as on its top one.
 
 
 @dataclass
@@ -45,7 +48,9 @@ class Roll:
     def __init__(self, signal: Signal, rules: Rules, time_scale: float) -> None:
         self._rule = rules.capsize
         self.window_s = rules.capsize.mean_window_s / time_scale
-        self.bridged_s = max(rules.faults.bridged_s / time_scale, 3.5 / signal.rate_hz)
+        self.bridged_s = max(
+            rules.faults.bridged_s / time_scale, SKIPPED_INTERVALS / signal.rate_hz
+        )
         self._broken_s = max(rules.capsize.sustained_s / time_scale, self.bridged_s)
         self._take(signal)
 
@@ -79,6 +84,28 @@ class Roll:
     def largest_deg(self, from_s: float, until_s: float = math.inf) -> float | None:
         size = self._size[self.between(from_s, until_s)]
         return float(size.max()) if len(size) else None
+
+    def rising_to_largest_s(self, from_s: float, until_s: float) -> float | None:
+        """When the roll had all but reached its largest angle in a stretch."""
+        part = self.between(from_s, until_s)
+        size = self._size[part]
+        if len(size) == 0:
+            return None
+        lower = np.flatnonzero(size[: size.argmax()] < size.max() - _ALL_BUT_DEG)
+        return float(self.time_s[part][lower.max(initial=-1) + 1])
+
+    def flat_top(self, from_s: float, until_s: float) -> Span | None:
+        """Where the roll rests against its largest angle, as at the end of a sensor's range."""
+        part = self.between(from_s, until_s)
+        size = self._size[part]
+        top = np.flatnonzero(size == size.max(initial=0))
+        if len(top) <= _LEVELS_UNDER_A_CREST:
+            return None
+        # However coarse the sensor, a round crest spends longer just under its top than on it.
+        counts = np.unique_counts(size).counts[-1 - _LEVELS_UNDER_A_CREST : -1]
+        if len(top) <= counts.sum():
+            return None
+        return float(self.time_s[part][top[0]]), float(self.time_s[part][top[-1]])
 
     def _take(self, signal: Signal) -> None:
         self.signal = signal

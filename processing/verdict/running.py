@@ -2,27 +2,18 @@
 
 import math
 
-import numpy as np
-
 from processing.verdict.evidence import Evidence
 from processing.verdict.outcomes import Verdict
-
-_LEAST_PERIODS = 10
-_DEAD_SHARE = 0.1
 
 
 def running_hm0_m(evidence: Evidence, verdict: Verdict) -> float | None:
     """Four standard deviations since the start, at full scale: at the fixed probe if it lives."""
     from_s = verdict.waves_s or verdict.start_s
-    if from_s is None or evidence.last_s - from_s < _LEAST_PERIODS * evidence.period_s:
+    least_s = evidence.rules.exposure.window_periods * evidence.period_s
+    if from_s is None or evidence.last_s - from_s < least_s:
         return None
-    spreads_m = []
-    for role, probe in sorted(evidence.probes.items()):
-        values = probe.values[probe.window(from_s, math.inf)]
-        if evidence.units[role] == "m" and (good := np.isfinite(values)).any():
-            spreads_m.append(float(values.std(where=good)))
-    alive_m = (spread_m for spread_m in spreads_m if spread_m > _DEAD_SHARE * max(spreads_m))
-    return next((4 * spread_m * evidence.time_scale**2 for spread_m in alive_m), None)
+    heights_m = evidence.wave_heights_m(from_s, math.inf).values()
+    return next((height_m * evidence.time_scale**2 for height_m in heights_m), None)
 
 
 def running_heel_deg(evidence: Evidence) -> float | None:

@@ -11,7 +11,8 @@ from processing.rules import StartRule
 
 # Without a unit a wave cannot be set against Hs, so it is set against the calm water's noise.
 _SIZEABLE_THRESHOLDS = 5
-_BLIND_MODEL_S = 2.0
+_BLIND_MODEL_S = 2.0  # A probe that is silent for this long can have missed a whole wave.
+_LIVELY_SHARE = 0.2  # A probe whose calm readings change less often may just be coarse.
 _SEARCHED_AT_ONCE = 8192  # The start comes early, so most of a long block needs no search.
 
 
@@ -75,7 +76,7 @@ class StartDetector:
 
     @property
     def sizeable_s(self) -> float | None:
-        """When waves of any size arrived: the start that a floor would give."""
+        """The crest of the first wave that is high enough to be no ripple."""
         return self._sizeable.time_s
 
     @property
@@ -162,22 +163,20 @@ class StartDetector:
         self._sizeable = _FirstCrest(max(threshold, sizeable))
         clear = max(sizeable, _SIZEABLE_THRESHOLDS * float(samples.std()))
         self._clear = _FirstCrest(clear if self.calibrated else math.inf)
-        self._lively = bool(np.mean(np.diff(samples) != 0) > 0.2) if len(samples) > 1 else False
+        self._lively = np.count_nonzero(np.diff(samples)) > _LIVELY_SHARE * len(samples)
         self._alive = begin_s + rule.calm_model_s, math.nan
         return Calm(begin_s, begin_s + rule.calm_model_s, level, float(samples.std()), threshold)
 
 
 def chosen_probe(probes: Mapping[str, StartDetector], rule: StartRule, slack_s: float) -> str:
-    """The first one, unless it is dead or missed the first waves and the second is better."""
-    first, *others = probes
-    if not others:
-        return first
-    preferred, spare = probes[first], probes[others[0]]
-    if preferred.calibrated and spare.calibrated:
-        weak = preferred.spread < rule.dead_ratio * spare.spread
-        weak |= preferred.began_rough and not spare.began_rough and spare.refusal is None
-    else:
-        weak = spare.was_calm and not preferred.was_calm
-    if preferred.was_blind(slack_s) and not spare.was_blind(slack_s):
-        weak |= spare.was_calm and (spare.start_s or math.inf) < (preferred.start_s or 0)
-    return others[0] if (preferred.flat or weak) and not spare.flat else first
+    """The first of the probes, unless another gives a start with fewer faults."""
+    liveliest = max((probe.spread for probe in probes.values() if probe.calibrated), default=0)
+    earliest_s = min((p.start_s or 0 for p in probes.values() if not p.refusal), default=0)
+
+    def faults(role: str) -> tuple[bool, ...]:
+        probe = probes[role]
+        dead = probe.flat or (probe.calibrated and probe.spread < rule.dead_ratio * liveliest)
+        missed_waves = probe.was_blind(slack_s) and (probe.start_s or 0) > earliest_s
+        return probe.refusal is not None, dead, probe.began_rough, missed_waves
+
+    return min(probes, key=faults)

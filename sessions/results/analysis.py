@@ -14,11 +14,12 @@ from processing.signals.jonswap import SeaTarget
 from processing.signals.matching import trace_of
 from processing.signals.motions import Motions, motions_of
 from processing.signals.sea import Sea, Tolerance, sea_verdict, tolerances_of
+from processing.verdict.course import BY_THE_OPERATOR
 from processing.verdict.detector import RunDetector
 from processing.verdict.flags import FLAGS
 from processing.verdict.judge import with_doubts
 from processing.verdict.measure import Measures, measure
-from processing.verdict.outcomes import Fate, Outcome, Question, Verdict
+from processing.verdict.outcomes import EXCLUDE, STANDS, Fate, Outcome, Question, Reply, Verdict
 from processing.verdict.screen import screen_angle, screen_probe
 from sessions.results.provenance import may_not_be_heel, ropes_of
 from sessions.results.recognising import Recognition, recognise
@@ -106,22 +107,22 @@ def analyse(
     if in_force(log):
         if decisions.rope_s is not None:
             detector.mark_rope(decisions.rope_s)
+        if decisions.outcome is Outcome.CAPSIZED and decisions.capsize_s is not None:
+            detector.mark_capsize(decisions.capsize_s)
         verdict = detector.verdict(decisions.start_s)
         verdict = replace(verdict, fate=_decided(verdict, decisions, settings))
 
     measures = measure(detector.evidence, verdict, recording.time_s, channels)
     whole_s = detector.evidence.first_s, detector.evidence.last_s
-    doubts = dict(_doubts(recording, info, settings))
+    questions = list(_questions_of_sources(recording, info, settings, whole_s))
     confirmed = decisions.confirmed
     stands = confirmed is not None and confirmed.is_of(verdict)
     if confirmed and not stands and decisions.outcome is None:
-        doubts["changed_since_review"] = (
-            f"It was confirmed as {confirmed}. Does the new result stand?"
-        )
+        text = f"It was confirmed as {confirmed}. Does the new result stand?"
+        questions.append(Question("changed_since_review", text, *whole_s, (STANDS, EXCLUDE)))
     flags = [*measures.flags, *_source_flags(recording, info, verdict), *_log_flags(log)]
     flags += ["confirmed"] * stands
-    questions = [Question(flag, text, *whole_s) for flag, text in doubts.items()]
-    answered = confirmed.flags if confirmed and stands else ()
+    answered = (*(confirmed.flags if confirmed and stands else ()), *_overruled(log, verdict))
     # The sea of part of a run can miss the target by chance, so only a whole one is judged.
     whole, sea = verdict.fate.time_s == settings.capsize.exposure_s, measures.sea
     model = target.for_model(settings.model.froude)
@@ -141,7 +142,7 @@ def analyse(
         wave_signature=measures.wave_signature,
         events=recording.events,
         measures=measures,
-        answered=tuple(FLAGS) if _settled(decisions, verdict) else answered,
+        answered=tuple(dict.fromkeys(answered)),
         sea_from="run" if checks else None,
     )
     return _with_train(result, recording, settings, target, library) if library else result
@@ -214,19 +215,32 @@ def _readings(recording: Recording, codes: Sequence[float]) -> dict[str, FloatAr
     return {r: np.where(coded(recording, r, codes), np.nan, v) for r, v in channels.items()}
 
 
-def _settled(decisions: Decisions, verdict: Verdict) -> bool:
-    """Whether the operator has taken the outcome out of the rules' hands."""
-    return bool(decisions.excluded) or decisions.outcome is verdict.fate.outcome
+def _overruled(log: Sequence[Amendment], verdict: Verdict) -> list[str]:
+    """The flags of the questions that the operator has taken out of the rules' hands.
+
+    An outcome that is set outright settles all but the Hs. An answer settles only its own question.
+    """
+    if decisions_of(log).excluded:
+        return list(FLAGS)
+    changes = [entry.change for entry in in_force(log) if entry.change and entry.change.outcome]
+    if changes and changes[-1].outcome is verdict.fate.outcome and not changes[-1].answer:
+        return [flag for flag in FLAGS if flag != "sea_mismatch"]
+    return []
 
 
-def _doubts(recording: Recording, info: RunInfo, settings: Settings) -> Iterator[tuple[str, str]]:
-    """The flag and the question for what the run's sources leave open."""
+def _questions_of_sources(
+    recording: Recording, info: RunInfo, settings: Settings, whole_s: tuple[float, float]
+) -> Iterator[Question]:
+    """What the run's sources leave open about its clock and its roll."""
+    answers = Reply("times-right", "The times are right"), EXCLUDE
     if info.clock_doubt:
-        yield "clock_in_doubt", info.clock_doubt
+        yield Question("clock_in_doubt", info.clock_doubt, *whole_s, answers)
     elif info.off_rate:
-        yield "off_rate", "A device's clock or rate was off. Are the run's times right?"
+        text = "A device's clock or rate was off. Are the run's times right?"
+        yield Question("off_rate", text, *whole_s, answers)
     if may_not_be_heel(recording, settings.model.long_axis):
-        yield "euler_roll", FLAGS["euler_roll"]
+        text = f"{FLAGS['euler_roll']} Is it the heel? If not, read its file anew."
+        yield Question("euler_roll", text, *whole_s, (Reply("heel", "It is the heel"), EXCLUDE))
 
 
 def _source_flags(recording: Recording, info: RunInfo, verdict: Verdict) -> list[str]:
@@ -243,7 +257,7 @@ def _source_flags(recording: Recording, info: RunInfo, verdict: Verdict) -> list
 def _log_flags(log: Sequence[Amendment]) -> list[str]:
     given = decisions_of(log).model_dump(exclude_none=True)
     raised = {
-        "amended": given.keys() - {"confirmed", "split"},
+        "amended": given.keys() - {"confirmed", "split", "answer"},
         "excluded": given.get("excluded"),
         "split": given.get("split"),
     }
@@ -253,13 +267,14 @@ def _log_flags(log: Sequence[Amendment]) -> list[str]:
 def _decided(verdict: Verdict, decisions: Decisions, settings: Settings) -> Fate:
     """The operator's outcome, with the time that goes with it."""
     outcome, exposure_s = decisions.outcome, settings.capsize.exposure_s
-    reason = "Set by the operator."
+    reason = BY_THE_OPERATOR
     if outcome is None:
         return verdict.fate
     if outcome in (Outcome.INVALID, Outcome.SURVIVED):
         return Fate(outcome, exposure_s if outcome is Outcome.SURVIVED else None, None, reason)
     capsize_s = decisions.capsize_s if outcome is Outcome.CAPSIZED else None
-    until_s = capsize_s if outcome is Outcome.CAPSIZED else verdict.end_s
+    ends_s = filter(None, (verdict.end_s, verdict.exposure_end_s))
+    until_s = capsize_s if outcome is Outcome.CAPSIZED else min(ends_s, default=None)
     if verdict.start_s is None or until_s is None or until_s <= verdict.start_s:
         return Fate(Outcome.INVALID, reason=f"To count as {outcome}, it needs an earlier start.")
     time_s = (until_s - verdict.start_s) * settings.model.froude.time

@@ -16,7 +16,7 @@ from sessions.results.tables import SCHEMA, Row, with_all_columns
 from sessions.store.labels import natural_key
 
 # Raise this with any change to the rules' code or the columns: stored rows are then made again.
-ANALYSIS_REVISION = 8
+ANALYSIS_REVISION = 9
 
 
 class Entry(BaseModel):
@@ -59,7 +59,7 @@ def read_index(path: Path) -> Index:
 
 def _up_to_date(entry: Entry) -> Entry:
     """An earlier release's row is made again, but it is all there is of a damaged or lost run."""
-    if entry.row.keys() >= set(SCHEMA.names):
+    if entry.row.keys() >= {*SCHEMA.names, "answers"}:
         return entry
     return entry.model_copy(update={"key": "", "row": with_all_columns(entry.row)})
 

@@ -5,12 +5,13 @@ from collections import defaultdict
 import numpy as np
 
 from processing.verdict.flags import ordered_flags
-from processing.verdict.outcomes import Question
+from processing.verdict.outcomes import EXCLUDE, Question, Reply
 from sessions.results.index import Index
-from sessions.results.tables import Row, flags_of, is_counted, review_columns
+from sessions.results.tables import Row, asking, flags_of, is_counted
 from sessions.store.settings import Settings
 
 HEEL_FLAG = "calm_roll_off"
+_ANSWERS = Reply("lay-so", "The model lay so"), EXCLUDE
 
 
 def with_heels_checked(index: Index, settings: Settings) -> Index:
@@ -39,7 +40,7 @@ def with_heels_checked(index: Index, settings: Settings) -> Index:
                     f'The roll in calm water is {roll_deg:z.1f}°, but in "{condition}" {whose} '
                     f"{heel_deg:z.1f}°. Did the model lie so, or is the sensor's zero off?"
                 )
-                asked = Question(HEEL_FLAG, text, entry.begin_s, entry.row["start_s"])
+                asked = Question(HEEL_FLAG, text, entry.begin_s, entry.row["start_s"], _ANSWERS)
                 row = _asking(entry.row, asked, answered=HEEL_FLAG in entry.answered)
                 checked[run_id] = entry.model_copy(update={"row": row})
     return checked
@@ -56,8 +57,4 @@ def _others_deg(sorted_deg: np.ndarray, own_deg: float) -> float:
 
 def _asking(row: Row, question: Question, *, answered: bool) -> Row:
     row = row | {"flags": ",".join(ordered_flags([*flags_of(row), question.flag]))}
-    if answered:
-        return row
-    if row["needs_review"]:
-        return row | {"review": f"{row['review']}\n{question.text}"}
-    return row | review_columns([question])
+    return row if answered else asking(row, question)

@@ -1,7 +1,6 @@
 """The run tables: a row for each run, and a Parquet file for each Hs."""
 
 import json
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
 
 Row = dict[str, Any]
 
-SEA_OFF = "The measured Hs is further from the nominal one than chance allows. Check its Hs."
+SEA_OFF = FLAGS["sea_mismatch"]
 
 _TEXT, _NUMBER, _TRUTH = pa.string(), pa.float64(), pa.bool_()
 _CRITERION_COLUMNS = {
@@ -141,13 +140,33 @@ def row_of(run_id: str, result: RunResult, froude: Froude) -> Row:
 
 
 def review_columns(questions: Sequence[Question]) -> Row:
-    """A line for each question, and the stretch of the record that the first one concerns."""
-    return {
-        "needs_review": bool(questions),
-        "review": "\n".join(question.text for question in questions),
-        "review_from_s": questions[0].from_s if questions else None,
-        "review_until_s": questions[0].until_s if questions else None,
-    }
+    """A line for each question, the stretch that the first concerns, and the answers to all."""
+    row: Row = {"needs_review": False, "review": "", "answers": []}
+    row |= {"review_from_s": None, "review_until_s": None}
+    for question in questions:
+        row = asking(row, question)
+    return row
+
+
+def asking(row: Row, question: Question) -> Row:
+    """The row with one more open question."""
+    offered = list(row["answers"])
+    for answer in question.answers:
+        taken = {other["key"] for other in offered}
+        keys = (answer.key, *(f"{answer.key}-{n}" for n in range(2, len(taken) + 2)))
+        offered.append(
+            {
+                "key": next(key for key in keys if key not in taken),
+                "text": answer.text,
+                "flag": question.flag,
+                "question": str(question.text),
+                "amendment": answer.amendment,
+            }
+        )
+    if not row["needs_review"]:
+        row = row | {"review_from_s": question.from_s, "review_until_s": question.until_s}
+    review = "\n".join(filter(None, [row["review"], question.text]))
+    return row | {"needs_review": True, "review": review, "answers": offered}
 
 
 def as_part(row: Row, parent: str) -> Row:
@@ -177,10 +196,8 @@ def is_counted(row: Row) -> bool:
 
 
 def sea_is_off(row: Row) -> bool:
-    """Whether the run seems to be filed under another Hs. Fewer waves leave more room to chance."""
-    if not (row["sea_hm0_m"] and row["sea_waves"]):
-        return False
-    return bool(abs(math.log(row["sea_hm0_m"] / row["hs_m"])) > 0.1 + 3 / row["sea_waves"] ** 0.5)
+    """Whether the run seems to be filed under another Hs."""
+    return "sea_mismatch" in flags_of(row)
 
 
 def runs_by_flag(rows: Sequence[Row]) -> dict[str, list[str]]:

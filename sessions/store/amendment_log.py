@@ -48,7 +48,10 @@ class Split(BaseModel):
 
 
 class Decisions(BaseModel):
-    """None leaves a thing as computed or imported. Times are on the record's clock."""
+    """None leaves a thing as computed or imported. Times are on the record's clock.
+
+    `answer` holds the words of the answer that made these decisions, where one did.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -61,9 +64,11 @@ class Decisions(BaseModel):
     condition: str | None = None
     confirmed: Confirmation | None = None
     split: Split | None = None
+    answer: str | None = None
 
     def __str__(self) -> str:
         words = {
+            "answer": 'answered "{}"',
             "start_s": "start at {:.3f} s",
             "outcome": "outcome {}",
             "capsize_s": "capsize at {:.3f} s",
@@ -74,7 +79,7 @@ class Decisions(BaseModel):
             "confirmed": "confirmed as {}",
             "split": "split {}",
         }
-        given = self.model_dump(exclude_none=True)
+        given = ["answer"] if self.answer else self.model_dump(exclude_none=True)
         return ", ".join(words[name].format(getattr(self, name)) for name in given)
 
 

@@ -14,7 +14,7 @@ from daq.read_options import Choice, ReadOptions, parse_map
 from daq.units import Quantity, size_of, spellings
 from processing.errors import TankLabError
 from processing.limits import far_out
-from processing.rules import Positive, Rules, Section
+from processing.rules import RETIRED, Positive, Rules, Section
 from processing.signals.jonswap import SeaTarget
 from sessions.store.laboratory import Cover, MethodSettings, UncertaintySettings
 from sessions.store.particulars import DamageCase, Model
@@ -157,6 +157,8 @@ def new_settings_text(scale: float) -> str:
     defaults = Settings(model=Model(scale=1)).model_dump(exclude_none=True)
     defaults = {"model": {"scale": 1, **defaults.pop("model")}, **defaults}
     del defaults["conditions"]
+    for section, key in RETIRED:
+        del defaults[section][key]
     heading = "# A TankLab campaign. Times and lengths are full scale unless marked model.\n"
     return changed_settings_text(heading + tomlkit.dumps(defaults), {"model.scale": scale})
 

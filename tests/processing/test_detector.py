@@ -21,6 +21,7 @@ from tests.support import (
 )
 
 T = clock()
+NO_FLOOR = {"start": {"floor": 0}}
 
 
 def judge(roll=None, wave=None, *, fixed=None, ropes=(), rules=None, cuts=(), unit="m", **finish):
@@ -43,6 +44,11 @@ def judge(roll=None, wave=None, *, fixed=None, ropes=(), rules=None, cuts=(), un
 
 def between(from_s, until_s):
     return slice(round(from_s * RATE_HZ), round(until_s * RATE_HZ))
+
+
+def swaying(roll):
+    """The same roll, but its heels swing back by up to 4%, as a model's do in waves."""
+    return roll * np.where(np.abs(roll) > 5, 1 - 0.04 * np.sin(4 * T[: len(roll)]) ** 2, 1)
 
 
 def asked(verdict):
@@ -77,6 +83,12 @@ class TestStart:
         wave = waves(T)
         wave[[50, 51]] = -0.002, 0.002
         wave[300] = height * 0.002
+        assert judge(wave=wave, rules=NO_FLOOR).start_s == pytest.approx(start_s)
+
+    @pytest.mark.parametrize(("share", "start_s"), [(0.029, START_S), (0.031, 9.0)])
+    def test_the_threshold_is_at_least_three_hundredths_of_the_hs(self, share, start_s):
+        wave = waves(T)
+        wave[450] = share * HS_M / SCALE
         assert judge(wave=wave).start_s == pytest.approx(start_s)
 
     def test_the_crest_is_the_highest_sample_before_the_return_to_zero(self):
@@ -84,11 +96,13 @@ class TestStart:
         wave[300:307] = 0.004, 0.00001, 0.006, 0.002, -0.001, 0.009, -0.001
         assert judge(wave=wave).start_s == pytest.approx(302 / RATE_HZ)
 
-    def test_a_ripple_long_before_the_waves_is_flagged_and_a_floor_passes_it_over(self):
+    def test_a_ripple_long_before_the_waves_asks_and_the_floor_passes_it_over(self):
         wave = waves(T)
         wave[250] = 0.001
-        assert judge(wave=wave).flags == ("early_start",)
-        floored = judge(wave=wave, rules={"start": {"floor": 0.1}})
+        (question,) = judge(wave=wave, rules=NO_FLOOR).questions
+        assert question.flag == "start_decides"
+        assert [answer.start_s for answer in question.answers] == [None, pytest.approx(START_S)]
+        floored = judge(wave=wave)
         assert (floored.start_s, floored.flags) == (pytest.approx(START_S), ())
 
     @pytest.mark.parametrize("dead", [np.nan, 0.25, "noise"])
@@ -103,14 +117,14 @@ class TestStart:
         wave = waves(T)
         wave[between(8, 60)] = held
         assert judge(wave=wave, fixed=waves(T)).start_s == pytest.approx(START_S)
-        assert asked(judge(wave=wave)) == ["late_start"]
+        assert asked(judge(wave=wave)) == ["late_start", "ended_early"]
         assert judge(wave=wave, cuts=range(390, 3100, 7)) == judge(wave=wave)
         assert judge(rolling(T, (40, 45, 35)), wave).fate.outcome == "invalid"
 
     def test_a_splash_in_the_calm_window_that_delays_the_start_is_flagged(self):
         wave = waves(T) * np.where(T < 30, 1, 2)
         wave[95:105] += 0.025 * np.sin(np.pi * np.arange(10) / 10) ** 2
-        assert judge(wave=wave).flags == ("late_start",)
+        assert asked(judge(wave=wave)) == ["late_start", "ended_early", "sea_mismatch"]
 
     def test_the_travelling_probe_is_preferred(self):
         assert judge(fixed=-waves(T)).start_s == pytest.approx(START_S)
@@ -155,7 +169,10 @@ class TestTwentyDegreeRule:
         assert_survived(judge(side * rolling(T, (50, 55, 21), (52, 53, 18.9))), "brief_exceedance")
 
     def test_staying_between_19_and_20_is_no_excursion(self, side):
-        assert_survived(judge(side * rolling(T, (50, 60, 19.9))))
+        assert_survived(judge(side * swaying(rolling(T, (50, 60, 19.9)))))
+
+    def test_a_model_that_is_held_still_just_under_20_asks(self, side):
+        assert_survived(judge(side * rolling(T, (50, 60, 19.9))), "roll_died")
 
     @pytest.mark.parametrize(("low_deg", "outcome"), [(17, "capsized"), (15, "survived")])
     def test_the_first_in_a_window_whose_mean_is_over_20(self, side, low_deg, outcome):
@@ -180,15 +197,26 @@ class TestTwentyDegreeRule:
         verdict = judge(side * rolling(T, (50, 51, 22)), ropes=[55.1])
         assert_capsized(verdict, 55.1, "brief_exceedance", "rope")
 
-    @pytest.mark.parametrize("end_s", [50.5, 62.9])
-    def test_the_signal_ending_during_or_within_60_seconds(self, side, end_s):
+    @pytest.mark.parametrize("end_s", [50.5, 110.9])
+    def test_the_signal_ending_during_or_within_a_model_minute(self, side, end_s):
         verdict = judge(side * rolling(clock(end_s), (50, 51, 22)))
         assert_capsized(verdict, 50, "ended_after_exceedance")
+        assert asked(verdict) == ["ended_after_exceedance"]
+
+    def test_a_run_that_is_stopped_is_timed_from_its_last_excursion(self, side):
+        verdict = judge(side * rolling(clock(70), (40, 41, 26), (50, 51, 22)))
+        assert_capsized(verdict, 50, "brief_exceedance", "ended_after_exceedance")
+
+    def test_a_clause_that_rests_on_the_roll_comes_before_the_stop(self, side):
+        verdict = judge(side * rolling(clock(52), (45, 46, 22), (50, 52, 35)))
+        assert_capsized(verdict, 50, "brief_exceedance")
+        assert asked(verdict) == []
 
     def test_the_signal_ending_later_is_incomplete(self, side):
-        verdict = judge(side * rolling(clock(63.1), (50, 51, 22)))
-        assert (verdict.fate.outcome, verdict.flags) == ("incomplete", ("brief_exceedance",))
-        assert verdict.fate.time_s == pytest.approx(full_scale_s(63.08))
+        verdict = judge(side * rolling(clock(111.1), (50, 51, 22)))
+        assert verdict.fate.outcome == "incomplete"
+        assert asked(verdict) == ["brief_exceedance", "ended_early"]
+        assert verdict.fate.time_s == pytest.approx(full_scale_s(111.08))
 
     def test_the_end_of_a_whole_run_is_no_capsize(self, side):
         assert_survived(judge(side * rolling(clock(372), (369, 370, 22))), "brief_exceedance")
@@ -196,7 +224,7 @@ class TestTwentyDegreeRule:
     def test_an_interruption_is_no_capsize(self, side):
         verdict = judge(side * rolling(clock(50.5), (50, 51, 22)), interrupted=True)
         assert verdict.fate.outcome == "incomplete"
-        assert verdict.flags == ("ended_after_exceedance", "interrupted")
+        assert verdict.flags == ("ended_after_exceedance", "ended_early", "interrupted")
 
     def test_a_capsize_after_the_exposure_is_a_survival(self, side):
         assert_survived(judge(side * rolling(T, (370.4, FULL_S, 40))), "late_capsize")
@@ -264,7 +292,8 @@ class TestFaults:
         roll = side * rolling(T, (50, until_s, 22))
         roll[between(51, 54.5)] = np.nan
         verdict = judge(roll)
-        assert (verdict.fate.outcome, asked(verdict)) == ("incomplete", ["gap_near_capsize"])
+        assert verdict.fate.outcome == "incomplete"
+        assert asked(verdict) == ["brief_exceedance", "gap_near_capsize"]
         assert "long_gap" in verdict.flags
         assert verdict.fate.time_s == pytest.approx(full_scale_s(50.98))
 
@@ -290,10 +319,12 @@ class TestFaults:
         roll = rolling(T)
         roll[between(100, FULL_S)] = held
         verdict = judge(roll)
-        assert (verdict.fate.outcome, verdict.flags) == ("incomplete", (flag,))
+        assert (verdict.fate.outcome, verdict.flags) == ("incomplete", ("ended_early", flag))
         assert verdict.fate.time_s == pytest.approx(full_scale_s(99.98))
 
-    @pytest.mark.parametrize(("until_s", "flags"), [(104.9, ()), (105.1, ("frozen_roll",))])
+    @pytest.mark.parametrize(
+        ("until_s", "flags"), [(104.9, ()), (105.1, ("gap_near_capsize", "frozen_roll"))]
+    )
     def test_frozen_takes_five_model_seconds(self, until_s, flags):
         roll = rolling(T)
         roll[between(100, until_s)] = -2.0

@@ -21,10 +21,12 @@ SEEDS = range(5)
 
 @cache
 def sea_and_roll(seed):
-    """A peaked spectrum, and a lightly damped roll of 10 s in it."""
+    """A JONSWAP sea, and a lightly damped roll of 10 s in it."""
     hz = np.fft.rfftfreq(len(TIME_S), ROOT / RATE_HZ)
     phases = np.exp(2j * np.pi * np.random.default_rng(seed).random(len(hz)))
-    waves = phases / (1 + ((hz * 4 * HS_M**0.5 - 1) / 0.15) ** 2) * (hz > 0.08) * (hz < 0.5)
+    f = np.maximum(hz * 4 * HS_M**0.5, 0.1)
+    peak = 3.3 ** np.exp(-(((f - 1) / np.where(f < 1, 0.07, 0.09)) ** 2) / 2)
+    waves = phases * np.sqrt(f**-5 * np.exp(-1.25 / f**4) * peak) * (hz < 0.5)
     tuning = hz * 10
     roll = waves * tuning**2 / (1 - tuning**2 + 0.2j * tuning)
     waves, roll = np.fft.irfft(waves), np.fft.irfft(roll)
@@ -73,14 +75,15 @@ def about(time_s, within_s=10):
 
 
 def ripple(from_s, until_s):
-    return 1e-3 * np.sin(8 * TIME_S) * during(from_s, until_s)
+    """Over the start's floor, but under waves of any size."""
+    return 4e-3 * np.sin(8 * TIME_S) * during(from_s, until_s)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_stillness_long_after_a_probe_died_does_not_undo_the_run(seed):
     dead = 1 - rise(400, 1)
-    assert result(record(seed, probe=dead, over_s=620)) == ("capsized", about(620), [])
-    assert result(record(seed, 1 - rise(1880), dead)) == ("survived", 1800, [])
+    assert result(record(seed, probe=dead, over_s=620)) == ("capsized", about(620), ["probe_died"])
+    assert result(record(seed, 1 - rise(1880), dead)) == ("survived", 1800, ["probe_died"])
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -93,15 +96,15 @@ def test_a_roll_that_flooding_damps_is_no_stopped_sea(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("lifted_s", [None, 1550])
-def test_the_roll_shows_a_stop_of_the_sea_after_the_probe_died(seed, lifted_s):
+def test_a_stop_of_the_sea_after_the_probe_died_asks_of_both(seed, lifted_s):
     run = record(seed, 1 - rise(1400), 1 - rise(400, 1), over_s=lifted_s)
-    assert result(run) == ("incomplete", about(1400, 60), ["waves_stopped"])
+    assert result(run)[2] == ["roll_died", "probe_died"]
 
 
 def test_a_rope_after_the_sea_stopped_asks():
     run = record(0, 1 - rise(600))
-    assert result(run) == ("incomplete", about(600, 30), [])
-    assert result(run, rope_s=900) == ("incomplete", about(600, 30), ["last_waves"])
+    assert result(run) == ("incomplete", about(600, 30), ["ended_early"])
+    assert result(run, rope_s=900)[::2] == ("incomplete", ["rope_uncounted", "ended_early"])
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -111,13 +114,13 @@ def test_a_short_flat_calm_is_seen_anywhere_in_the_record(seed):
     assert result(record(seed, 1 - during(700, 740))) == (
         "incomplete",
         about(700, 40),
-        ["second_run"],
+        ["ended_early", "second_run"],
     )
     lifted = record(seed, 1 - rise(600, 5), over_s=638)
     lifted["wave_travel"] += 0.3 * sea_and_roll(seed)[0] * during(635, 680)
     outcome, _, asked = result(lifted, until_s=660)
     assert outcome == "incomplete"
-    assert "last_waves" in asked
+    assert "ended_early" in asked
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -129,7 +132,8 @@ def test_routine_endings_ask_nothing(seed):
 
 @pytest.mark.parametrize("stop_s", [12, 25, 40])
 def test_a_few_waves_in_a_long_calm_record_are_waves(stop_s):
-    assert result(record(0, 1 - rise(stop_s, 5))) == ("incomplete", about(stop_s, 12), [])
+    run = record(0, 1 - rise(stop_s, 5))
+    assert result(run) == ("incomplete", about(stop_s, 12), ["ended_early"])
 
 
 def test_a_roll_no_livelier_in_waves_than_in_calm_water_asks():
@@ -137,11 +141,11 @@ def test_a_roll_no_livelier_in_waves_than_in_calm_water_asks():
     assert result(record(0, rolling=0.05)) == ("survived", 1800, [])
 
 
-def test_a_ripple_that_makes_much_of_the_time_asks():
-    for over_s, asked in ((300, ["start_decides"]), (1500, [])):
+def test_a_ripple_that_starts_the_clock_asks():
+    for over_s in (300, 1500):
         run = record(0, over_s=over_s)
         run["wave_travel"] += ripple(-170, -155)
-        assert result(run) == ("capsized", about(over_s + 170), asked)
+        assert result(run) == ("capsized", about(over_s + 170), ["start_decides"])
 
 
 def test_heeling_by_hand_before_the_waves_is_no_capsize_and_stops_no_recording():

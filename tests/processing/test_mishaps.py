@@ -111,7 +111,8 @@ def test_the_wave_makers_mishaps(kind, trials=6):
             assert (found.fate.outcome, asked) == ("survived", ["false_start"])
             assert found.start_s == pytest.approx(68, abs=2)
             continue
-        assert (found.fate.outcome, asked) == ("incomplete", ["second_run"] * (kind == "two_runs"))
+        assert found.fate.outcome == "incomplete"
+        assert asked == ["ended_early", *["second_run"] * (kind == "two_runs")]
         assert found.exposure_end_s == pytest.approx(at_s, abs=60 / SCALE**0.5)
         assert found.max_roll_deg < 20
 
@@ -230,7 +231,7 @@ def test_a_jump_for_good_is_a_capsize_only_if_the_run_was_stopped_for_one(by_deg
 
 @pytest.mark.parametrize(
     ("after_s", "outcome", "asked"),
-    [(-10, "capsized", []), (1, "capsized", ["last_waves"]), (30, "incomplete", [])],
+    [(-10, "capsized", []), (1, "capsized", ["last_waves"]), (30, "incomplete", ["ended_early"])],
 )
 def test_going_over_about_the_end_of_the_waves(after_s, outcome, asked):
     run = simulate(1.5, 0, exposure_s=EXPOSURE_S, mishap=Mishap("waves_stop", 70))

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from processing.verdict.evidence import Evidence
-from processing.verdict.roll_events import Roll
+from processing.verdict.roll_events import SKIPPED_INTERVALS, Roll
 from processing.verdict.screen import Span, gaps_in
 
 INSTANT_MODEL_S = 0.1  # Far too short for a model to go over and come back.
-_SKIPPED_INTERVALS = 3.5
 _EDGE_MODEL_S = 1.0  # About half a roll period: the last swing that was seen.
 
 
@@ -29,8 +28,8 @@ class Gap:
 
 
 @dataclass(frozen=True)
-class Watch:
-    """On the record's clock. `end_s` is the last good sample.
+class Coverage:
+    """Where a run has roll, on the record's clock. `end_s` is the last good sample.
 
     `first_gap_s` is where the sensor itself first gave nothing for more than a few samples.
     """
@@ -42,13 +41,14 @@ class Watch:
     first_gap_s: float
 
     @property
-    def blind_from_s(self) -> float | None:
-        return next((g.begin_s for g in self.gaps if g.hides and g.end_s < self.end_s), None)
+    def hiding_gap(self) -> Gap | None:
+        """The first gap that allows no survival, unless it is the signal's end."""
+        return next((gap for gap in self.gaps if gap.hides and gap.end_s < self.end_s), None)
 
 
-def watch_of(
+def coverage_of(
     evidence: Evidence, roll: Roll, start_s: float, waves_s: float, stop_s: float, *, finished: bool
-) -> Watch:
+) -> Coverage:
     """From the start to `stop_s`, when the sea stopped. Stillness is a fault only in waves."""
     signal, rule = roll.signal, evidence.rules.faults
     frozen = [
@@ -73,7 +73,7 @@ def watch_of(
     gaps = gaps_among(signal.readings)
     unseen = gaps_among(signal.values) if faults else gaps
     # A live stream skips a few frames as a matter of course.
-    skipped_s = max(INSTANT_MODEL_S, _SKIPPED_INTERVALS / signal.rate_hz)
+    skipped_s = max(INSTANT_MODEL_S, SKIPPED_INTERVALS / signal.rate_hz)
     stuck = [
         fault
         for fault in faults
@@ -87,7 +87,7 @@ def watch_of(
     }
     missing = tuple(_merged(unseen + frozen, start_s))
     until_s = min(start_s + evidence.exposure_s, stop_s)
-    return Watch(
+    return Coverage(
         end_s,
         missing,
         tuple(_doubtful(evidence, roll, missing, until_s)),
@@ -106,21 +106,23 @@ def _doubtful(
             continue
         length_s = (min(end_s, until_s) - begin_s) * time_scale
         unseen_s += length_s
-        edges = (begin_s - _EDGE_MODEL_S, begin_s), (end_s, end_s + _EDGE_MODEL_S)
-        roll_deg = max(roll.largest_deg(*edge) or 0 for edge in edges)
-        short_deg = rules.capsize.angle_deg - roll_deg
+        roll_deg = beside_deg(roll, begin_s, end_s)
         long = (end_s - begin_s) * time_scale >= rules.review.hiding_s or any(
             e.begin_s <= end_s + INSTANT_MODEL_S
             and begin_s <= e.end_s + INSTANT_MODEL_S
             and max(end_s, e.end_s) - min(begin_s, e.begin_s) >= sustained_s
             for e in roll.excursions
         )
-        near = short_deg <= rules.review.near_deg
+        near = rules.capsize.angle_deg - roll_deg <= rules.review.near_deg
         hides = (near and long) or unseen_s > rules.faults.missing_limit_s
-        # The longer the gap, the further the model could have gone and come back in it.
-        within_reach = short_deg <= rules.review.near_deg * length_s / rules.capsize.sustained_s
-        if hides or near or within_reach:
+        if hides or near or length_s >= rules.capsize.sustained_s:
             yield Gap(begin_s, end_s, roll_deg, hides)
+
+
+def beside_deg(roll: Roll, begin_s: float, end_s: float) -> float:
+    """The largest roll just before and just after a stretch in which it was not seen."""
+    edges = (begin_s - _EDGE_MODEL_S, begin_s), (end_s, end_s + _EDGE_MODEL_S)
+    return max(roll.largest_deg(*edge) or 0 for edge in edges)
 
 
 def _merged(spans: list[Span], from_s: float) -> Iterator[Span]:
