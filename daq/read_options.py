@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Protocol, get_args
+from typing import Annotated, Protocol, get_args
 
 from daq.attitude import LongAxis
 from daq.gains import Gain
@@ -133,6 +133,29 @@ class ReadOptions:
     long_axis: str = "x"
     missing: Sequence[float] = ()
     own_long_axis: str | None = None
+
+    @classmethod
+    def from_inputs(
+        cls,
+        *,
+        map: Annotated[Sequence[str] | Mapping[str, str] | None, MAP] = None,
+        rate_hz: Annotated[float | None, RATE] = None,
+        body: Annotated[str | None, BODY] = None,
+        group: Annotated[str | None, GROUP] = None,
+        from_s: Annotated[float | None, FROM] = None,
+        until_s: Annotated[float | None, UNTIL] = None,
+        long_axis: Annotated[str | None, LONG_AXIS] = None,
+    ) -> "ReadOptions":
+        """Every command, form and function that takes `ReadOptions` offers these in its place."""
+        return cls(
+            parse_map(map),
+            rate_hz,
+            body,
+            group=group,
+            from_s=from_s,
+            until_s=until_s,
+            own_long_axis=long_axis,
+        )
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not 0 < self.rate_hz < math.inf:

@@ -21,9 +21,32 @@ from daq.text.numbers import typed_number
 from gui.widgets import button, choice_box, column, label, row
 from gui.workspace import sentence
 from processing.errors import TankLabError, naming
+from processing.inputs import Input
+from processing.signatures import NEEDED, Parameter, parameters_of
 
-Kind = Literal["number", "text", "file", "files", "folder"]
+Kind = Literal["number", "count", "numbers", "text", "texts", "file", "files", "folder"]
 _BETWEEN_FILES = " | "
+
+
+def _count(text: str) -> int:
+    if (number := typed_number(text)) != round(number):
+        raise TankLabError(f"{text} is not a whole number.", "Give one.")
+    return round(number)
+
+
+def _path(text: str) -> Path:
+    return Path(text).expanduser()
+
+
+_READERS: Mapping[Kind, Callable[[str], Any]] = {
+    "number": typed_number,
+    "count": _count,
+    "numbers": lambda text: [typed_number(part) for part in text.replace(";", " ").split()],
+    "texts": lambda text: [part.strip() for part in text.split(";") if part.strip()],
+    "file": _path,
+    "folder": _path,
+    "files": lambda text: [Path(part) for part in text.split(_BETWEEN_FILES)],
+}
 
 
 @dataclass(frozen=True)
@@ -38,9 +61,35 @@ class Field:
     kind: Kind = "number"
     default: object = None
     required: bool = False
-    choices: Sequence[str] | Mapping[str, str] | None = None
+    choices: Sequence[str] | Mapping[str, Any] | None = None
     open: bool = False
     hint: str = ""
+    help: str = ""
+
+
+def fields_for(operation: Callable[..., Any], *, without: Iterable[Input] = ()) -> list[Field]:
+    """A field for each of an operation's inputs. `signatures.call` takes the form's values."""
+    left_out = {each.name for each in without}
+    return [_field(each) for each in parameters_of(operation) if each.input.name not in left_out]
+
+
+def _field(parameter: Parameter) -> Field:
+    given, several = parameter.input, parameter.shape is not None
+    kind: Kind = "texts" if several else "text"
+    if parameter.is_path:
+        kind = "files" if several else "folder" if given.placeholder == "DIR" else "file"
+    elif parameter.kind in (int, float) and parameter.shape is not dict:
+        kind = "numbers" if several else "count" if parameter.kind is int else "number"
+    required = parameter.default is NEEDED
+    default = None if required or several else parameter.default
+    choices: Any = parameter.choices or None
+    if parameter.kind is bool:
+        choices = {"No": False, "Yes": True}
+    if choices and default is None and not required:
+        choices = {"": None} | (choices if parameter.kind is bool else {c: c for c in choices})
+    title = f"{given.title} ({given.unit})" if given.unit else given.title
+    hint = given.placeholder if parameter.shape is tuple or kind == "texts" else ""
+    return Field(parameter.name, title, kind, default, required, choices, False, hint, given.help)
 
 
 class Form(QWidget):
@@ -64,7 +113,7 @@ class Form(QWidget):
                 parts.append(button("…", lambda field=field: self._browse(field)))  # type: ignore[misc]
             title = label(field.title)
             title.setBuddy(entry)
-            entry.setToolTip(title.toolTip())
+            entry.setToolTip(field.help or title.toolTip())
             self._titles.append(title)
             layout.addRow(title, row(*parts))
         self.reset()
@@ -87,7 +136,7 @@ class Form(QWidget):
         text = "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
         entry = self.inputs[key]
         if isinstance(choices := self._fields[key].choices, Mapping):
-            text = next((shown for shown, meant in choices.items() if meant == text), text)
+            text = next((shown for shown, meant in choices.items() if meant in (text, value)), text)
         if isinstance(entry, QComboBox):
             entry.setCurrentText(text or entry.itemText(0))
         else:
@@ -100,12 +149,10 @@ class Form(QWidget):
             if not text and field.required:
                 raise TankLabError("It is empty.", "Fill it in.")
             if isinstance(field.choices, Mapping):
-                return field.choices.get(text, text) or None
+                return meant if (meant := field.choices.get(text, text)) != "" else None
             if not text or field.choices is not None or field.kind == "text":
                 return text or None
-            if field.kind == "files":
-                return [Path(part) for part in text.split(_BETWEEN_FILES)]
-            return typed_number(text) if field.kind == "number" else Path(text).expanduser()
+            return _READERS[field.kind](text)
 
     def values(self) -> dict[str, Any]:
         """Those that are filled in."""

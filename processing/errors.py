@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from processing.notices import Notice, Weight
+from processing.notices import Notice, Reader, Weight, as_typed
 
 _WINDOWS_BAD_NAMES = (123, 206, 267)  # The name's syntax, its length, and a folder's name.
 
@@ -38,6 +38,7 @@ class TankLabError(ValueError):
         self.source = source
         self.line = line
         self.code = code
+        self.reader: Reader = as_typed  # Whose words `str` gives.
 
     @property
     def notice(self) -> Notice:
@@ -47,7 +48,7 @@ class TankLabError(ValueError):
         return notice.about(place) if place else notice
 
     def __str__(self) -> str:
-        return str(self.notice)
+        return self.notice.read_by(self.reader)
 
 
 @contextmanager

@@ -15,6 +15,7 @@ class Input:
         help: A whole sentence that says what it is, with its unit.
         unit: The unit as the window shows it beside the title.
         placeholder: What stands for its value in help and advice, such as "HZ".
+        choices: The usual values, which a form lists. A `Literal` type gives them by itself.
     """
 
     name: str
@@ -23,6 +24,7 @@ class Input:
     help: str
     unit: str = ""
     placeholder: str = ""
+    choices: tuple[str, ...] = ()
 
     def like(self, example: str) -> Self:
         """The same input with an example of its value, for advice."""

@@ -4,23 +4,20 @@ import atexit
 import gc
 import io
 import os
-import pkgutil
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from processing.errors import TankLabError, refusal_of
-from tanklab import __version__, commands, terminal
-from tanklab.commands.gui import gui
-from tanklab.wildcards import expand_paths_of
+from tanklab import __version__
+from tanklab.catalogue import Program
 
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        terminal.say(f"tanklab {__version__}")
+        typer.echo(f"tanklab {__version__}")
         raise typer.Exit
 
 
@@ -32,15 +29,18 @@ def _program(
     ] = False,
 ) -> None:
     """Survival tests of damaged ship models in waves."""
+    from tanklab import terminal
+
+    terminal.begin()
     if context.invoked_subcommand is None:
+        from tanklab.commands.gui import gui
+
         gui()
 
 
 def build_app() -> typer.Typer:
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-    app.callback(invoke_without_command=True)(_program)
-    for module in pkgutil.iter_modules(commands.__path__):
-        import_module(f"{commands.__name__}.{module.name}").register(app)
+    app.callback(invoke_without_command=True, cls=Program)(_program)
     return app
 
 
@@ -62,10 +62,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
             chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ
             stream.reconfigure(encoding=None if chosen else "utf-8", errors="replace")
     try:
-        app = build_app()
-        if sys.platform == "win32":
-            expand_paths_of(app)
-        app(args=arguments, prog_name="tanklab", windows_expand_args=False)
+        build_app()(args=arguments, prog_name="tanklab", windows_expand_args=False)
     except (TankLabError, OSError) as error:
+        from tanklab import terminal
+
         terminal.refuse(refusal_of(error) if isinstance(error, OSError) else error)
         sys.exit(1)

@@ -1,92 +1,59 @@
 """Options and arguments that several commands take, and what they stand for."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from enum import Enum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from daq.read_options import BODY, FROM, GROUP, MAP, RATE, UNTIL, ReadOptions, parse_map
+from processing.inputs import Input
+from sessions.statistics import inputs
+from sessions.store.labels import CONDITION, HS, SCALE
 from tanklab import terminal
+from tanklab.command import JSON, PLOT, typer_mark
 
 if TYPE_CHECKING:
-    from daq.read_options import ReadOptions
     from sessions.campaign import Campaign
     from sessions.statistics.study import Study
 
-Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
-CampaignFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The campaign's folder.")]
-SampleFile = Annotated[Path, typer.Argument(metavar="FILE", help="A file of samples.")]
-Map = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--map",
-        metavar="ROLE=COLUMN[:UNIT]",
-        help="Give a column its role, by name or by position from 1. Repeatable.",
-    ),
+CAMPAIGN = Input("campaign", "", "Campaign", "The campaign's folder.", placeholder="DIR")
+IN_CAMPAIGN = replace(CAMPAIGN, option="--campaign")
+SAMPLE_FILE = Input("path", "", "File", "A file of samples.", placeholder="FILE")
+SETTINGS = Input(
+    "settings",
+    "--set",
+    "Settings",
+    "Change a setting of the campaign first, as tanklab set does. Repeatable.",
+    placeholder="KEY=VALUE",
+)
+
+# The same inputs, for a function that is given to typer as it is.
+Json = Annotated[bool, typer_mark(JSON)]
+CampaignFolder = Annotated[Path, typer_mark(CAMPAIGN)]
+CampaignOption = Annotated[Path, typer_mark(IN_CAMPAIGN)]
+SampleFile = Annotated[Path, typer_mark(SAMPLE_FILE)]
+TableFile = Annotated[
+    Path, typer_mark(replace(SAMPLE_FILE, help="A table, as text or a workbook."))
 ]
-Rate = Annotated[
-    float | None,
-    typer.Option("--rate", metavar="HZ", help="The sampling rate of a file with no time column."),
-]
-Body = Annotated[
-    str | None,
-    typer.Option("--body", metavar="NAME", help="The rigid body, where Qualisys has several."),
-]
-Group = Annotated[
-    str | None,
-    typer.Option("--group", metavar="NAME", help="The sheet, group or variable, among several."),
-]
-From = Annotated[
-    float | None,
-    typer.Option("--from", metavar="S", help="Leave out what comes before, in model seconds."),
-]
-Until = Annotated[
-    float | None,
-    typer.Option("--until", metavar="S", help="Leave out what comes after, in model seconds."),
-]
-Scale = Annotated[
-    float | None, typer.Option("--scale", metavar="N", help="The model's scale, 1:N.")
-]
-Hs = Annotated[
-    float | None,
-    typer.Option("--hs", metavar="M", help="Nominal significant wave height, full-scale metres."),
-]
-Condition = Annotated[
-    str | None, typer.Option("--condition", metavar="NAME", help="The loading or damage case.")
-]
-CampaignOption = Annotated[
-    Path, typer.Option("--campaign", metavar="DIR", help="The campaign's folder.")
-]
-Set = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--set", metavar="KEY=VALUE", help="Change a setting of the campaign. Repeatable."
-    ),
-]
-Source = Annotated[
-    Path,
-    typer.Argument(
-        metavar="SOURCE",
-        help="A campaign, a table of times or counts, or an example: pentalina or estonia.",
-    ),
-]
-Confidence = Annotated[float, typer.Option("--confidence", help="Of bounds and intervals.")]
-Exposure = Annotated[
-    float | None,
-    typer.Option("--exposure", metavar="S", help="A table's time of a survival, if not 1800 s."),
-]
-Assurance = Annotated[
-    float, typer.Option("--assurance", help="The probability with which the ship must last.")
-]
-Particulars = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--with", metavar="NAME=VALUE", help="A particular, such as gz_max_m=0.19. Repeatable."
-    ),
-]
-TableFile = Annotated[Path, typer.Argument(metavar="FILE", help="A table, as text or a workbook.")]
-Plot = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Save the plot.")]
+Set = Annotated[list[str] | None, typer_mark(SETTINGS)]
+Map = Annotated[list[str] | None, typer_mark(MAP)]
+Rate = Annotated[float | None, typer_mark(RATE)]
+Body = Annotated[str | None, typer_mark(BODY)]
+Group = Annotated[str | None, typer_mark(GROUP)]
+From = Annotated[float | None, typer_mark(FROM)]
+Until = Annotated[float | None, typer_mark(UNTIL)]
+Scale = Annotated[float | None, typer_mark(SCALE)]
+Hs = Annotated[float | None, typer_mark(HS)]
+Condition = Annotated[str | None, typer_mark(CONDITION)]
+Source = Annotated[Path, typer_mark(inputs.SOURCE)]
+Confidence = Annotated[float, typer_mark(inputs.CONFIDENCE)]
+Exposure = Annotated[float | None, typer_mark(inputs.EXPOSURE)]
+Assurance = Annotated[float, typer_mark(inputs.ASSURANCE)]
+Particulars = Annotated[list[str] | None, typer_mark(inputs.PARTICULARS)]
+Plot = Annotated[Path | None, typer_mark(PLOT)]
 
 
 class BoundsMethod(Enum):
@@ -94,7 +61,7 @@ class BoundsMethod(Enum):
     CONTINUITY_CORRECTED = "continuity-corrected"
 
 
-Bounds = Annotated[BoundsMethod, typer.Option("--method", help="Of the bounds on a share.")]
+Bounds = Annotated[BoundsMethod, typer_mark(inputs.METHOD)]
 
 
 def open_study(source: Path, exposure: float | None, predictors: Sequence[str] = ()) -> "Study":
@@ -112,9 +79,7 @@ def reading(
     group: str | None = None,
     from_s: float | None = None,
     until_s: float | None = None,
-) -> "ReadOptions":
-    from daq.read_options import ReadOptions, parse_map
-
+) -> ReadOptions:
     return ReadOptions(parse_map(map), rate, body, group=group, from_s=from_s, until_s=until_s)
 
 

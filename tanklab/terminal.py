@@ -1,52 +1,95 @@
-"""What commands print: results to standard output, everything else to standard error."""
+"""What commands print: results to standard output, everything else to standard error.
+
+Text is wrapped to the terminal, or to 80 columns in a pipe. A line that is indented is left whole,
+and so are the commands, options and paths among a sentence's facts.
+"""
 
 import json
+import shutil
 import signal
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
-from rich.live import Live
-from rich.progress import Progress
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from processing.errors import TankLabError
+from processing.inputs import Input, Named
+from processing.notices import Notice, Weight, Words, as_typed, once_each, weight_of, worded
 from sessions.output.text_tables import Table
 
-_UNWRAPPED_WIDTH = 240
+_GLUE = "\0"  # Stands for a space at which a line must not break.
+_LEADS = {
+    Weight.REFUSAL: ("Error: ", "red"),
+    Weight.QUESTION: ("Question: ", "bold yellow"),
+    Weight.WARNING: ("Warning: ", "yellow"),
+    Weight.DETAIL: ("", "dim"),
+}
 
 
-def _console(*, stderr: bool = False) -> Console:
-    # Markup is off so that a user's [brackets] print as typed.
-    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
-    if not console.is_terminal:
-        console.width = _UNWRAPPED_WIDTH
-    return console
+@dataclass
+class _Running:
+    """The command that is running: its inputs, if they are known, and what it has said."""
+
+    inputs: Sequence[Input] | None = None
+    details: bool = False
+    said: set[str] = field(default_factory=set)
+
+
+_running = _Running()
+
+
+def begin(inputs: Sequence[Input] | None = None, *, details: bool = False) -> None:
+    """A command starts, which has these inputs and has said nothing yet."""
+    global _running
+    _running = _Running(inputs, details)
+
+
+def wants_details() -> bool:
+    return _running.details
+
+
+def reader(thing: Named) -> str | None:
+    """Names a thing as it is typed, but an input only if the running command has it."""
+    if isinstance(thing, Input) and _running.inputs is not None:
+        same = [i for i in _running.inputs if (i.name, i.title) == (thing.name, thing.title)]
+        same += [i for i in _running.inputs if i.option and i.option == thing.option]
+        return as_typed(replace(thing, option=same[0].option)) if same else None
+    return as_typed(thing) or None
 
 
 def say(text: str = "") -> None:
     """Print a result."""
-    _console().print(text, soft_wrap=True)
+    _print(text)
 
 
 def note(text: str) -> None:
     """Print something that is not a result."""
-    _console(stderr=True).print(text, soft_wrap=True)
+    _print(text, stderr=True)
 
 
 def warn(text: str) -> None:
-    _console(stderr=True).print(f"Warning: {text}", style="yellow", soft_wrap=True)
-
-
-def refuse(error: Exception) -> None:
-    _console(stderr=True).print(f"Error: {error}", style="red", soft_wrap=True)
+    """Say a notice by its weight, and only once."""
+    if text not in _running.said:
+        _running.said.add(text)
+        _print(text, *_LEADS[weight_of(text)], stderr=True)
 
 
 def warn_all(warnings: Iterable[str]) -> None:
-    for warning in warnings:
+    for warning in once_each(warnings):
         warn(warning)
+
+
+def refuse(error: Exception) -> None:
+    text = error.notice if isinstance(error, TankLabError) else str(error)
+    _print(text, *_LEADS[Weight.REFUSAL], stderr=True)
 
 
 def fail_on(errors: Sequence[Exception]) -> None:
@@ -64,32 +107,93 @@ def print_json(result: object) -> None:
     sys.stdout.write(json.dumps(plain_data(result), indent=2, allow_nan=False) + "\n")
 
 
-def show(*tables: Table) -> None:
-    for table in tables:
-        print_table(table.headings, table.rows, title=table.title)
+def show(*blocks: str | Table) -> None:
+    """Print sentences and tables, with an empty line between a table and its neighbours."""
+    for before, block in zip((None, *blocks), blocks, strict=False):
+        if before and block and (isinstance(before, Table) or isinstance(block, Table)):
+            say()
+        if isinstance(block, Table):
+            print_table(block.headings, block.rows, title=block.title)
+        else:
+            say(block)
 
 
 def print_table(
     headings: Sequence[str], rows: Iterable[Sequence[str]], *, title: str | None = None
 ) -> None:
     """Print a table. A heading that starts with ">" marks a column of figures, set right."""
-    table = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for heading in headings:
-        table.add_column(
-            Text(heading.removeprefix(">")),
-            justify="right" if heading.startswith(">") else "left",
-            overflow="fold",
-        )
-    for row in rows:
-        table.add_row(*map(Text, row))
+    shown = Table(tuple(headings), tuple(tuple(worded(c, reader) for c in row) for row in rows))
+    table = RichTable(box=box.SIMPLE_HEAD, padding=(0, 0, 0, 1), pad_edge=False, show_edge=False)
+    widths = _column_widths(shown)
+    labels, *body = (
+        [Text("\n".join(_lines(*cell))) for cell in zip(row, widths, strict=False)]
+        for row in (shown.labels, *shown.rows)
+    )
+    for label, figures in zip(labels, shown.figures, strict=True):
+        table.add_column(label, justify="right" if figures else "left")
+    for cells in body:
+        table.add_row(*cells)
     if title:
-        _console().print(title, style="bold", soft_wrap=True)
-    _console().print(table)
+        _print(title, style="bold")
+    console = _console()
+    console.width = 10_000  # The cells are wrapped already.
+    with console.capture() as printed:
+        console.print(table)
+    sys.stdout.writelines(f"{line.rstrip()}\n" for line in printed.get().splitlines())
+
+
+def _column_widths(table: Table) -> list[int]:
+    """Narrow the widest columns until the table fits, but break no word and no figure."""
+    widths, least = [], []
+    for at, (label, figures) in enumerate(zip(table.labels, table.figures, strict=True)):
+        cells = [row[at] for row in table.rows if at < len(row)]
+        whole = [*label.split(), *(cells if figures else " ".join(cells).split())]
+        widths.append(max(map(cell_len, ["-", label, *cells])))
+        least.append(max(map(cell_len, ["-", *whole])))
+    while sum(widths) + 2 * (len(widths) - 1) > _width() and widths != least:
+        widths[max(range(len(widths)), key=lambda at: widths[at] - least[at])] -= 1
+    return widths
+
+
+def _console(*, stderr: bool = False) -> Console:
+    # Markup is off so that a user's [brackets] print as typed.
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+def _width() -> int:
+    return shutil.get_terminal_size().columns
+
+
+def _print(text: str, lead: str = "", style: str = "", *, stderr: bool = False) -> None:
+    if weight_of(text) is Weight.DETAIL and not _running.details:
+        return
+    said = worded(text, lambda thing: (reader(thing) or "").replace(" ", _GLUE) or None)
+    for path in _paths_in(text):
+        said = said.replace(path, path.replace(" ", _GLUE))
+    wrapped = "\n".join(_lines(lead + said, _width())).replace(_GLUE, " ")
+    _console(stderr=stderr).print(wrapped, style=style, soft_wrap=True)
+
+
+def _lines(text: str, width: int) -> Iterator[str]:
+    for line in text.split("\n"):
+        if len(line) <= width or line.startswith(" "):
+            yield line
+        else:
+            yield from textwrap.wrap(line, width, break_long_words=False, break_on_hyphens=False)
+
+
+def _paths_in(text: object) -> Iterator[str]:
+    for name, fact in text.facts.items() if isinstance(text, Words | Notice) else ():
+        if isinstance(fact, PurePath) or name == "subject":
+            yield str(fact)
+        yield from _paths_in(fact)
 
 
 @contextmanager
 def progress(task: str) -> Iterator[Callable[[int, int], None]]:
     """A progress bar on a terminal, moved by calling the result with (done, total)."""
+    from rich.progress import Progress
+
     console = _console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         job = bar.add_task(task, total=None)
@@ -99,6 +203,8 @@ def progress(task: str) -> Iterator[Callable[[int, int], None]]:
 @contextmanager
 def status_line() -> Iterator[Callable[[str], None]]:
     """A line on a terminal that each call of the result rewrites."""
+    from rich.live import Live
+
     with Live(console=_console(stderr=True), transient=True, auto_refresh=False) as line:
         yield lambda text: line.update(Text(text, style="bold"), refresh=True)
 

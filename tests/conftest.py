@@ -46,8 +46,9 @@ def heed_silence(monkeypatch):
 
 
 @pytest.fixture
-def cli(capsys):
-    """Run `tanklab` with the given arguments, as the console script does."""
+def cli(capsys, monkeypatch):
+    """Run `tanklab` with the given arguments, in a terminal so wide that no sentence wraps."""
+    monkeypatch.setenv("COLUMNS", "2000")
 
     def run(*arguments):
         capsys.readouterr()

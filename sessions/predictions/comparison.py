@@ -59,7 +59,7 @@ def compare(
     statistics, name = study.statistics(Questions(confidence)), study.one_condition(condition)
     answer = comparison(study, statistics, name)
     notes = [n for band in statistics.capsize_bands if band.condition == name for n in band.notes]
-    return replace(answer, warnings=(*statistics.notes, *notes, *answer.warnings))
+    return replace(answer, notices=(*statistics.notes, *notes, *answer.warnings))
 
 
 def comparison(study: Study, statistics: Statistics, condition: str) -> Answer:

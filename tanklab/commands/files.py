@@ -8,8 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sessions.output.text_tables import figure, marked
+from daq.formats.reader import inspect_file
+from daq.read_options import ReadOptions
+from sessions.output.answer import Answer
+from sessions.output.text_tables import Table, figure, marked
 from tanklab import options, run_views, terminal
+from tanklab.command import command
 
 if TYPE_CHECKING:
     from sessions.campaign import Campaign
@@ -21,42 +25,33 @@ def register(app: typer.Typer) -> None:
     app.command()(process)
 
 
-def inspect(
-    file: options.SampleFile,
-    map: options.Map = None,
-    rate: options.Rate = None,
-    body: options.Body = None,
-    json: options.Json = False,
-    group: options.Group = None,
-) -> None:
+@command
+def inspect(file: Annotated[Path, options.SAMPLE_FILE], reading: ReadOptions) -> Answer:
     """Show what the reader sees in a file: its format, rate, channels, roles and units."""
-    from daq.formats.reader import inspect_file
-
-    seen = inspect_file(file, options.reading(map, rate, body, group))
-    terminal.warn_all(seen.warnings)
-    if json:
-        terminal.print_json(seen)
-        return
-    terminal.print_table(
-        [">", "Channel", "Role", "Unit", ">Min", ">Max", ">Missing"],
+    seen = inspect_file(file, reading)
+    rows = tuple(
         (
-            [
-                str(channel.position),
-                channel.name,
-                channel.role or "-",
-                f"{channel.unit} (assumed)" if channel.unit_assumed else channel.unit or "-",
-                figure(channel.min, ".5g"),
-                figure(channel.max, ".5g"),
-                str(channel.missing),
-            ]
-            for channel in seen.channels
-        ),
-        title=marked(seen.headline, seen.simulated),
+            str(channel.position),
+            channel.name,
+            channel.role or "-",
+            f"{channel.unit} (assumed)" if channel.unit_assumed else channel.unit or "-",
+            figure(channel.min, ".5g"),
+            figure(channel.max, ".5g"),
+            str(channel.missing),
+        )
+        for channel in seen.channels
     )
-    for remark in seen.remarks:
-        terminal.say(remark)
+    table = Table((">", "Channel", "Role", "Unit", ">Min", ">Max", ">Missing"), rows)
+    return Answer(
+        seen,
+        title=seen.headline,
+        summary=[table, *seen.remarks],
+        notices=seen.warnings,
+        simulated=seen.simulated,
+    )
 
 
+@command
 def process(
     campaign: options.CampaignOption,
     paths: Annotated[

@@ -1,0 +1,100 @@
+"""What makes an operation fit to be called from Python."""
+
+import inspect
+import os
+import textwrap
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from contextvars import ContextVar
+from functools import partial, wraps
+from pathlib import Path
+from typing import Any, Concatenate, ParamSpec, TypeVar, overload
+
+from processing.errors import TankLabError
+from processing.inputs import Input, Named, Step
+from processing.notices import Reader, Weight, once_each, weight_of, worded
+from processing.signatures import Parameter, bundle_maker, parameters_of
+from sessions.campaign import Campaign
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def _read(arguments: Mapping[str, str], thing: Named) -> str | None:
+    """Python's reader. `arguments` gives the called function's own name for each input."""
+    if isinstance(thing, Input):
+        return f"{arguments[thing.name]}=" if thing.name in arguments else None
+    return (thing.function or None) if isinstance(thing, Step) else f'"{thing.key}"'
+
+
+_reader: ContextVar[Reader] = ContextVar("reader", default=partial(_read, {}))  # noqa: B039
+
+
+@overload
+def operation(
+    function: Callable[Concatenate[Campaign, Arguments], Result],
+) -> Callable[Concatenate[Campaign | str | Path, Arguments], Result]: ...
+@overload
+def operation(function: Callable[..., Result]) -> Callable[..., Result]: ...
+def operation(function: Callable[..., Result]) -> Callable[..., Result]:
+    """Offer a function to Python's users.
+
+    A `Campaign` argument takes a folder too. A `ReadOptions` argument may be given as keywords. A
+    refusal names arguments and functions, and the docstring's "Args:" gain each declared input.
+    """
+    signature, declared = inspect.signature(function), parameters_of(function)
+    own = signature.parameters.values()
+    campaigns = [each.name for each in own if each.annotation in (Campaign, Campaign | None)]
+    makers = {each.name: make for each in own if (make := bundle_maker(each))}
+    keywords = [
+        inspect.signature(makers[each.bundle]).parameters[each.name]
+        for each in declared
+        if each.bundle and each.name not in signature.parameters
+    ]
+    offered = signature.replace(parameters=[*own, *keywords])
+    names = {name: name for name in offered.parameters} | {p.input.name: p.name for p in declared}
+    reader = partial(_read, names)
+
+    @wraps(function)
+    def offer(*in_order: Any, **by_name: Any) -> Result:
+        loose = {each.name: by_name.pop(each.name) for each in keywords if each.name in by_name}
+        given, before = signature.bind(*in_order, **by_name), _reader.set(reader)
+        try:
+            for name, make in makers.items() if loose else ():
+                if given.arguments.get(name) is not None:
+                    raise TypeError(f"Give {name} or {', '.join(loose)}, not both.")
+                given.arguments[name] = make(**loose)
+            for name in campaigns:
+                if isinstance(given.arguments.get(name), str | os.PathLike):
+                    given.arguments[name] = Campaign(given.arguments[name])
+            return function(*given.args, **given.kwargs)
+        except TankLabError as error:
+            error.reader = reader
+            raise
+        finally:
+            _reader.reset(before)
+
+    offer.__signature__ = offered  # type: ignore[attr-defined]
+    offer.__doc__ = _documented(inspect.getdoc(function) or "", offered, declared)
+    return offer
+
+
+def warn(notices: Iterable[str]) -> None:
+    """Raise an operation's notices as Python warnings at its caller, but for the details."""
+    for notice in once_each(notices):
+        if weight_of(notice) is not Weight.DETAIL:
+            warnings.warn(worded(notice, _reader.get()), stacklevel=4)
+
+
+def _documented(docstring: str, signature: inspect.Signature, declared: list[Parameter]) -> str:
+    """With a line under "Args:" for each argument: the docstring's own, or its input's help."""
+    head, returns, tail = docstring.partition("\nReturns:\n")
+    summary, _, written = head.partition("\nArgs:\n")
+    lines = {each.name: each.input.help.removesuffix(" Repeatable.") for each in declared}
+    lines |= {each.bundle: "The reading options as one value." for each in declared if each.bundle}
+    for line in written.replace("\n        ", " ").strip().splitlines():
+        name, _, words = line.strip().partition(": ")
+        lines[name] = words
+    described = (f"    {name}: {lines[name]}" for name in signature.parameters if name in lines)
+    filled = "\n".join(textwrap.fill(line, 96, subsequent_indent=" " * 8) for line in described)
+    return f"{summary.rstrip()}\n\nArgs:\n{filled}\n{returns}{tail}"

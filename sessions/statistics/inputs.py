@@ -1,0 +1,69 @@
+"""The inputs of every operation that studies a set of runs."""
+
+from processing.inputs import Input
+
+SOURCE = Input(
+    "source",
+    "",
+    "Runs",
+    "A campaign, a table of times or counts, or an example: pentalina or estonia.",
+    placeholder="SOURCE",
+)
+EXPOSURE = Input(
+    "exposure_s",
+    "--exposure",
+    "Exposure",
+    "How long a table's survivals lasted, in full-scale seconds, if not 1800.",
+    "s",
+    "S",
+)
+CONFIDENCE = Input(
+    "confidence",
+    "--confidence",
+    "Confidence",
+    "The confidence of every bound and interval, as a share of 1.",
+    placeholder="SHARE",
+)
+ASSURANCE = Input(
+    "assurance",
+    "--assurance",
+    "Assurance",
+    "The probability with which the ship must last, as a share of 1.",
+    placeholder="SHARE",
+)
+METHOD = Input(
+    "method", "--method", "Bounds", "The method of the bounds on the share that capsized."
+)
+PRIOR = Input("prior", "--prior", "Prior", "The prior of the capsize band's two parameters.")
+PREDICTORS = Input(
+    "predictors",
+    "--predictor",
+    "Further predictors",
+    "Fit this column beside Hs. Repeatable.",
+    placeholder="COLUMN",
+)
+SEED = Input("seed", "--seed", "Seed", "The seed of the random draws.", placeholder="N")
+PARTICULARS = Input(
+    "particulars",
+    "--with",
+    "Particulars",
+    "Give a full-scale particular beside the campaign's own, such as gz_max_m=0.19. Repeatable.",
+    placeholder="NAME=VALUE",
+)
+RANGE = Input(
+    "range_m",
+    "--range",
+    "Range of Hs",
+    "The lowest and the highest Hs to choose from, in full-scale metres. Otherwise it is those "
+    "planned or run.",
+    "m",
+    "LOW HIGH",
+)
+PRECISION = Input(
+    "precision_m",
+    "--precision",
+    "Precision",
+    "The wanted half-width of the interval on the critical Hs, in full-scale metres.",
+    "m",
+    "M",
+)
