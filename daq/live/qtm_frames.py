@@ -1,10 +1,12 @@
 """QTM's data packets as blocks: of the body's motions, and of each analog board."""
 
+import struct
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from qtm_rt.packet import QRTComponentType
 
 from daq.attitude import ROTATION
 from daq.euler import is_roll_first
@@ -15,6 +17,9 @@ from daq.recording import SIMULATED_COLUMN
 from daq.text.layout import Heading
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
+
+# An analog device's number, its counts of channels and of samples, and its first sample's number.
+_ANALOG_HEADER = struct.Struct("<4I")
 
 
 class Frames:
@@ -65,14 +70,11 @@ class Frames:
 
     def add(self, packet: Any) -> None:
         self._rows.append([packet.timestamp / 1e6, *self._pose(packet)])
-        analog = packet.get_analog() if self._boards else None
-        for board, bursts in zip(self._boards, self._bursts, strict=True):
-            found = [item for item in (analog[1] if analog else ()) if item[0].id == board.number]
-            if len(found) == len(board.columns):
-                device, first, _ = found[0]
-                numbers = first.sample_number % 2**32 + np.arange(device.sample_count)
-                samples = (channel.samples for *_, channel in found)
-                bursts.append(np.column_stack([numbers / board.rate_hz, *samples]))
+        for number, first, samples in _analog_devices(packet):
+            for board, bursts in zip(self._boards, self._bursts, strict=True):
+                if (board.number, len(board.columns)) == (number, len(samples)):
+                    time_s = (first + np.arange(samples.shape[1])) / board.rate_hz
+                    bursts.append(np.column_stack([time_s, *samples]))
 
     def blocks(self) -> Iterator[Block]:
         """All that was added since the last call."""
@@ -100,6 +102,23 @@ class Frames:
         bodies = component[1] if component else []
         place = self._settings.place_of(self._body, len(bodies))
         return None if place is None else bodies[place]
+
+
+def _analog_devices(packet: Any) -> Iterator[tuple[int, int, FloatArray]]:
+    """Each device that has samples: its number, its first sample's, and a row for each channel.
+
+    A device with no samples still has its whole header, as Qualisys's C++ SDK reads it. qtm-rt's
+    `get_analog` takes that header to be shorter, and so misreads every device after it.
+    """
+    if (at := packet.components.get(QRTComponentType.ComponentAnalog)) is None:
+        return
+    (devices,), at = struct.unpack_from("<I", packet.data, at), at + 4
+    for _ in range(devices):
+        number, channels, count, first = _ANALOG_HEADER.unpack_from(packet.data, at)
+        values = struct.unpack_from(f"<{channels * count}f", packet.data, at + _ANALOG_HEADER.size)
+        at += _ANALOG_HEADER.size + 4 * len(values)
+        if values:
+            yield number, first, np.reshape(values, (channels, count))
 
 
 def _within_limits(board: Board) -> bool:

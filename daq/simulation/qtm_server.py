@@ -11,9 +11,9 @@ from xml.sax.saxutils import escape
 import numpy as np
 from qtm_rt import QRTEvent
 
-from daq.roles import NOMINAL_RATE_HZ, ROLES
+from daq.roles import NOMINAL_RATE_HZ, ROLES, WAVE_ROLES
 from daq.simulation.listening import HOST, TICK_S, Listener
-from daq.simulation.tank import TANK_SIDE_ROLES, Tank
+from daq.simulation.tank import Tank
 from processing.arrays import FloatArray
 
 __all__ = ["HOST", "MODEL", "QtmServer", "QtmSetup"]
@@ -22,7 +22,8 @@ MODEL = "Simulated model"
 
 _ERROR, _COMMAND, _XML, _DATA, _EVENT = 0, 1, 2, 3, 6
 _ANALOG, _MATRIX, _EULER = 3, 5, 6
-_ANALOG_PER_FRAME = 2
+# Each analog board's roles, and its samples for each frame. The first has none in most frames.
+_BOARDS = {1: (("carriage_speed",), 0.25), 2: (WAVE_ROLES, 2.0)}
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,9 @@ class QtmSetup:
     """The ways in which one laboratory's QTM differs from another's.
 
     `version` is the newest of the protocol, 1.x, that it takes. `rate_hz` is the real-time rate,
-    and `skipped` the share of those frames that it fails to send. With `analog`, its board has the
-    carriage and the probes. `heading_deg` turns the model in the tank, and with `bow_along_y` the
-    body was defined with its y axis to the bow.
+    and `skipped` the share of those frames that it fails to send. With `analog`, a slow board has
+    the carriage and a fast one the probes. `heading_deg` turns the model in the tank, and with
+    `bow_along_y` the body was defined with its y axis to the bow.
     """
 
     version: int = 25
@@ -83,7 +84,7 @@ class QtmServer:
         ticks = np.floor(np.append(first - 1, numbers) * (setup.rate_hz / NOMINAL_RATE_HZ))
         sent = (np.diff(ticks) > 0) & (self._chance.random(len(rows)) >= setup.skipped)
         poses, packets = self._poses(rows), []
-        analog = self._analog(first, rows)
+        ahead = np.vstack([rows, self._tank.samples(first + len(rows), first + len(rows) + 1)])
         for index in range(len(rows)):
             number, parts = first + index - zero, []
             for kind, pose in poses.items() if sent[index] else ():
@@ -94,13 +95,11 @@ class QtmServer:
                 content = struct.pack("<ihh", len(each), 0, 0) + np.array(each, "<f4").tobytes()
                 parts.append(_packet(kind, content))
             if parts and setup.analog:
-                # The board's samples of the frames that were not sent come with the next one.
+                # The boards' samples of the frames that were not sent come with the next one.
                 since = index - int(np.argmax(np.append(sent[:index][::-1], True)))
                 until = index + 1 if sent[index + 1 :].any() else len(rows)
-                samples = analog[:, _ANALOG_PER_FRAME * since : _ANALOG_PER_FRAME * until]
-                first_sample = max(_ANALOG_PER_FRAME * (first + since - zero), 0)
-                head = struct.pack("<5I", 1, 1, *samples.shape, first_sample)
-                parts.append(_packet(_ANALOG, head + samples.astype("<f4").tobytes()))
+                analog = _analog(first + since - zero, ahead[since : until + 1])
+                parts.append(_packet(_ANALOG, analog))
             if parts and number >= 0:
                 head = struct.pack(
                     "<qII", round(number * 1e6 / NOMINAL_RATE_HZ), number, len(parts)
@@ -122,13 +121,6 @@ class QtmServer:
             _MATRIX: lost * np.hstack([place_mm, by_column]),
             _EULER: lost * np.hstack([place_mm, turned.as_euler("XYZ", degrees=True)]),
         }
-
-    def _analog(self, first: int, rows: FloatArray) -> FloatArray:
-        """A row for each channel."""
-        ahead = np.vstack([rows, self._tank.samples(first + len(rows), first + len(rows) + 1)])
-        at = np.arange(_ANALOG_PER_FRAME * len(rows)) / _ANALOG_PER_FRAME
-        columns = (ahead[:, list(ROLES).index(role)] for role in TANK_SIDE_ROLES)
-        return np.array([np.interp(at, np.arange(len(ahead)), column) for column in columns])
 
     def _serve(self, client: socket.socket, closing: threading.Event) -> None:
         client.sendall(_text(_COMMAND, "QTM RT Interface connected"))
@@ -178,20 +170,36 @@ class QtmServer:
             f"<Body><Name>{escape(name)}</Name><Enabled>{str(enabled).lower()}</Enabled></Body>"
             for name, enabled in self._states[-1][1].items()
         )
-        channels = "".join(
-            f"<Channel><Label>{role}</Label><Unit>{ROLES[role].unit}</Unit></Channel>"
-            for role in TANK_SIDE_ROLES
+        boards = "".join(
+            f"<Device><Device_ID>{number}</Device_ID><Device_Name>Board</Device_Name>"
+            f"<Channels>{len(roles)}</Channels>"
+            f"<Frequency>{per_frame * NOMINAL_RATE_HZ:g}</Frequency>"
+            + "".join(
+                f"<Channel><Label>{role}</Label><Unit>{ROLES[role].unit}</Unit></Channel>"
+                for role in roles
+            )
+            + "</Device>"
+            for number, (roles, per_frame) in _BOARDS.items()
         )
         return {
             "general": f"<General><Frequency>{NOMINAL_RATE_HZ:g}</Frequency>"
             '<EulerAngles First="Roll" Second="Pitch" Third="Yaw"/>'
             f"<Simulated_Speed>{self._tank.speed:g}</Simulated_Speed></General>",
             "6d": f"<The_6D>{bodies}</The_6D>",
-            "analog": "<Analog><Device><Device_ID>1</Device_ID><Device_Name>Board</Device_Name>"
-            f"<Channels>{len(TANK_SIDE_ROLES)}</Channels>"
-            f"<Frequency>{_ANALOG_PER_FRAME * NOMINAL_RATE_HZ:g}</Frequency>"
-            f"{channels}</Device></Analog>",
+            "analog": f"<Analog>{boards}</Analog>",
         }
+
+
+def _analog(first: int, rows: FloatArray) -> bytes:
+    """The boards' samples from the frame numbered `first`, up to that of the last of `rows`."""
+    frames, content = first + np.arange(len(rows)), struct.pack("<I", len(_BOARDS))
+    for number, (roles, per_frame) in _BOARDS.items():
+        begin, end = np.ceil(per_frame * frames[[0, -1]].clip(0)).astype(int)
+        columns = (rows[:, list(ROLES).index(role)] for role in roles)
+        samples = [np.interp(np.arange(begin, end) / per_frame, frames, each) for each in columns]
+        content += struct.pack("<4I", number, len(roles), end - begin, begin)
+        content += np.array(samples, "<f4").tobytes()
+    return content
 
 
 def _packet(kind: int, body: bytes) -> bytes:

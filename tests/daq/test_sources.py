@@ -1,24 +1,29 @@
 import socket
+import struct
 from contextlib import ExitStack, closing
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from qtm_rt.packet import QRTPacket
 
 from daq.calibrating import Calibrator
 from daq.live import qtm
 from daq.live.health import status_of
 from daq.live.history import History
+from daq.live.qtm_frames import Frames
+from daq.live.qtm_settings import Board, QtmSettings
 from daq.live.serial_lines import Lines, Stream
 from daq.live.source import Block
 from daq.live.sources import SourceOptions, make_source
 from daq.live.timeline import Timeline
 from daq.read_options import ReadOptions, parse_map
 from daq.roles import ROLES
-from daq.simulation.qtm_server import HOST, QtmServer
+from daq.simulation.qtm_server import HOST, QtmServer, QtmSetup
 from daq.simulation.serial_device import SerialDevice
 from daq.simulation.tank import Tank
+from daq.text.layout import Heading
 from processing.errors import TankLabError
 from processing.signals.clock_fit import fit_clock
 from tests import support
@@ -73,6 +78,45 @@ def test_qtm_gives_each_motion_in_its_role_and_unit():
     channels = Calibrator(description.units, description.origins)(channels)
     for column, role in enumerate(list(ROLES)[:6]):
         np.testing.assert_allclose(channels[role], sent[:, column], rtol=1e-6, atol=1e-7)
+
+
+@pytest.mark.parametrize("cut", [0, 4])
+def test_an_analog_device_with_no_samples_in_a_frame_hides_none_after_it(cut):
+    """The frame is laid out by hand. If it is cut short, the devices before the cut are kept."""
+    pose = struct.pack("<IIIhh12f", 64, 5, 1, 0, 0, 0, 0, 0, *np.eye(3).flat)
+    devices = struct.pack("<4I", 1, 1, 0, 7) + struct.pack("<4I4f", 2, 2, 2, 500, 1, 2, 3, 4)
+    devices += struct.pack("<4If", 3, 1, 1, 9, 5)
+    frame = struct.pack("<qII", 0, 0, 2) + pose + struct.pack("<3I", 80, 3, 3) + devices
+    packet = QRTPacket(frame[: len(frame) - cut])
+    boards = tuple(
+        Board(number, 1000, tuple(Heading(name, "V", -1) for name in names))
+        for number, names in enumerate(["a", "bc", "d"], 1)
+    )
+    frames = Frames(QtmSettings(100, ("M",), ("M",), (), boards), "M", packet, ReadOptions())
+    with pytest.raises(struct.error) if cut else ExitStack():
+        frames.add(packet)
+    _, second, *third = frames.blocks()
+    assert (second.stream, second.device_s.tolist()) == (2, [0.5, 0.501])
+    assert {name: list(v) for name, v in second.channels.items()} == {"b": [1, 2], "c": [3, 4]}
+    assert [block.channels["d"][0] for block in third] == ([] if cut else [5])
+
+
+def test_each_of_qtms_analog_boards_keeps_every_sample():
+    tank, blocks = Tank(2, calm_s=0, speed=20), {1: [], 2: []}
+    with closing(QtmServer(tank, 0, QtmSetup(analog=True, skipped=0.05))) as server:
+        source = make_source(server.source, SourceOptions())
+        boards = source.open().beside
+        while sum(len(block.device_s) for block in blocks[2]) < 1000:
+            if (block := source.read()) and block.stream:
+                blocks[block.stream].append(block)
+        source.close()
+    for stream, role in [(1, "carriage_speed"), (2, "wave_travel")]:
+        device_s = np.hstack([block.device_s for block in blocks[stream]])
+        np.testing.assert_allclose(np.diff(device_s), 1 / boards[stream - 1].rate_hz)
+        sent = tank.samples(0, round(device_s[-1] * 237) + 2)[:, list(ROLES).index(role)]
+        expected = np.interp(device_s * 237, np.arange(len(sent)), sent)
+        values = np.hstack([block.channels[role] for block in blocks[stream]])
+        np.testing.assert_allclose(values, expected, atol=1e-7)
 
 
 @pytest.mark.parametrize("listening", [True, False])
