@@ -117,7 +117,7 @@ class Feed:
             if block and (len(block.device_s) or not block.skipped):
                 heard_s, self.fault = now_s, None
             if block:
-                self._deliver(Arrival(block, now_s, block.stream in rejoining))
+                self._deliver(Arrival(block, now_s - block.held_s, block.stream in rejoining))
                 if len(block.device_s):
                     rejoining.discard(block.stream)
             if now_s - heard_s > SILENCE_S:

@@ -32,9 +32,13 @@ class Link(Protocol):
 
 
 class LineSource:
-    def __init__(self, name: str, link: Link, options: ReadOptions) -> None:
+    """`patience_s` is how long to wait for a late line, on a link that can reorder them."""
+
+    def __init__(
+        self, name: str, link: Link, options: ReadOptions, patience_s: float = 0.0
+    ) -> None:
         self.name = name
-        self._link, self._options = link, options
+        self._link, self._options, self._patience_s = link, options, patience_s
         self._lines = Lines()
         self._stream: Stream | None = None
         self._header: list[str] | None = None
@@ -44,7 +48,7 @@ class LineSource:
         # A device that is joined again midway may not send its header again.
         self._lines = Lines(header=self._header)
         span_s = self._listen()
-        self._stream = Stream(self._lines, self._options, span_s)
+        self._stream = Stream(self._lines, self._options, span_s, self._patience_s)
         self._header = self._stream.header
         return self._stream.description
 
@@ -60,10 +64,10 @@ class LineSource:
             if len(header) == self._stream.width and not self._stream.fits(header):
                 self._header = header
                 raise TankLabError("The device's columns have changed.", "Connect it again.")
-        if not (self._lines.count or self._lines.skipped):
-            return None
-        block = self._stream.block(self._lines)
-        return block if len(block.device_s) or block.skipped else None
+        block = self._stream.block(self._lines, time.monotonic())
+        return (
+            block if len(block.device_s) or block.skipped or block.repeated or block.late else None
+        )
 
     def cue(self) -> bool:
         return False

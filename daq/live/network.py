@@ -9,6 +9,8 @@ from daq.live.line_source import READ_WAIT_S
 from processing.errors import TankLabError
 
 LOOPBACK = "127.0.0.1"
+# How long the samples after a missing datagram wait for it. The screen and the journal wait too.
+UDP_PATIENCE_S = 0.5
 
 _CONNECT_S = 3.0
 _BUFFER_BYTES = 1 << 22

@@ -138,9 +138,16 @@ class Stream:
     """Makes blocks of lines, once the first ones have shown the columns and the rate.
 
     The early lines have no say in that. `span_s` is how long the others took to arrive.
+    `patience_s` is how long to wait for a line that is late.
     """
 
-    def __init__(self, lines: Lines, options: ReadOptions, span_s: float | None = None) -> None:
+    def __init__(
+        self,
+        lines: Lines,
+        options: ReadOptions,
+        span_s: float | None = None,
+        patience_s: float = 0.0,
+    ) -> None:
         early = lines.early if lines.count - sum(lines.early) > 1 else (0, 0)
         bare, named = lines.rows[early[0] :], lines.named[early[1] :]
         self.header, self._gatherer = lines.header, None
@@ -157,7 +164,8 @@ class Stream:
             )
         names = self._names(rows, stamped=lines.begins_with_time)
         columns = self._headings = headings(names, [], self.width)
-        clock = self._clock = LineClock(columns, rows, options, span_s if any(early) else None)
+        span_s = span_s if any(early) else None
+        clock = self._clock = LineClock(columns, rows, options, span_s, patience_s)
         mark = next((c for c in columns if squeezed(c.name) == SIMULATED_COLUMN), None)
         signals = [c for c in columns if c not in (*clock.columns, mark)]
         self._signals = [column.position - 1 for column in signals]
@@ -190,18 +198,24 @@ class Stream:
             for new, old in zip(later, self._headings, strict=True)
         )
 
-    def block(self, lines: Lines) -> Block:
-        """Takes the samples out of `lines`."""
+    def block(self, lines: Lines, now_s: float = 0.0) -> Block:
+        """Takes the samples out of `lines`, and gives those that are due at this time."""
         if self._gatherer:
             gathered, strangers = self._gatherer.rows(lines.named)
             rows, skipped = self._table(gathered), strangers + len(lines.rows)
         else:
             rows = self._table(lines.rows)
             skipped = lines.count - len(rows)
-        device_s, rows, strays = self._clock.times(rows)
-        skipped, lines.skipped = skipped + strays + lines.skipped, 0
+        device_s, rows = self._clock.times(rows, now_s)
+        faults, held_s, lines.skipped = Counter(skipped=skipped + lines.skipped), 0.0, 0
         lines.forget()
-        return Block(device_s, self._columns.channels(rows[:, self._signals]), skipped)
+        if order := self._clock.order:
+            faults += order.faults
+            order.faults.clear()
+            held_s = now_s - order.arrived_s if len(rows) else 0.0
+        return Block(
+            device_s, self._columns.channels(rows[:, self._signals]), held_s=held_s, **faults
+        )
 
     def _settle_width(self, rows: list[Row], early: list[Row]) -> None:
         # An infinity marks a trailing separator: an empty last cell, or nothing at all.
@@ -241,6 +255,6 @@ def _usual_names(rows: FloatArray, *, stamped: bool = False) -> list[str]:
     whole = (rows[:, 0] % 1 == 0).all()
     if whole and np.median(steps) == 1 and not stamped:
         names.insert(0, "n")
-    elif stamped or (whole and len(steps) >= _FEWEST_STEPS and (steps > 0).all()):
+    elif stamped or (whole and len(steps) >= _FEWEST_STEPS and (steps > 0).mean() > 0.9):
         names.insert(0, "time")
     return names if rows.shape[1] <= len(names) else []

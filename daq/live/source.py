@@ -69,12 +69,19 @@ class Description:
 
 @dataclass(frozen=True)
 class Block:
-    """Samples that arrived together, on the device's clock. `skipped` counts unreadable lines."""
+    """Samples that arrived together, on the device's clock.
+
+    `skipped` counts unreadable lines, `repeated` those that came again, and `late` those that came
+    after a later one. `held_s` is how long the last sample was kept back to wait for late ones.
+    """
 
     device_s: FloatArray
     channels: Mapping[str, FloatArray]
     skipped: int = 0
     stream: int = 0
+    repeated: int = 0
+    late: int = 0
+    held_s: float = 0.0
 
 
 class SourceEndedError(Exception):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from daq.formats.reader import read_recording
 from daq.live.line_source import LineSource
-from daq.live.network import LOOPBACK, TcpLink, UdpLink
+from daq.live.network import LOOPBACK, UDP_PATIENCE_S, TcpLink, UdpLink
 from daq.live.playback import Playback
 from daq.live.qtm import DEFAULT_PORT, QtmSource
 from daq.live.serial_port import DEFAULT_BAUD, SerialSource
@@ -97,7 +97,9 @@ def _tcp(address: str, options: SourceOptions) -> Source:
 
 def _udp(address: str, options: SourceOptions) -> Source:
     host, port = _host_and_port(address)
-    return LineSource(f"udp:{address}", UdpLink(host or LOOPBACK, port), options.reading)
+    return LineSource(
+        f"udp:{address}", UdpLink(host or LOOPBACK, port), options.reading, UDP_PATIENCE_S
+    )
 
 
 # A new kind is a class that meets `Source`, and a line here.
