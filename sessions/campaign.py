@@ -1,63 +1,45 @@
 """A campaign's folder: its settings, stored runs and amendments, and the tables made from them."""
 
 import difflib
-import hashlib
-import math
-import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from daq.calibrating import with_long_axis
-from daq.recording import Recording
-from daq.text.encodings import read_bytes, read_text, saved_like
-from processing.errors import TankLabError, naming
-from sessions.results.analysis import RunResult, analyse
-from sessions.results.damage import after_failure, oddities, with_outdated_invalid
-from sessions.results.index import (
-    ANALYSIS_REVISION,
-    Entry,
-    Index,
-    encode_index,
-    mark_repeated_waves,
-    read_index,
-    rows_of,
-)
-from sessions.results.review import with_heels_checked
-from sessions.results.table_folder import save_tables
-from sessions.results.tables import Row, as_part, data_frame, row_of
-from sessions.store.amendment_log import Amendment, read_log, splits_of
-from sessions.store.originals import damaged_streams
-from sessions.store.parts import Part, between, parts_of
-from sessions.store.recovery import recover, unfinished_elsewhere
-from sessions.store.run_file import read_run, run_path
-from sessions.store.safe_writes import CampaignBusyError, WriterLock, write_atomically
+from processing.errors import TankLabError
+from processing.inputs import Setting, Step
+from processing.notices import Words
+from sessions.results.analysis import RunResult
+from sessions.results.index import ANALYSIS_REVISION, Entry
+from sessions.results.keeper import Keeper
+from sessions.results.refreshing import Run, entry_of, load_run
+from sessions.results.stored_runs import StoredRuns
+from sessions.results.tables import Row, data_frame
+from sessions.store.amendment_log import Amendment, encode_log
+from sessions.store.change import is_unfinished, was_begun_here
+from sessions.store.folder import CampaignFolder, create_folder
+from sessions.store.labels import SCALE
+from sessions.store.recovery import recover
+from sessions.store.run_file import run_path
+from sessions.store.safe_writes import CampaignBusyError
 from sessions.store.settings import (
+    SETTINGS_FILE,
     Changes,
     Settings,
     changed_settings_text,
     new_settings_text,
-    parse_settings,
+    touches,
 )
-from sessions.store.trains import Library, read_library
-from sessions.workers import Progress, in_order
+from sessions.store.trains import read_library
+from sessions.workers import Progress
 
 if TYPE_CHECKING:
     import pandas as pd
 
-SETTINGS_FILE = "campaign.toml"
-_ABANDONED_S = 3600
+__all__ = ["SETTINGS_FILE", "Campaign", "Run", "is_campaign"]
 
-
-@dataclass(frozen=True)
-class Run:
-    """A stored run's samples and its analysis."""
-
-    run_id: str
-    recording: Recording
-    result: RunResult
+_PROCESS = Step("tanklab process", function="tanklab.process")
+_RUNS = Step("tanklab runs", "the Runs page", "Campaign.run_ids")
 
 
 class Campaign:
@@ -75,30 +57,27 @@ class Campaign:
         self.folder = Path(folder)
         if not is_campaign(self.folder):
             raise TankLabError(
-                f"This is not a campaign: it has no {SETTINGS_FILE}.",
-                "Check the path, or create one with tanklab process.",
+                "This is not a campaign: it has no campaign.toml.",
+                "Check the path.",
+                Words("To create one, use {step}.", step=_PROCESS),
                 source=str(folder),
+                code="not_a_campaign",
             )
-        self._writers = 0
-        self._read_settings()
+        self._files = CampaignFolder(self.folder)
+        self._keeper = Keeper(self._files)
         self.recovered, self._unrecovered = recover(self.folder)
         self.problems = self._unrecovered
         self.notes: list[str] = []
         self.gone: dict[str, str] = {}  # The source's hash of each run whose file is lost.
-        self._rules_at_opening = _rules(self.settings)
-        self._lock = WriterLock(self.folder)
 
     @property
     def settings(self) -> Settings:
         """As they stand on disk, or last did if the file is spoilt. They stay put while writing."""
-        with suppress(TankLabError, OSError):
-            if not self._writers and self._settings_stamp() != self._stamp:
-                self._read_settings()
-        return self._settings
+        return self._files.settings
 
     @settings.setter
     def settings(self, settings: Settings) -> None:
-        self._settings = settings
+        self._files.last_settings = settings
 
     @classmethod
     def create(
@@ -114,15 +93,8 @@ class Campaign:
         Returns:
             The new campaign, open.
         """
-        folder = Path(folder)
-        text = changed_settings_text(new_settings_text(scale), settings or {})
-        with naming(folder):
-            folder.mkdir(parents=True, exist_ok=True)
-            with WriterLock(folder).held():
-                if is_campaign(folder):
-                    raise TankLabError("A campaign is already here.", "Choose another folder.")
-                (folder / "tables").mkdir(exist_ok=True)
-                write_atomically(folder / SETTINGS_FILE, text.encode())
+        text = changed_settings_text(new_settings_text(scale), _settable(settings or {}))
+        create_folder(Path(folder), text, ANALYSIS_REVISION)
         return cls(folder)
 
     @classmethod
@@ -144,16 +116,23 @@ class Campaign:
             if scale is None:
                 raise TankLabError(
                     "There is no campaign here yet.",
-                    "To create it, give the model's scale, as in --scale 27.",
+                    Words("To create it, give {scale}.", scale=SCALE.like("27")),
                     source=str(folder),
+                    code="no_campaign_yet",
                 )
             return cls.create(folder, scale, settings)
         campaign = cls(folder)
         if scale is not None and scale != campaign.settings.model.scale:
             raise TankLabError(
-                f"The campaign's scale is {campaign.settings.model.scale:g}, not {scale:g}.",
-                f"Leave --scale out, or change it for every run with --set model.scale={scale:g}.",
+                Words(
+                    "The campaign's scale is {own:g}, not {given:g}.",
+                    own=campaign.settings.model.scale,
+                    given=scale,
+                ),
+                Words("Leave {scale} out.", scale=SCALE.like("")),
+                Words("To change it for every run, set {key}.", key=Setting("model.scale")),
                 source=str(folder),
+                code="other_scale",
             )
         if settings:
             campaign.configure(settings)
@@ -165,12 +144,10 @@ class Campaign:
         Args:
             changes: Values by dotted key, as in {"model.beam_m": 13.5}.
         """
-        with self.writing():
-            path = self.folder / SETTINGS_FILE
-            changed = changed_settings_text(read_text(path), changes)
-            with naming(path):
-                self.write(path, saved_like(read_bytes(path), changed))
-            self._read_settings()
+        with self.changing():
+            self._keeper.migrate()
+            text = changed_settings_text(self._files.settings_text, _settable(changes))
+            self._files.write_settings(text)
 
     def runs(self, progress: Progress | None = None) -> list[Row]:
         """Bring the runs up to date. Saves the tables too, unless it may not write.
@@ -181,12 +158,8 @@ class Campaign:
         Returns:
             A row for each run: a dict by the run table's columns.
         """
-        with ExitStack() as stack:
-            saving = False
-            with suppress(CampaignBusyError, OSError):
-                stack.enter_context(self.writing(patience_s=0))
-                saving = True
-            return self.refresh(touched=True, progress=progress, save=saving)
+        with self._writing_if_free() as free:
+            return self.refresh(progress=progress, save=free)
 
     def table(self) -> "pd.DataFrame":
         """The same as `runs`, for pandas.
@@ -217,11 +190,7 @@ class Campaign:
         Returns:
             Its samples and that analysis.
         """
-        if run_id not in (parts := self._parts()):
-            close = difflib.get_close_matches(run_id, list(parts), n=1)
-            remedy = f'Did you mean "{close[0]}"?' if close else "tanklab runs lists them."
-            raise TankLabError(f'There is no run "{run_id}".', remedy, source=str(self.folder))
-        return self._load(run_id, parts[run_id], settings, read_library(self.folder))
+        return load_run(self._holding(run_id), run_id, settings, read_library(self.folder))
 
     def run_ids(self) -> list[str]:
         """List the runs without analysing them.
@@ -229,7 +198,7 @@ class Campaign:
         Returns:
             Their ids, sorted.
         """
-        return sorted(self._parts())
+        return sorted(StoredRuns(self.folder).parts)
 
     def stored_ids(self) -> list[str]:
         """List the runs that have a file of their own.
@@ -237,8 +206,7 @@ class Campaign:
         Returns:
             The ids of all but those that were split from another.
         """
-        paths = (self.folder / "runs").glob("*.parquet")
-        return sorted(path.stem for path in paths if not path.name.startswith("."))
+        return StoredRuns(self.folder).stored_ids
 
     def run_path(self, run_id: str) -> Path:
         """Where a run's samples are.
@@ -249,7 +217,7 @@ class Campaign:
         Returns:
             The Parquet file that holds them.
         """
-        return run_path(self.folder, self._part(run_id).stored_id)
+        return run_path(self.folder, StoredRuns(self.folder).part(run_id).stored_id)
 
     def logged_ids(self) -> list[str]:
         """List the runs that have amendments.
@@ -257,7 +225,7 @@ class Campaign:
         Returns:
             Their ids, whether or not the runs are still there.
         """
-        return [path.stem for path in self.log_path("").parent.glob("[!.]*.json")]
+        return list(StoredRuns(self.folder).logs)
 
     def log_path(self, run_id: str) -> Path:
         """Where a run's amendments are.
@@ -268,7 +236,30 @@ class Campaign:
         Returns:
             The log's file, which exists once there is one.
         """
-        return self.folder / "amendments" / f"{run_id}.json"
+        return StoredRuns(self.folder).log_path(run_id)
+
+    def amendments(self, run_id: str) -> list[Amendment]:
+        """Read a run's log, which needs none of its samples. One that is lost is refused.
+
+        Args:
+            run_id: The run's id.
+
+        Returns:
+            Its amendments, oldest first.
+        """
+        return self._holding(run_id).log(run_id)
+
+    def append_amendments(self, amendments: Mapping[str, Amendment]) -> None:
+        """Add an amendment to the log of each of these runs: to all of them, or to none.
+
+        Args:
+            amendments: Each run's, by its id. The caller has checked that it fits the run.
+        """
+        with self.changing():
+            runs = self._holding(*amendments)
+            logs = {run_id: [*runs.log(run_id), new] for run_id, new in amendments.items()}
+            for run_id, log in logs.items():
+                self.write(runs.log_path(run_id), encode_log(log))
 
     @contextmanager
     def writing(self, patience_s: float = 2.0) -> Iterator[None]:
@@ -280,22 +271,44 @@ class Campaign:
         Returns:
             A context to use in a `with`.
         """
-        with self._lock.held(patience_s):
-            self._read_settings()
-            self._writers += 1
+        with self._files.holding(patience_s) as outermost:
             try:
                 yield
             finally:
-                self._writers -= 1
+                if outermost:
+                    self.notes += self._keeper.take_stock()
 
-    def write(self, path: Path, content: bytes) -> None:
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """Be the writer, and make all that is written meanwhile one change.
+
+        An error undoes it at once, and after a crash the next opening does.
+
+        Returns:
+            A context to use in a `with`.
+        """
+        with self.writing(), self._files.changing():
+            yield
+
+    def take_in(self) -> None:
+        """List what was stored with no wait for the writer, as a note or a recording is.
+
+        If that cannot be done now, the next look or write does it.
+        """
+        with suppress(TankLabError), self._writing_if_free() as free:
+            if free:
+                self._keeper.migrate()
+
+    def write(self, path: Path, content: bytes | None) -> None:
         """Write one of the campaign's files, whole or not at all.
 
         Args:
             path: The file.
-            content: All its bytes.
+            content: All its bytes. None removes it.
         """
-        write_atomically(path, content, scratch=self.folder)
+        with self.writing():
+            self._keeper.migrate()
+            self._files.write(path, content)
 
     def entry(self, run_id: str, result: RunResult) -> Entry:
         """Prepare a stored run for `refresh`, so that it is not analysed twice.
@@ -307,7 +320,7 @@ class Campaign:
         Returns:
             Its entry in the index.
         """
-        return self._entry(run_id, self._part(run_id), result, self.settings)
+        return entry_of(StoredRuns(self.folder), run_id, result, self.settings)
 
     def refresh(
         self,
@@ -322,154 +335,62 @@ class Campaign:
 
         Args:
             fresh: Entries that the caller has just made, by run id.
-            everything: Analyse every run again.
-            touched: Also read each file that was written to or copied, which could have harmed it.
+            everything: Check every file and analyse every run again. With `save`, it also
+                forgets the runs that are gone, and takes hand edits of the settings as read.
+            touched: Changes nothing: a file that was written to or copied is always read again.
             progress: Called with the number of runs done and their total.
             save: Write the index and the tables. For that, the caller must be `writing`.
 
         Returns:
             A row for each run.
         """
-        settings, parts = self._read_settings(), self._parts()
-        library = read_library(self.folder)
-        stored = read_index(self.folder / ".index.json")
-        index = {name: e for name, e in {**stored, **(fresh or {})}.items() if name in parts}
-        stale = {
-            run_id: part
-            for run_id, part in sorted(parts.items())
-            if everything
-            or run_id not in index
-            or index[run_id].key != self._key(run_id, part, settings)
-            or index[run_id].library != library.digest(index[run_id].row["hs_m"])
-            or (touched and index[run_id].modified_ns != self._modified_ns(part))
-        }
-        refusals = self._analyse(stale, index, settings, library, progress)
-        self.problems = [*self._unrecovered, *refusals]
-        changed = [entry for name, entry in index.items() if entry is not stored.get(name)]
-        changed += [entry for name, entry in stored.items() if entry is not index.get(name)]
-        mark_repeated_waves(index, changed)
-        rows = rows_of(with_heels_checked(with_outdated_invalid(index, _rules(settings)), settings))
-        gone = self._note_oddities(rows, stored, parts)
-        self.notes += map(str, library.problems)
-        if save:
-            self._save((index if everything else gone | index) if changed else None, rows)
-        return rows
+        found = self._keeper.refresh(fresh or {}, progress, everything=everything, save=save)
+        self.problems = [*self._unrecovered, *found.problems]
+        self.notes, self.gone = found.notes, found.gone
+        return found.rows
 
-    def _analyse(
-        self,
-        stale: Mapping[str, Part],
-        index: Index,
-        settings: Settings,
-        library: Library,
-        progress: Progress | None,
-    ) -> list[TankLabError]:
-        """Put new entries in the index, and return the refusals of the runs that have none."""
-        problems: list[TankLabError] = []
+    def accept_loss(self, files: Iterable[str | Path]) -> None:
+        """Go on without files that are missing or damaged. What is left of each is kept aside.
 
-        def entry(run_id: str) -> Entry:
-            part = stale[run_id]
-            result = self._load(run_id, part, settings, library).result
-            if not part.parent:
-                problems.extend(damaged_streams(self.folder, run_id, result.info))
-            return self._entry(run_id, part, result, settings)
+        Args:
+            files: Their paths in the campaign, as in "amendments/run3.json".
+        """
+        with self.changing():
+            self._keeper.accept_loss(files)
 
-        for run_id, found in in_order(entry, list(stale), progress):
-            if not isinstance(found, TankLabError):
-                index[run_id] = found
-                continue
-            problems.append(found)
-            if run_id in index:
-                index[run_id] = after_failure(index[run_id], found, self._rules_at_opening)
-        return problems
+    def _holding(self, *run_ids: str) -> StoredRuns:
+        """A look at the folder, which must hold these runs."""
+        runs = StoredRuns(self.folder)
+        for run_id in (run_id for run_id in run_ids if run_id not in runs.parts):
+            close = difflib.get_close_matches(run_id, list(runs.parts), n=1)
+            raise TankLabError(
+                Words('There is no run "{run_id}".', run_id=run_id),
+                Words('Did you mean "{close}"?', close=close[0])
+                if close
+                else Words("See the runs with {step}.", step=_RUNS),
+                source=str(self.folder),
+                code="no_such_run",
+            )
+        return runs
 
-    def _note_oddities(self, rows: list[Row], stored: Index, parts: Mapping[str, Part]) -> Index:
-        """Returns the lost runs, which the index keeps so that their loss cannot go unnoticed."""
-        logs = {name: self._readable_log(name) for name in self.logged_ids()}
-        changes = (amendment.change for log in logs.values() for amendment in log)
-        # A run that was split off is not lost when the split is undone, or its file is.
-        split_off = {change.split.run_id for change in changes if change and change.split}
-        absent = stored.keys() - parts.keys() - split_off
-        gone = {name: stored[name].model_copy(update={"key": ""}) for name in sorted(absent)}
-        self.gone = {run_id: entry.row["source_sha256"] for run_id, entry in gone.items()}
-        self.notes = [
-            *self._settings.warnings,
-            *oddities(rows, gone, logs.keys() - {*parts, *gone, *split_off}),
-            *(run.notice for run in unfinished_elsewhere(self.folder)),
-        ]
-        return gone
+    @contextmanager
+    def _writing_if_free(self) -> Iterator[bool]:
+        """Another computer may be in the middle of a change, which only a real write undoes."""
+        with ExitStack() as stack:
+            free = False
+            if was_begun_here(self.folder) or not is_unfinished(self.folder):
+                with suppress(CampaignBusyError, OSError):
+                    stack.enter_context(self.writing(patience_s=0))
+                    free = True
+            yield free
 
-    def _read_settings(self) -> Settings:
-        with naming(self.folder / SETTINGS_FILE):
-            self._stamp = self._settings_stamp()
-            if (self.folder / SETTINGS_FILE).stat().st_size == 0:
-                raise TankLabError("The settings are empty.", "Restore them from a backup.")
-            self._settings = settings = parse_settings(read_text(self.folder / SETTINGS_FILE))
-        return settings
 
-    def _settings_stamp(self) -> tuple[int, int, int]:
-        stat = (self.folder / SETTINGS_FILE).stat()
-        return stat.st_ino, stat.st_mtime_ns, stat.st_size
-
-    def _parts(self) -> dict[str, Part]:
-        stored, logged = {name: Part(name) for name in self.stored_ids()}, set(self.logged_ids())
-        families = (parts_of(n, stored[n], self._readable_log) for n in sorted(logged & {*stored}))
-        return {name: part for family in families for name, part in family} | stored
-
-    def _part(self, run_id: str) -> Part:
-        own = Part(run_id)
-        return own if run_path(self.folder, run_id).exists() else self._parts().get(run_id, own)
-
-    def _readable_log(self, run_id: str) -> list[Amendment]:
-        """A damaged one is reported when its run is analysed."""
-        with suppress(TankLabError, OSError):
-            return read_log(self.log_path(run_id))
-        return []
-
-    def _load(self, run_id: str, part: Part, settings: Settings, library: Library) -> Run:
-        info, recording = part.cut(*read_run(run_path(self.folder, part.stored_id)))
-        recording = with_long_axis(recording, settings.model.long_axis)
-        log = read_log(self.log_path(run_id))
-        result = analyse(recording, info, settings, log, library)
-        if splits := splits_of(log):
-            _, recording = between(info, recording, -math.inf, splits[0].at_s)
-        return Run(run_id, recording, result)
-
-    def _entry(self, run_id: str, part: Part, result: RunResult, settings: Settings) -> Entry:
-        row, calm = row_of(run_id, result, settings.model.froude), result.verdict.calm
-        return Entry(
-            key=self._key(run_id, part, settings),
-            row=as_part(row, part.parent) if part.parent else row,
-            wave_signature=result.wave_signature,
-            modified_ns=self._modified_ns(part),
-            rules=_rules(settings),
-            answered=result.answered,
-            begin_s=calm.begin_s if calm else 0.0,
-            library=result.library,
+def _settable(changes: Changes) -> Changes:
+    if touches(changes, "format_version"):
+        raise TankLabError(
+            "The format_version is not for setting.", "Leave it out.", code="setting_refused"
         )
-
-    def _modified_ns(self, part: Part) -> int:
-        return run_path(self.folder, part.stored_id).stat().st_mtime_ns
-
-    def _key(self, run_id: str, part: Part, settings: Settings) -> str:
-        log = self.log_path(run_id)
-        size = run_path(self.folder, part.stored_id).stat().st_size
-        # A part is not handed in afresh when its file is read anew, so the file's time counts.
-        cut = f"{part!r} {self._modified_ns(part)}" if part.split else ""
-        inputs = f"{ANALYSIS_REVISION} {size} {settings.analysis_inputs()}{cut}".encode()
-        return hashlib.sha256(inputs + (log.read_bytes() if log.exists() else b"")).hexdigest()
-
-    def _save(self, index: Index | None, rows: list[Row]) -> None:
-        if index is not None:
-            self.write(self.folder / ".index.json", encode_index(index))
-        self.notes += save_tables(self.folder, rows)
-        for path in self.folder.glob(".*.part"):
-            with suppress(OSError):  # A recorder may be finishing its own just now.
-                if time.time() - path.stat().st_mtime > _ABANDONED_S:
-                    path.unlink()
-
-
-def _rules(settings: Settings) -> str:
-    return hashlib.sha256(settings.analysis_inputs().encode()).hexdigest()
+    return changes
 
 
 def is_campaign(folder: Path) -> bool:

@@ -44,6 +44,7 @@ COMMANDS: Sections = {
         "split": ("runs", "Part a record that holds two runs."),
         "rename": ("logbook", "Rename a condition."),
         "recalibrate": ("channel", "Apply the gains now in force to the stored runs."),
+        "accept-loss": ("losses", "Go on without a stored file that is missing or damaged."),
     },
     "Analyse": {
         "stats": ("statistics", "Give the capsize rates, the critical Hs and survival times."),

@@ -71,4 +71,6 @@ class ChannelTab(Tab):
         self._working = True  # So that this stays on show.
         *moved, counts = done.sentences()
         self.figure.set(None)
-        self.text.set(Strong(counts), *moved, *(Warn(str(error)) for error in done.refused))
+        self.text.set(
+            Strong(counts), *moved, *(Warn(str(said)) for said in (*done.refused, *done.warnings))
+        )

@@ -52,6 +52,7 @@ _MEANINGS = {
     "amended": "The operator has changed this run.",
     "confirmed": "The operator has looked at this run, and its verdict stands.",
     "changed_since_review": "The result has changed since the operator confirmed it.",
+    "changed_by_upgrade": "An earlier release of TankLab gave this run another outcome.",
     "split": "The operator has parted this run from another in the same record.",
     "excluded": "The operator has left this run out of the statistics.",
     "damaged_file": "The stored samples cannot be read. The row shows their last analysis.",

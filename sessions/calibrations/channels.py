@@ -1,23 +1,34 @@
 """A channel's gain from what a user gives, and its way back to the runs that are stored."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from calibration.channel import ChannelCalibration, fit_channel
 from daq.calibrating import calibrate, lacks_gain, records_used
+from daq.gains import Gain
+from daq.recording import Recording
 from daq.roles import ROLES, WAVE_ROLES
 from daq.text.sheet import Sheet
 from daq.units import READINGS, quantity_of, spellings
 from processing.errors import TankLabError, naming
+from processing.inputs import Input
+from processing.notices import Notice, Words
 from sessions.calibrations.from_files import READING_NAMES, read_steps, with_warnings
 from sessions.calibrations.gains import damaged_gains, gains_in_force
 from sessions.calibrations.records import Calibration
 from sessions.campaign import Campaign
 from sessions.results.changes import changes_between
 from sessions.results.tables import Row
-from sessions.store.run_file import encode_run, read_run
+from sessions.store.run_file import RunInfo, encode_run, read_run
 from sessions.workers import Progress, in_order
+
+UNITLESS = Input(
+    "unitless",
+    "--unitless",
+    "Columns with no unit are volts or counts",
+    "Apply the gains to columns that stated no unit, and were taken as degrees or metres.",
+)
 
 _TYPED = "typed in"
 _VALUE_NAMES = {
@@ -35,6 +46,7 @@ class Recalibration:
     moved: dict[str, list[str]] = field(default_factory=dict)
     refused: list[TankLabError] = field(default_factory=list)
     runs: list[Row] = field(default_factory=list, repr=False)
+    warnings: list[str] = field(default_factory=list)
 
     def sentences(self) -> list[str]:
         lines = [f"{run_id}: {'; '.join(changes)}." for run_id, changes in self.moved.items()]
@@ -83,14 +95,21 @@ def channel_calibration(
 
 
 def recalibrate(
-    campaign: Campaign, run_ids: Sequence[str] = (), progress: Progress | None = None
+    campaign: Campaign,
+    run_ids: Sequence[str] = (),
+    progress: Progress | None = None,
+    *,
+    unitless: bool = False,
 ) -> Recalibration:
     """Apply the gains now in force to stored runs. Their source files are not needed.
+
+    It is one change: if it is cut short, every run keeps the gains that it had.
 
     Args:
         campaign: An open `Campaign`.
         run_ids: Only these runs.
         progress: Called with the number of runs done and their total.
+        unitless: Columns that stated no unit held volts or counts, and take those gains.
 
     Returns:
         Which runs were `recalibrated`, how their results `moved`, and which were `refused`.
@@ -104,33 +123,71 @@ def recalibrate(
         stored = list(dict.fromkeys(named)) or campaign.stored_ids()
         gains, long_axis = gains_in_force(campaign), campaign.settings.model.long_axis
 
+        passed_over: set[str] = set()
+
         def anew(run_id: str) -> bytes | None:
             info, recording = read_run(campaign.run_path(run_id))
-            new = calibrate(recording, gains, long_axis)
-            for roles in (("roll",), WAVE_ROLES):
-                if not any(role in new.channels for role in roles):
-                    role = next(role for role in roles if role in recording.channels)
-                    with naming(run_id):
-                        raise lacks_gain(role, new.origins[role])
-            axes = [[origin.long_axis for origin in r.origins.values()] for r in (recording, new)]
-            if records_used(new) == info.calibrations and (axes[0] == axes[1] or not any(axes[1])):
-                return None
-            return encode_run(info.model_copy(update={"calibrations": records_used(new)}), new)
+            own = gains if unitless else _for_units_as_stored(gains, recording)
+            if own != gains:
+                passed_over.add(run_id)
+            new = calibrate(recording, own, long_axis)
+            with naming(run_id):
+                return _encoded_if_changed(info, recording, new)
 
         done = Recalibration()
-        try:
+        with campaign.changing():
             for run_id, content in in_order(anew, stored, progress):
                 if isinstance(content, TankLabError):
                     done.refused.append(content)
                 elif content:
                     campaign.write(campaign.run_path(run_id), content)
                     done.recalibrated.append(run_id)
-        finally:
-            done.runs = campaign.refresh(touched=True)
+        done.runs = campaign.refresh()
+    if passed_over:
+        done.warnings.append(_passed_over(sorted(passed_over)))
     for row in (row for row in done.runs if row["run_id"] in before):
         if changes := changes_between(before[row["run_id"]], row):
             done.moved[row["run_id"]] = changes
     return done
+
+
+def _encoded_if_changed(info: RunInfo, old: Recording, new: Recording) -> bytes | None:
+    """It refuses a run that would be left without roll, or without waves."""
+    for roles in (("roll",), WAVE_ROLES):
+        if not any(role in new.channels for role in roles):
+            role = next(role for role in roles if role in old.channels)
+            raise lacks_gain(role, new.origins[role])
+    axes = [[origin.long_axis for origin in each.origins.values()] for each in (old, new)]
+    if records_used(new) == info.calibrations and (axes[0] == axes[1] or not any(axes[1])):
+        return None
+    return encode_run(info.model_copy(update={"calibrations": records_used(new)}), new)
+
+
+def _for_units_as_stored(gains: Sequence[Gain], recording: Recording) -> tuple[Gain, ...]:
+    """A column with no unit that was stored as degrees or metres does not turn into volts."""
+    as_stored = {
+        role
+        for role, origin in recording.origins.items()
+        if origin.assumed and not (origin.gain and origin.gain.takes_unitless)
+    }
+    return tuple(
+        replace(gain, only_stated=True) if gain.role in as_stored and gain.takes_unitless else gain
+        for gain in gains
+    )
+
+
+def _passed_over(run_ids: Sequence[str]) -> Notice:
+    return Notice(
+        "gain_not_applied",
+        Words(
+            "A gain for volts or counts was not applied to a column that stated no unit, and was "
+            "stored as degrees or metres, in: {runs}.",
+            runs=", ".join(run_ids),
+        ),
+        Words(
+            "If it did hold volts or counts, name those runs and give {option}.", option=UNITLESS
+        ),
+    )
 
 
 def _checked(role: str, unit: str | None) -> str | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
 from calibration.channel import ChannelCalibration
 from calibration.decay import Decay
@@ -16,9 +16,10 @@ from calibration.wand import WandCheck
 from calibration.waves import WaveCheck
 from processing.errors import TankLabError
 from sessions.campaign import Campaign
-from sessions.store.labels import natural_key
+from sessions.store.ledger import next_path, numbered, read_sealed
 from sessions.store.probes import Probes
 from sessions.store.safe_writes import Clock, local_now
+from sessions.store.sealing import sealed
 
 Result = (
     Inclining | ProbeCalibration | WandCheck | Decay | WaveCheck | ChannelCalibration | Reflection
@@ -58,11 +59,10 @@ def keep(campaign: Campaign, calibration: Calibration, clock: Clock = local_now)
     """Add a record. Of each kind, the latest is the one in force."""
     folder, kind = campaign.folder / "calibrations", KINDS[type(calibration.result)]
     with campaign.writing():
-        numbers = (natural_key(path.stem)[1][0] for path in folder.glob(f"{kind}-*.json"))
-        record_id = f"{kind}-{max(numbers, default=0) + 1}"
+        path = next_path(folder, kind)
         order = max((record.order for record in records(campaign)), default=0) + 1
-        record = Record(id=record_id, date=clock(), calibration=calibration, order=order)
-        campaign.write(folder / f"{record_id}.json", record.model_dump_json().encode())
+        record = Record(id=path.stem, date=clock(), calibration=calibration, order=order)
+        campaign.write(path, sealed(record))
     return record
 
 
@@ -104,13 +104,5 @@ def probe_calibrations(campaign: Campaign) -> Probes:
 
 def _read(campaign: Campaign, kind: type | None) -> Iterator[Record | TankLabError]:
     for name in [KINDS[kind]] if kind else KINDS.values():
-        paths = (campaign.folder / "calibrations").glob(f"{name}-*.json")
-        for path in sorted(paths, key=lambda path: natural_key(path.stem)):
-            try:
-                yield Record.model_validate_json(path.read_bytes())
-            except ValidationError:
-                yield TankLabError(
-                    "The calibration's record is damaged, so it and earlier ones are not in force.",
-                    "Restore it from a backup, or remove it and calibrate again.",
-                    source=str(path),
-                )
+        for path in numbered(campaign.folder / "calibrations", name):
+            yield read_sealed(path, Record, or_plain=True)

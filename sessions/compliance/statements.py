@@ -151,12 +151,7 @@ def read_statements(campaign: Campaign) -> Statements:
     for topic in TOPICS:
         standing: list[Statement] = []
         for path in numbered(campaign.folder / _FOLDER, topic):
-            found = read_sealed(
-                path,
-                Statement,
-                "The statement is damaged, so it and earlier ones on its topic do not count.",
-                "Restore it from a backup, or state it again.",
-            )
+            found = read_sealed(path, Statement)
             if isinstance(found, TankLabError):
                 problems.append(found)
                 standing = []

@@ -135,11 +135,11 @@ class _Import:
             campaign.write(damaged.with_name(f".{run_id}.damaged"), damaged.read_bytes())
             warning = f"By its name, it takes the place of the damaged run {run_id}."
             self._report.warn(warning, ready.paths[0])
-        # The run's own file last: only with it does the run exist.
-        for number, content in enumerate(ready.originals, start=1):
-            campaign.write(stream_path(campaign.folder, run_id, number), content)
         path = campaign.run_path(run_id) if ready.replaces else run_path(campaign.folder, run_id)
-        campaign.write(path, ready.content)
+        with campaign.changing() if ready.originals else campaign.writing():
+            for number, content in enumerate(ready.originals, start=1):
+                campaign.write(stream_path(campaign.folder, run_id, number), content)
+            campaign.write(path, ready.content)
         return run_id
 
     def _pass_over(self, known: Known) -> None:

@@ -31,7 +31,6 @@ from sessions.importing.remarks import remarks_on
 from sessions.importing.rereading import as_first_aligned, as_first_read, kept_warnings
 from sessions.results.analysis import RunResult, analyse
 from sessions.results.tables import Row
-from sessions.store.amendment_log import read_log
 from sessions.store.labels import checked_condition, run_name, unused_id
 from sessions.store.run_file import Footer, RunInfo, encode_run, read_footer, read_run
 from sessions.store.safe_writes import Clock
@@ -259,7 +258,7 @@ class RunReader:
             until_s=built.until_s,
         )
         run_id = stored["run_id"] if stored else self._damaged_id(name)
-        log = read_log(self._campaign.log_path(run_id)) if run_id else []
+        log = self._campaign.amendments(run_id) if run_id else []
         warnings = [*recording.warnings, *remarks_on(recording, info, settings, self._reading)]
         if not alignment and options.aligning != Aligning():
             warnings.append("The run is in one file, so --align and --offset were not used.")

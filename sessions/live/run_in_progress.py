@@ -102,6 +102,7 @@ class RunInProgress:
         try:
             if take.save():
                 campaign = Campaign(campaign_folder)
+                campaign.take_in()
                 rows, notes = campaign.runs(), tuple(campaign.notes)
                 row = next((row for row in rows if row["run_id"] == take.run_id), None)
             elif not take.fault:

@@ -1,58 +1,91 @@
 """What becomes of runs whose files were damaged, lost or copied by hand."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from processing.errors import TankLabError
+from processing.notices import Notice, Words
+from processing.verdict.flags import ordered_flags
 from processing.verdict.outcomes import Outcome
 from sessions.results.index import Entry, Index
-from sessions.results.tables import Row, flags_of, is_counted
+from sessions.results.tables import Row, flags_of, is_counted, review_columns
+from sessions.store.amendment_log import Amendment, decisions_of
+from sessions.store.contents import ACCEPT_LOSS
 from sessions.store.run_file import UnreadableRunError
-
-_OUTDATED = {
-    "outcome": Outcome.INVALID.value,
-    "capsized": False,
-    "time_s": None,
-    "reason": "The run is damaged, and was last analysed under other settings.",
-}
 
 
 def as_damaged(entry: Entry) -> Entry:
     """The last row is all that is left of the run. Its empty key has the file tried again."""
-    flags = dict.fromkeys([*flags_of(entry.row), "damaged_file"])
-    return entry.model_copy(update={"key": "", "row": entry.row | {"flags": ",".join(flags)}})
+    flags = ",".join(ordered_flags([*flags_of(entry.row), "damaged_file"]))
+    return entry.model_copy(update={"key": "", "row": entry.row | {"flags": flags}})
 
 
-def after_failure(entry: Entry, error: TankLabError, first_rules: str) -> Entry:
-    """The entry of a run that could not be analysed again.
+def after_failure(
+    entry: Entry, error: TankLabError, log: Sequence[Amendment], first_rules: str
+) -> Entry:
+    """The last entry of a run whose samples cannot be read, with the labels that its log gives.
 
     The first entries of format 1 do not say which rules they were made by: `first_rules` does.
     """
-    last = entry.model_copy(update={"rules": entry.rules or first_rules, "key": ""})
+    decided = decisions_of(log)
+    flags = {*flags_of(entry.row)} - {"excluded"} | ({"excluded"} if decided.excluded else set())
+    row = entry.row | {
+        "flags": ",".join(ordered_flags(flags)),
+        "excluded": bool(decided.excluded),
+        "condition": decided.condition or entry.row["condition"],
+        "amendments": "\n".join(map(str, log)),
+    }
+    last = entry.model_copy(update={"rules": entry.rules or first_rules, "key": "", "row": row})
     return last if isinstance(error, UnreadableRunError) else as_damaged(last)
 
 
-def with_outdated_invalid(index: Index, rules: str) -> Index:
-    """Only a damaged run can have been analysed under other rules than today's."""
-    return {
-        run_id: entry
-        if entry.rules in ("", rules)
-        else entry.model_copy(update={"row": entry.row | _OUTDATED})
-        for run_id, entry in index.items()
-    }
+def with_outdated_invalid(index: Index, rules: str, lost_logs: Collection[str] = ()) -> Index:
+    """A run does not count if its amendments are lost, or if its last result is out of date."""
+    shown = dict(index)
+    for run_id, entry in index.items():
+        row = entry.row
+        if run_id in lost_logs:
+            row = _invalid(row, "Its amendments are lost.")
+        elif entry.rules not in ("", rules):  # Only a damaged run keeps an earlier analysis.
+            row = _invalid(row, "The run is damaged, and was last analysed under other settings.")
+        if row["excluded"] and row["needs_review"]:
+            row = row | review_columns([])
+        if row is not entry.row:
+            shown[run_id] = entry.model_copy(update={"row": row})
+    return shown
 
 
-def oddities(rows: Sequence[Row], gone: Index, stray_logs: Collection[str]) -> Iterator[str]:
+def oddities(
+    rows: Sequence[Row], gone: Mapping[str, Entry | None], stray_logs: Collection[str]
+) -> Iterator[Notice]:
+    """`gone` has the last entry of each run whose file is lost, if the index kept one."""
     if gone:
-        runs = (f"{name} ({e.row['outcome']} at {e.row['hs_m']:g} m)" for name, e in gone.items())
-        yield (
-            f"These runs are gone from the folder runs, and no longer count: {', '.join(runs)}. "
-            "Restore them. To forget them, run tanklab process on the campaign with no files."
+        runs = (
+            f"{name} ({entry.row['outcome']} at {entry.row['hs_m']:g} m)" if entry else name
+            for name, entry in gone.items()
+        )
+        yield Notice(
+            "runs_gone",
+            Words(
+                "These runs are gone from the folder runs, and no longer count: {runs}.",
+                runs=", ".join(runs),
+                run_ids=tuple(gone),
+            ),
+            "Restore them from a backup.",
+            Words(
+                "To go on without them, use {step} on {names}.",
+                step=ACCEPT_LOSS,
+                names=", ".join(f"runs/{name}.parquet" for name in gone),
+            ),
         )
     if stray_logs:
-        yield (
-            f"The folder amendments holds decisions on runs that are not there: "
-            f"{', '.join(sorted(stray_logs))}. Restore the runs, or remove those files."
+        yield Notice(
+            "stray_amendments",
+            Words(
+                "The folder amendments holds decisions on runs that are not there: {runs}.",
+                runs=", ".join(sorted(stray_logs)),
+            ),
+            "Restore the runs, or remove those files.",
         )
     twins = defaultdict(list)
     for row in (row for row in rows if not row["split_from"]):
@@ -60,4 +93,13 @@ def oddities(rows: Sequence[Row], gone: Index, stray_logs: Collection[str]) -> I
     for group in twins.values():
         if len(group) > 1 and any(map(is_counted, group)):
             names = " and ".join(row["run_id"] for row in group)
-            yield f"{names} come from one and the same file. Remove the copy from the folder runs."
+            yield Notice(
+                "run_copied",
+                Words("{runs} come from one and the same file.", runs=names),
+                "Remove the copy from the folder runs.",
+            )
+
+
+def _invalid(row: Row, reason: str) -> Row:
+    fate = {"outcome": Outcome.INVALID.value, "capsized": False, "time_s": None, "reason": reason}
+    return row | fate

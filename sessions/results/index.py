@@ -3,28 +3,29 @@
 It is a cache: without it, the runs that can still be read are analysed again.
 """
 
-import re
-import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
+from pydantic import BaseModel, ConfigDict, TypeAdapter
 
 from processing.signals.wave_train import repeats
 from sessions.results.tables import SCHEMA, Row, with_all_columns
 from sessions.store.labels import natural_key
+from sessions.store.sealing import json_in, sealed
+
+INDEX_FILE = ".index.json"
 
 # Raise this with any change to the rules' code or the columns: stored rows are then made again.
 ANALYSIS_REVISION = 9
 
 
 class Entry(BaseModel):
-    """`key` is a digest of all that the row was made from. `modified_ns` is its file's time.
+    """`key` is a digest of all that the row was made from.
 
     `rules` are the settings that it was analysed under. `answered` holds the flags of the
-    questions that the operator has settled, and `begin_s` is where the record begins. `library` is
-    a digest of the wave trains that it was compared with.
+    questions that the operator has settled, and the record runs from `begin_s` to `end_s`.
+    `library` is a digest of the wave trains that it was compared with.
     """
 
     model_config = ConfigDict(frozen=True, ser_json_bytes="base64", val_json_bytes="base64")
@@ -32,27 +33,23 @@ class Entry(BaseModel):
     key: str
     row: Row
     wave_signature: bytes
-    modified_ns: int = 0
     rules: str = ""
     answered: tuple[str, ...] = ()
     begin_s: float = 0.0
+    end_s: float = 0.0
     library: str = ""
 
 
 Index = dict[str, Entry]
 _INDEX = TypeAdapter(Index)
 _FIRST_COLUMNS = {"run_id", "condition", "hs_m", "outcome", "flags", "excluded", "source_sha256"}
-_SEALED = re.compile(rb'\{"crc32":(\d+),"runs":(.*)\}', re.DOTALL)
 
 
 def read_index(path: Path) -> Index:
     """Empty if it is missing or damaged."""
     try:
-        content = path.read_bytes()
-        if sealed := _SEALED.fullmatch(content):  # The first ones of format 1 are not.
-            content = sealed[2] if int(sealed[1]) == zlib.crc32(sealed[2]) else b""
-        index = _INDEX.validate_json(content)
-    except (FileNotFoundError, ValidationError):
+        index = _INDEX.validate_json(json_in(path.read_bytes(), or_plain=True))
+    except (OSError, ValueError):
         return {}
     return {name: _up_to_date(e) for name, e in index.items() if e.row.keys() >= _FIRST_COLUMNS}
 
@@ -65,8 +62,7 @@ def _up_to_date(entry: Entry) -> Entry:
 
 
 def encode_index(index: Index) -> bytes:
-    runs = _INDEX.dump_json(index)
-    return b'{"crc32":%d,"runs":%b}' % (zlib.crc32(runs), runs)
+    return sealed(_INDEX.dump_json(index))
 
 
 def rows_of(index: Mapping[str, Entry]) -> list[Row]:

@@ -15,7 +15,6 @@ from sessions.store.amendment_log import (
     Decisions,
     Split,
     decisions_of,
-    encode_log,
     in_force,
 )
 from sessions.store.labels import checked_condition, checked_hs, unused_id
@@ -210,5 +209,5 @@ def _log(campaign: Campaign, run: Run, amendment: Amendment) -> Row:
         fate = analyse(run.recording, run.result.info, campaign.settings, log).verdict.fate
         if fate.outcome is not wanted:
             raise TankLabError(fate.reason, "Check the times, or set the start with --start S.")
-    campaign.write(campaign.log_path(run.run_id), encode_log(log))
+    campaign.append_amendments({run.run_id: amendment})
     return _row(campaign, run.run_id)

@@ -1,20 +1,20 @@
 """A campaign's conditions: making one, and renaming one in its settings and its runs together."""
 
 from processing.errors import TankLabError
+from processing.notices import Words
 from sessions.campaign import Campaign
 from sessions.results.tables import Row
-from sessions.store.amendment_log import Amendment, Decisions, encode_log, read_log
+from sessions.store.amendment_log import Amendment, Decisions
 from sessions.store.labels import checked_condition
-from sessions.store.renamings import note_renaming
+from sessions.store.renamings import renaming_files
 from sessions.store.safe_writes import Clock, local_now
-from sessions.store.settings import Key
 
 
 def add_condition(campaign: Campaign, name: str) -> str:
     """Returns its name as it is stored. One that is there already is left as it is."""
     name = checked_condition(name)
     if name not in campaign.settings.conditions:
-        _set(campaign, name, {})
+        campaign.configure({("conditions", name): {}})
     return name
 
 
@@ -36,34 +36,36 @@ def rename_condition(
         All the rows of the run table.
     """
     if not new.strip():
-        raise TankLabError("The new name is empty.", "Give one.")
+        raise TankLabError("The new name is empty.", "Give one.", code="empty_name")
     old, new = checked_condition(old), checked_condition(new)
     with campaign.writing():
         rows, cases = campaign.refresh(), campaign.settings.conditions
         names = dict.fromkeys([*cases, *(row["condition"] for row in rows)])
         if old not in names:
             listed = ", ".join(f'"{name}"' for name in names) or "none yet"
-            raise TankLabError(f'There is no condition "{old}".', f"There are: {listed}.")
+            raise TankLabError(
+                Words('There is no condition "{name}".', name=old),
+                Words("There are: {names}.", names=listed),
+                code="no_such_condition",
+            )
         if new in names:
             raise TankLabError(
-                f'There is a condition "{new}" already.',
+                Words('There is a condition "{name}" already.', name=new),
                 "Give another name. To join the two, relabel the runs of one.",
+                code="condition_exists",
             )
-        paths = [campaign.log_path(row["run_id"]) for row in rows if row["condition"] == old]
-        logs = {path: read_log(path) for path in paths}
+        # A run with no row may be one of them, and would come back under the old name.
+        if set(campaign.run_ids()) - {row["run_id"] for row in rows} and campaign.problems:
+            raise campaign.problems[0]
         renamed = Amendment(
             date=clock(), reason=f'"{old}" was renamed', change=Decisions(condition=new)
         )
-        # The old name goes last, so that a crash leaves no run without its particulars.
         case = cases[old].model_dump(mode="json", exclude_unset=True) if old in cases else {}
-        _set(campaign, new, case)
-        for path, log in logs.items():
-            campaign.write(path, encode_log([*log, renamed]))
-        note_renaming(campaign.folder, old, new, renamed.date)
-        _set(campaign, old, None)
+        with campaign.changing():
+            campaign.configure({("conditions", new): case, ("conditions", old): None})
+            campaign.append_amendments(
+                {row["run_id"]: renamed for row in rows if row["condition"] == old}
+            )
+            for path, content in renaming_files(campaign.folder, old, new, renamed.date).items():
+                campaign.write(path, content)
         return campaign.refresh()
-
-
-def _set(campaign: Campaign, name: str, particulars: object) -> None:
-    changes: dict[Key, object] = {("conditions", name): particulars}
-    campaign.configure(changes)

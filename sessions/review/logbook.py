@@ -11,12 +11,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
 from processing.errors import TankLabError, naming
+from processing.notices import Words
 from sessions.campaign import Campaign
+from sessions.store.contents import Contents, loss, read_contents
 from sessions.store.labels import natural_key, unused_id
+from sessions.store.ledger import read_sealed
 from sessions.store.safe_writes import Clock, local_now, write_atomically
+from sessions.store.sealing import sealed
 
 FOLDER = "logbook"
 MOST_CHARACTERS = 20_000
@@ -68,16 +72,22 @@ def note(
     """
     text, files = text.strip(), [Path(file) for file in attachments]
     if not (text or files):
-        raise TankLabError("The note is empty.", "Write something, or attach a file.")
+        raise TankLabError(
+            "The note is empty.", "Write something, or attach a file.", code="empty_note"
+        )
     if len(text) > MOST_CHARACTERS:
         raise TankLabError(
-            f"A note holds up to {MOST_CHARACTERS:,} characters.", "Attach the rest as a file."
+            Words("A note holds up to {most:,} characters.", most=MOST_CHARACTERS),
+            "Attach the rest as a file.",
+            code="long_note",
         )
     if run_id is not None and run_id not in campaign.run_ids():
         campaign.run(run_id)  # For its refusal, which offers the nearest id.
     for file in files:
         if not file.is_file():
-            raise TankLabError("There is no such file.", "Check the path.", source=str(file))
+            raise TankLabError(
+                "There is no such file.", "Check the path.", source=str(file), code="no_such_file"
+            )
     made = Note(
         date=clock(),
         text=_storable(text),
@@ -87,7 +97,8 @@ def note(
     )
     number = max((natural_key(path.stem)[0][0] for path in _files(campaign)), default=0) + 1
     path = campaign.folder / FOLDER / f"{number:04}-{uuid.uuid4().hex[:8]}.json"
-    write_atomically(path, made.model_dump_json(indent=2).encode(), scratch=campaign.folder)
+    write_atomically(path, sealed(made), scratch=campaign.folder)
+    campaign.take_in()
     return made
 
 
@@ -117,7 +128,7 @@ def to_view(campaign: Campaign, name: str) -> Path:
     """What to hand to the system's viewer: the attachment, or its folder if it might be run."""
     path = attachment_path(campaign, name).resolve()
     if not path.is_file():
-        raise TankLabError("The attachment is gone.", "Restore it from a backup.", source=str(path))
+        raise loss(path)
     return path if path.suffix.lower() in _VIEWABLE else path.parent
 
 
@@ -132,26 +143,25 @@ def _storable(text: str) -> str:
     return text.encode(errors="replace").decode()
 
 
+def _listed(campaign: Campaign) -> list[Path]:
+    """With the files that have gone missing."""
+    contents = read_contents(campaign.folder) or Contents()
+    return [campaign.folder / name for name in contents.files if name.startswith(f"{FOLDER}/")]
+
+
 def _files(campaign: Campaign) -> list[Path]:
-    paths = (campaign.folder / FOLDER).glob("[!.]*.json")
+    folder = campaign.folder / FOLDER
+    paths = {*folder.glob("[!.]*.json"), *(p for p in _listed(campaign) if p.parent == folder)}
     return sorted(paths, key=lambda path: natural_key(path.stem))
 
 
 def _read(campaign: Campaign) -> Iterator[Note | TankLabError]:
-    for path in _files(campaign):
-        try:
-            yield Note.model_validate_json(path.read_bytes())
-        except (ValidationError, OSError):
-            yield TankLabError(
-                "A note of the logbook cannot be read.",
-                "Restore it from a backup.",
-                source=str(path),
-            )
+    return (read_sealed(path, Note, or_plain=True) for path in _files(campaign))
 
 
 def _copy_in(campaign: Campaign, file: Path) -> str:
     """In pieces, since a video may not fit in memory. Returns its name in the campaign."""
-    taken = (path.stem for path in attachment_path(campaign).glob("*"))
+    taken = (path.stem for path in (*attachment_path(campaign).glob("*"), *_listed(campaign)))
     ending = "".join(filter(str.isalnum, file.suffix.lower()))[:8] or "file"
     name = f"{unused_id(file.stem, taken)}.{ending}"
     with naming(file), file.open("rb") as source:

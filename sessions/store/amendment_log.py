@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
-from processing.errors import TankLabError
+from processing.errors import refusal_of
 from processing.verdict.outcomes import Outcome, Verdict
+from sessions.store.contents import loss
+from sessions.store.sealing import json_in, sealed
 
 _SAME_S = 0.05  # Full scale. A result that moves by less has not changed.
 
@@ -120,17 +122,16 @@ def splits_of(log: Sequence[Amendment]) -> list[Split]:
 
 
 def encode_log(log: Sequence[Amendment]) -> bytes:
-    return _LOG.dump_json(list(log), indent=2, exclude_none=True)
+    return sealed(_LOG.dump_json(list(log), indent=2, exclude_none=True))
 
 
 def read_log(path: Path) -> list[Amendment]:
+    """Empty if there is no such file. `Campaign.amendments` also knows if there should be."""
     try:
-        return _LOG.validate_json(path.read_bytes())
+        return _LOG.validate_json(json_in(path.read_bytes(), or_plain=True))
     except FileNotFoundError:
         return []
-    except ValidationError as error:
-        raise TankLabError(
-            "The run's amendments are damaged.",
-            "Restore the file from a backup, or remove it and amend the run again.",
-            source=str(path),
-        ) from error
+    except OSError as error:
+        raise refusal_of(error, str(path)) from error
+    except ValueError as error:
+        raise loss(path) from error

@@ -8,7 +8,6 @@ from pydantic import BaseModel, ConfigDict
 
 from processing.errors import TankLabError
 from sessions.store.ledger import next_path, numbered, read_sealed
-from sessions.store.safe_writes import write_atomically
 from sessions.store.sealing import sealed
 
 _FOLDER, _NAME = "statements", "renaming"
@@ -25,20 +24,17 @@ class Renaming(BaseModel):
     files: tuple[str, ...]
 
 
-def note_renaming(campaign_folder: Path, old: str, new: str, date: datetime) -> None:
+def renaming_files(campaign_folder: Path, old: str, new: str, date: datetime) -> dict[Path, bytes]:
+    """What to write for a renaming. It is nothing if no statement has been made."""
     folder = campaign_folder / _FOLDER
-    if files := tuple(sorted(path.name for path in folder.glob("*.json"))):
-        content = sealed(Renaming(date=date, old=old, new=new, files=files))
-        write_atomically(next_path(folder, _NAME), content, scratch=campaign_folder)
+    files = tuple(sorted(path.name for path in folder.glob("*.json")))
+    renaming = Renaming(date=date, old=old, new=new, files=files)
+    return {next_path(folder, _NAME): sealed(renaming)} if files else {}
 
 
 def read_renamings(campaign_folder: Path) -> tuple[list[Renaming], list[TankLabError]]:
     """Oldest first, and the refusals of those that are damaged."""
-    cause = "The note of a renaming is damaged, so statements stay under a condition's old name."
-    found = [
-        read_sealed(path, Renaming, cause, "Restore it from a backup, or state them again.")
-        for path in numbered(campaign_folder / _FOLDER, _NAME)
-    ]
+    found = [read_sealed(path, Renaming) for path in numbered(campaign_folder / _FOLDER, _NAME)]
     whole = [each for each in found if isinstance(each, Renaming)]
     return whole, [each for each in found if isinstance(each, TankLabError)]
 

@@ -52,7 +52,7 @@ def write_atomically(
                 file.flush()
                 os.fsync(file.fileno())
                 _uncache(file.fileno())
-            _replace(unfinished, path)
+            replace_file(unfinished, path)
         finally:
             unfinished.unlink(missing_ok=True)
         for new in (path, *made):
@@ -84,7 +84,7 @@ def _uncache(descriptor: int) -> None:
             os.posix_fadvise(descriptor, 0, 0, os.POSIX_FADV_DONTNEED)
 
 
-def _replace(source: Path, target: Path) -> None:
+def replace_file(source: Path, target: Path) -> None:
     # On Windows a virus scanner or a reader that has the target open blocks this for a moment.
     for _ in range(_RETRIES):
         try:

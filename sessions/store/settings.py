@@ -19,13 +19,17 @@ from processing.signals.jonswap import SeaTarget
 from sessions.store.laboratory import Cover, MethodSettings, UncertaintySettings
 from sessions.store.particulars import DamageCase, Model
 
-FORMAT_VERSION = 1
+SETTINGS_FILE = "campaign.toml"
+FORMAT_VERSION = 2
 MAX_HS_M = 20.0
 DEFAULT_CONDITION = "default"
 
+# What format 1 meant where its file is silent, and format 2 does not.
+_DEFAULTS_OF_FORMAT_1 = {("format_version",): 1, ("start", "floor"): 0.0}
+
 # A dotted key, or its parts where one of them, a condition's name, may hold a dot.
 Key = str | tuple[str, ...]
-Changes = Mapping[str, object] | Mapping[Key, object]
+Changes = Mapping[str, object] | Mapping[tuple[str, str], object] | Mapping[Key, object]
 
 
 class Plan(Section):
@@ -129,11 +133,43 @@ def parse_settings(text: str) -> Settings:
             f"The campaign has format {version}, and this TankLab knows up to {FORMAT_VERSION}.",
             "Upgrade TankLab to open it. Nothing was changed.",
         )
+    for path, value in _unsaid_in_format_1(content).items():
+        _put(content, _path(path), value)
     settings = _validated(content)
     # Only a warning here, since a campaign that has such a value must go on opening.
     far = (f"campaign.toml: {refusal}" for refusal in far_out(content).values())
     settings._warnings = (*_doubtful_lists(text), *far)
     return settings
+
+
+def upgraded_settings_text(text: str) -> str:
+    """The same settings in today's format, with the user's comments."""
+    unsaid = _unsaid_in_format_1(tomllib.loads(text))
+    return changed_settings_text(text, unsaid | {("format_version",): FORMAT_VERSION})
+
+
+def values_in(text: str) -> dict[str, Any]:
+    """What a valid campaign.toml says, by dotted key."""
+
+    def flat(table: Mapping[str, Any], above: str) -> Iterator[tuple[str, Any]]:
+        for key, value in table.items():
+            if isinstance(value, Mapping):
+                yield from flat(value, f"{above}{key}.")
+            else:
+                yield above + key, value
+
+    return dict(flat(tomllib.loads(text), ""))
+
+
+def _unsaid_in_format_1(content: Mapping[str, Any]) -> dict[Key, object]:
+    unsaid: dict[Key, object] = {}
+    if content.get("format_version", 1) == 1:
+        for path, value in _DEFAULTS_OF_FORMAT_1.items():
+            try:
+                _get(content, path)
+            except (KeyError, TypeError):
+                unsaid[path] = value
+    return unsaid
 
 
 def _doubtful_lists(text: str) -> Iterator[str]:

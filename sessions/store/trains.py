@@ -102,23 +102,13 @@ def packed(trace_m: FloatArray, hs_m: float) -> tuple[float, bytes]:
 def read_library(campaign_folder: Path) -> Library:
     folder, trains, problems = campaign_folder / FOLDER, [], []
     for path in numbered(folder, "train"):
-        recipe = read_sealed(
-            path,
-            Recipe,
-            "The wave train's file is damaged, so no run is recognised as that train.",
-            "Restore it from a backup, or make the train again.",
-        )
+        recipe = read_sealed(path, Recipe)
         if isinstance(recipe, TankLabError):
             problems.append(recipe)
             continue
         train = Train(path.stem, recipe)
         for latest in numbered(folder, f"{path.stem}-record")[-1:]:
-            record = read_sealed(
-                latest,
-                TrainRecord,
-                "The wave train's record is damaged, so it judges no run.",
-                "Restore it from a backup, or keep the record again.",
-            )
+            record = read_sealed(latest, TrainRecord)
             if isinstance(record, TankLabError):
                 problems.append(record)
             else:

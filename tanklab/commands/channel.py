@@ -55,6 +55,9 @@ def channel(
 def recalibrate(
     folder: options.CampaignFolder,
     run_ids: Annotated[list[str] | None, typer.Argument(metavar="[RUN_ID...]")] = None,
+    unitless: Annotated[
+        bool, typer.Option("--unitless", help="Columns that stated no unit held volts or counts.")
+    ] = False,
     json: options.Json = False,
 ) -> None:
     """Apply the gains now in force to the stored runs, and say which results moved.
@@ -65,8 +68,8 @@ def recalibrate(
 
     campaign = options.open_campaign(folder)
     with terminal.progress("Recalibrating") as progress:
-        done = channels.recalibrate(campaign, run_ids or (), progress)
-    terminal.warn_all(campaign.notes)
+        done = channels.recalibrate(campaign, run_ids or (), progress, unitless=unitless)
+    terminal.warn_all([*done.warnings, *campaign.notes])
     if json:
         refused = [{"source": error.source, "message": str(error)} for error in done.refused]
         terminal.print_json(

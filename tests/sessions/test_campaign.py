@@ -9,7 +9,6 @@ import pytest
 from daq.formats import reader
 from daq.read_options import ReadOptions, parse_map
 from processing.errors import TankLabError
-from sessions import campaign as campaign_module
 from sessions.campaign import Campaign
 from sessions.importing import ImportOptions, import_files
 from sessions.results.tables import SEA_OFF
@@ -98,7 +97,7 @@ def test_a_cancelled_import_keeps_what_it_finished(campaign, tmp_path):
 
 
 def test_adding_a_run_does_not_read_the_others(campaign, tmp_path, monkeypatch):
-    monkeypatch.delattr(campaign_module, "read_run")
+    monkeypatch.delattr("sessions.results.refreshing.read_run")
     assert len(campaign.runs()) == 2
     assert len(import_files(campaign, [write_capsize(tmp_path / "Hs2.txt", 30)]).runs) == 3
 
@@ -148,7 +147,7 @@ def test_a_bad_setting_changes_nothing(campaign, entry, message):
 
 def test_a_newer_format_is_refused_untouched(campaign):
     path = campaign.folder / "campaign.toml"
-    path.write_text(path.read_text().replace("format_version = 1", "format_version = 2\nnew = 1"))
+    path.write_text(path.read_text().replace("format_version = 2", "format_version = 3\nnew = 1"))
     before = files(campaign.folder)
     with pytest.raises(TankLabError, match="Upgrade TankLab"):
         Campaign(campaign.folder)

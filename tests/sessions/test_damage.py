@@ -9,6 +9,7 @@ import pytest
 import tanklab
 from calibration.probe import calibrate_probe
 from daq.read_options import ReadOptions, parse_map
+from processing.notices import code_of
 from sessions.calibrations.records import Calibration, keep, probe_calibrations
 from sessions.importing import ImportOptions, import_files
 from sessions.review.amending import amend
@@ -40,7 +41,9 @@ def test_a_copied_or_renamed_run_is_named(campaign):
     assert any("over and over - Copy come from one" in n for n in tanklab.stats(campaign).notes)
     campaign.run_path("over").unlink()
     (campaign.folder / ".index.json").unlink()
-    assert any("runs that are not there: over." in n for n in tanklab.stats(campaign).notes)
+    assert "runs_gone" in map(code_of, tanklab.stats(campaign).notes)
+    campaign.accept_loss(["runs/over.parquet"])
+    assert "stray_amendments" in map(code_of, tanklab.stats(campaign).notes)
 
 
 def test_a_changed_footer_is_damage(campaign):

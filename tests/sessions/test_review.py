@@ -265,6 +265,7 @@ def test_an_upgrade_keeps_the_last_row_of_a_run_that_cannot_be_read(tmp_path, fa
 def test_new_rules_at_their_defaults_do_not_outdate_a_damaged_run(campaign):
     """The digest is the one that the first release made of these settings."""
     digest = "1fd187e2f0af0f3dbc7302427b312d822b4e61c9e3b464ddfc4d82574e23dda3"
+    campaign.configure({"start.floor": 0})
     path = campaign.folder / ".index.json"
     index = read_index(path)
     index["over"] = index["over"].model_copy(update={"rules": digest})

@@ -41,8 +41,9 @@ def test_the_latest_decision_stands_and_each_undo_takes_back_one(tmp_path):
 
 def test_a_damaged_log_is_not_taken_for_an_empty_one(tmp_path):
     (tmp_path / "log.json").write_bytes(encode_log(log({"excluded": True}))[:-9])
-    with pytest.raises(TankLabError, match="amendments are damaged"):
+    with pytest.raises(TankLabError) as refusal:
         read_log(tmp_path / "log.json")
+    assert refusal.value.code == "file_damaged"
 
 
 @pytest.mark.parametrize(

@@ -76,10 +76,10 @@ def test_a_changed_unit_in_a_streams_footer_is_damage(tmp_path):
 def test_every_byte_of_a_sealed_file_counts(tmp_path):
     kept, path = Split(at_s=412.5, run_id="second", hs_m=2.1, condition="aft"), tmp_path / "a.json"
     path.write_bytes((content := sealed(kept)) + b"\r\n")
-    assert read_sealed(path, Split, "Damaged.", "Restore it.") == kept
+    assert read_sealed(path, Split) == kept
     for at, byte in enumerate(content):
         path.write_bytes(content[:at] + bytes([byte ^ 1]) + content[at + 1 :])
-        assert read_sealed(path, Split, "Damaged.", "Restore it.").source == str(path)
+        assert read_sealed(path, Split).source == str(path)
 
 
 def test_the_tenth_file_comes_after_the_ninth_and_no_number_is_used_twice(tmp_path):
