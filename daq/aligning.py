@@ -14,6 +14,7 @@ from daq.recording import Capture, Channel
 from daq.roles import WAVE_ROLES, squeezed, title_of
 from processing.errors import TankLabError
 from processing.inputs import Input
+from processing.notices import Notice, Weight, Words
 from processing.signals.alignment import ClockMatch, Likeness, Signal, match_clocks, onset_s
 
 ALIGN = Input(
@@ -37,8 +38,10 @@ START, CLOCK, BY_OFFSET, ASSUMED = "start", "clock", "offset", "assumed start"
 _STAMPS_AGREE_S = 5.0  # Two computers' clocks are commonly seconds apart.
 _SAME_FIRST_S = 0.1
 _DAY_S, _ZONE_STEP_S, _ZONE_SLACK_S = 86_400.0, 1800.0, 60.0
-_OR_ELSE = (
-    "If they are one run, say how their clocks relate: --align start, --align COLUMN or --offset S."
+_OR_ELSE = Words(
+    "If they are one run, say how their clocks relate, with {align} or {offset}.",
+    align=ALIGN,
+    offset=OFFSET,
 )
 
 
@@ -58,7 +61,11 @@ class Aligning:
 
     def __post_init__(self) -> None:
         if self.offset_s is not None and not math.isfinite(self.offset_s):
-            raise TankLabError(f"An offset of {self.offset_s} s is not possible.", "Give a number.")
+            raise TankLabError(
+                f"An offset of {self.offset_s} s is not possible.",
+                "Give a number.",
+                code="out_of_range",
+            )
 
 
 @dataclass(frozen=True)
@@ -115,7 +122,9 @@ def align(members: Sequence[Member], wanted: Aligning) -> list[Alignment]:
         left.remove(index)
     if column and not any(by.how.startswith("channel ") for by in found.values()):
         raise TankLabError(
-            f'No two of the files have a column "{column}".', "Give --align one that they share."
+            Words('No two of the files have a column "{column}".', column=column),
+            Words("Give {align} one that they share.", align=ALIGN.like("")),
+            code="no_shared_column",
         )
     others = [
         _checked(members[0], members[index], found[index], wanted)
@@ -160,9 +169,10 @@ def _by_channel(
     for match, channel in matches:
         if column or match.likeness is Likeness.UNLIKE:
             cause = f"{_fault(known, other, channel, match)}, so they were not joined."
-            raise TankLabError(cause, _OR_ELSE)
+            raise TankLabError(cause, _OR_ELSE, code="channels_differ")
         if match.likeness is Likeness.AMBIGUOUS or np.ptp(channel.values) > 0:
-            warnings.append(f"{_fault(known, other, channel, match)}, so it could not align them.")
+            cause = f"{_fault(known, other, channel, match)}, so it could not align them."
+            warnings.append(Notice("channel_cannot_align", cause))
     return None
 
 
@@ -220,7 +230,9 @@ def _by_times(lead: Member, other: Member, wanted: Aligning) -> Alignment:
         bare = [member for member in (lead, other) if member.capture.stamp_s is None]
         if len(bare) == 2:
             return Alignment(CLOCK)  # With no stamps, the files' own times are on one clock.
-        raise TankLabError(f"{bare[0].name} has no time stamp to align it by.", _OR_ELSE)
+        raise TankLabError(
+            f"{bare[0].name} has no time stamp to align it by.", _OR_ELSE, code="no_time_stamp"
+        )
     # Stamps that are far apart show that there was no common trigger.
     apart = stamped_s is not None and abs(stamped_s - start_s) > _STAMPS_AGREE_S
     if stamped_s is not None and (how == CLOCK or (apart and basis is not Basis.GIVEN)):
@@ -229,10 +241,13 @@ def _by_times(lead: Member, other: Member, wanted: Aligning) -> Alignment:
     first_s = lead.span_s[0], other.span_s[0]
     if basis is not Basis.GIVEN and abs(first_s[0] - first_s[1]) > _SAME_FIRST_S:
         taken = "their first samples" if start_s else "the zeros of their clocks"
-        warnings = (
+        statement = (
             f"{lead.name} begins at {first_s[0]:.6g} s and {other.name} at {first_s[1]:.6g} s. "
-            f"Took {taken} to be the common start. If that is wrong, give --offset S.",
+            f"Took {taken} to be the common start."
         )
+        advice = Words("If that is wrong, give {offset}.", offset=OFFSET)
+        weight = Weight.DETAIL if basis is Basis.REMEMBERED else Weight.WARNING
+        warnings = (Notice("start_assumed", statement, advice, weight=weight),)
     return Alignment(how or ASSUMED, start_s, warnings=warnings)
 
 
@@ -289,6 +304,7 @@ def _check_overlap(lead: Member, other: Member, by: Alignment) -> None:
             f"{means}, {lead.name} and {other.name} lie {apart_s:,.0f} s apart, so they were not "
             "joined.",
             _OR_ELSE,
+            code="files_apart",
         )
 
 

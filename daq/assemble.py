@@ -7,12 +7,13 @@ import numpy as np
 
 from daq.assigning import Assignments, assign_roles
 from daq.attitude import ROTATION
-from daq.calibrating import Calibrator, calibrate, lacks_gain, unit_warnings
+from daq.calibrating import Calibrator, calibrate, lacks_gain, with_units_of
 from daq.joining import Part, common_clock, join, lead_of, on_clock
-from daq.read_options import ReadOptions, listed
+from daq.read_options import FROM, UNTIL, ReadOptions, listed, mapping
 from daq.recording import SIMULATED_COLUMN, Capture, Channel, Event, Recording
-from daq.roles import squeezed, title_of
+from daq.roles import any_of, squeezed, title_of
 from processing.errors import TankLabError
+from processing.notices import Words
 
 __all__ = [
     "RUN_NEEDS",
@@ -108,7 +109,12 @@ def assemble(capture: Capture, options: ReadOptions, needs: Needs = ()) -> Recor
     check_needs(capture, assigned, needs)
     if capture.doubt and needs == RUN_NEEDS:
         raise capture.doubt
-    return replace(finish([part], options, needs), time_column=capture.time_column)
+    recording = replace(finish([part], options, needs), time_column=capture.time_column)
+    if needs in ((), RUN_NEEDS):
+        return recording
+    # A calibration reads only the roles that it needs, so no other's unit concerns it.
+    used = {role: o for role, o in recording.origins.items() if any(role in n for n in needs)}
+    return replace(recording, warnings=with_units_of(used, recording.warnings))
 
 
 def part_of(capture: Capture, options: ReadOptions) -> tuple[Part, Assignments]:
@@ -132,9 +138,6 @@ def part_of(capture: Capture, options: ReadOptions) -> tuple[Part, Assignments]:
 def finish(parts: Sequence[Part], options: ReadOptions, needs: Needs = ()) -> Recording:
     """Parts whose clocks agree: joined, cut to the wanted span, and calibrated."""
     joined = join(parts, options.missing)
-    # Each part's warnings on units give way to those of the whole.
-    outdated = {warning for part in parts for warning in unit_warnings(part.origins)}
-    joined = replace(joined, warnings=tuple(w for w in joined.warnings if w not in outdated))
     recording = calibrate(_cut(joined, *options.span_s), options.gains, options.long_axis)
     for roles in needs:
         offered = [role for role in roles if role in recording.origins]
@@ -151,8 +154,10 @@ def check_needs(capture: Capture, assigned: Assignments, needs: Needs) -> None:
         if not any(role in assigned.origins for role in roles):
             shown = [channel for channel in _signals(capture)[0] if channel.name not in ROTATION]
             raise TankLabError(
-                f"No column is named as {' or '.join(roles)}.",
-                f"Choose one with --map {roles[0]}=COLUMN. The columns are {listed(shown)}.",
+                Words("No column is named as {role}.", role=any_of(roles)),
+                Words("Choose one with {map}.", map=mapping(roles[0])),
+                f"The columns are {listed(shown)}.",
+                code="role_missing",
             )
 
 
@@ -199,7 +204,9 @@ def _signals(capture: Capture) -> tuple[list[Channel], bool]:
     marks = [c for c in capture.channels if squeezed(title_of(c.name)) == SIMULATED_COLUMN]
     channels = [c for c in capture.channels if not any(c is mark for mark in marks)]
     if not channels:
-        raise TankLabError("The file has no channel of samples.", "Export the run's channels.")
+        raise TankLabError(
+            "The file has no channel of samples.", "Export the run's channels.", code="no_samples"
+        )
     return channels, any((mark.values > 0).any() for mark in marks)
 
 
@@ -212,7 +219,12 @@ def _cut(recording: Recording, from_s: float, until_s: float) -> Recording:
     if len(time_s[part]) < 2:
         raise TankLabError(
             f"The record runs from {time_s[0]:g} to {time_s[-1]:g} s, and has no such part.",
-            "Give --from and --until in model seconds on its own clock.",
+            Words(
+                "Give {start} and {end} in model seconds on its own clock.",
+                start=FROM.like(""),
+                end=UNTIL.like(""),
+            ),
+            code="no_such_part",
         )
     return replace(
         recording,

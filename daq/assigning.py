@@ -4,14 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from daq.attitude import ANGLE_ROLES, ROTATION, ROTATION_COLUMN
-from daq.calibrating import raw_name, unit_warnings
+from daq.calibrating import raw_name
 from daq.gains import gain_for
 from daq.precedence import Basis, settle
-from daq.read_options import Column, Pick, ReadOptions, listed
+from daq.read_options import Column, Pick, ReadOptions, listed, mapping
 from daq.recording import Origin
-from daq.roles import ROLES, role_named, title_of
+from daq.roles import ROLES, role_named, role_term, title_of
 from daq.units import READINGS, Quantity, quantity_of, size_of, spellings
 from processing.errors import TankLabError
+from processing.notices import Notice, Weight, Words
 
 ASSUMED_UNITS: Mapping[Quantity, str] = {"angle": "deg", "length": "mm", "speed": "m/s"}
 
@@ -44,13 +45,15 @@ class Assignments:
     chosen: tuple[str, ...] = ()
 
     def warnings(self) -> tuple[str, ...]:
-        warnings = [str(question) for question in self.questions.values()]
+        """Those on units are left to the `Calibrator`, since a gain may answer them."""
+        warnings = [asked.notice.weighing(Weight.WARNING) for asked in self.questions.values()]
         if self.by_place:
             places = ", ".join(self.by_place)
-            warnings.append(
-                f"There is no header: took {places}, as in an earlier file. Check that."
+            taken = Words(
+                "There is no header: took {places}, as in an earlier file.", places=places
             )
-        return (*warnings, *unit_warnings(self.origins))
+            warnings.append(Notice("columns_by_place", taken, weight=Weight.DETAIL))
+        return tuple(warnings)
 
 
 def own_name(column: Column) -> str:
@@ -69,9 +72,11 @@ def assign_roles(columns: Sequence[Column], options: ReadOptions) -> Assignments
     for role in (role for role in ROLES if not options.leaves_out(role)):
         candidates = [index for index, name in enumerate(named) if name == role]
         if role not in picked and len(candidates) > 1:
+            names = listed(columns[index] for index in candidates)
             questions[role] = TankLabError(
-                f"{listed(columns[index] for index in candidates)} could each be {role}.",
-                f"Choose one with --map {role}=COLUMN.",
+                Words("{columns} could each be {role}.", columns=names, role=role_term(role)),
+                Words("Choose one with {map}.", map=mapping(role)),
+                code="role_ambiguous",
             )
         elif role in picked or candidates:
             pick = picked.get(role) or Pick(
@@ -102,7 +107,7 @@ def assign_roles(columns: Sequence[Column], options: ReadOptions) -> Assignments
         if index not in taken
     }
     by_place = (
-        f"{columns[pick.index].name} as {role}"
+        f"{columns[pick.index].name} as {role_term(role).title}"
         for role, pick in picked.items()
         if pick.basis is Basis.REMEMBERED and columns[pick.index].name.startswith("column ")
     )
@@ -169,8 +174,14 @@ def _picked(columns: Sequence[Column], options: ReadOptions) -> dict[str, Pick]:
     for role, pick in sorted(picks.items(), key=lambda item: item[1].basis):
         if owners.setdefault(pick.index, role) != role and pick.basis is Basis.GIVEN:
             raise TankLabError(
-                f'"{columns[pick.index].name}" is mapped to both {owners[pick.index]} and {role}.',
+                Words(
+                    '"{column}" is mapped to both {first} and {role}.',
+                    column=columns[pick.index].name,
+                    first=role_term(owners[pick.index]),
+                    role=role_term(role),
+                ),
                 "Give each role its own column.",
+                code="column_mapped_twice",
             )
     return {role: picks[role] for role in owners.values()}
 
@@ -186,7 +197,16 @@ def _assignment(role: str, pick: Pick, name: str, options: ReadOptions) -> Assig
         if unit and (factor := size_of(unit, kind)):
             return Assignment(pick.index, unit, basis is Basis.DEFAULT, factor, stored_unit)
     raise TankLabError(
-        f'"{name}" is in "{unit}", which is not a unit of {role}.',
-        f"If its values are in one of {spellings(quantity)}, V or counts, say so: "
-        f'--map "{role}={name}:UNIT".',
+        Words(
+            '"{column}" is in "{unit}", which is not a unit of {role}.',
+            column=name,
+            unit=unit,
+            role=role_term(role),
+        ),
+        Words(
+            "If its values are in one of {units}, V or counts, say so with {map}.",
+            units=spellings(quantity),
+            map=mapping(role, name, "UNIT"),
+        ),
+        code="wrong_unit",
     )

@@ -3,18 +3,26 @@
 It keeps what it starts from, so it can be done again with other gains or another long axis.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from daq.attitude import ROTATION, ROTATION_COLUMN, ship_angles_deg
 from daq.gains import Gain, gain_for
+from daq.old_warnings import revived
+from daq.read_options import mapping
 from daq.recording import Origin, Recording
-from daq.roles import ROLES, WAVE_ROLES
+from daq.roles import ROLES, WAVE_ROLES, role_term
 from daq.units import READINGS, quantity_of, size_of
 from processing.arrays import BoolArray, FloatArray
 from processing.errors import TankLabError
+from processing.inputs import Step
+from processing.notices import Notice, Weight, Words, code_of
+
+GIVING_GAIN = Step("tanklab channel", "the channel table", "tanklab.channel()")
+
+_ON_UNITS = ("unit_assumed", "unit_by_gain", "no_gain")
 
 
 def raw_name(role: str) -> str:
@@ -22,8 +30,8 @@ def raw_name(role: str) -> str:
 
 
 @dataclass(frozen=True)
-class _Step:
-    """One role's way. Its `source` times `factor` is the column as it came, in `unit`."""
+class _Conversion:
+    """How one role is calibrated. Its `source` times `factor` is its column, in `unit`."""
 
     source: str | None
     factor: float
@@ -50,11 +58,11 @@ class Calibrator:
     ) -> None:
         self.units, self.origins = dict(units), dict(origins)
         self.used: dict[str, str] = {}
-        self._before, self._gains = origins, gains
+        self._gains = gains
         self._long_axis = (
             next((o.long_axis for o in origins.values() if o.own_axis), None) or long_axis
         )
-        self._steps: dict[str, _Step] = {}
+        self._steps: dict[str, _Conversion] = {}
         for role in ROLES:
             if role in units or role in origins:
                 self._plan(role)
@@ -75,8 +83,7 @@ class Calibrator:
 
     def warnings(self, before: Sequence[str] = ()) -> tuple[str, ...]:
         """The warnings that came with the channels, with those on their units made anew."""
-        outdated = set(unit_warnings(self._before))
-        return (*(w for w in before if w not in outdated), *unit_warnings(self.origins))
+        return with_units_of(self.origins, before)
 
     def _plan(self, role: str) -> None:
         units, raw = self.units, raw_name(role)
@@ -106,7 +113,9 @@ class Calibrator:
             self.origins[role] = replace(origin, long_axis=long_axis, gain=gain or None)
         if not changed and source == role:
             return
-        self._steps[role] = _Step(source, factor, unit, from_rotation, line if usable else None)
+        self._steps[role] = _Conversion(
+            source, factor, unit, from_rotation, line if usable else None
+        )
         units[role] = ROLES[role].unit if gain or quantity not in READINGS else unit
         if not usable:
             del units[role]
@@ -163,31 +172,59 @@ def coded(recording: Recording, role: str, codes: Sequence[float]) -> BoolArray:
 def lacks_gain(role: str, origin: Origin) -> TankLabError:
     unit = ROLES[role].unit
     return TankLabError(
-        f'"{origin.column}" is in {origin.unit}, and {role} has no gain to turn that into {unit}.',
-        f"Give it one with tanklab channel. If its values are in {unit}, say so: "
-        f'--map "{role}={origin.column}:{unit}".',
+        Words(
+            '"{column}" is in {unit}, and {role} has no gain to turn that into {wanted}.',
+            column=origin.column,
+            unit=origin.unit,
+            role=role_term(role),
+            wanted=unit,
+        ),
+        Words("Give it one with {step}.", step=GIVING_GAIN),
+        Words(
+            "If its values are in {unit}, say so with {map}.",
+            unit=unit,
+            map=mapping(role, origin.column, unit),
+        ),
+        code="no_gain",
     )
 
 
-def unit_warnings(origins: Mapping[str, Origin]) -> Iterator[str]:
+def with_units_of(origins: Mapping[str, Origin], notices: Iterable[str]) -> tuple[str, ...]:
+    """The notices, with those on the units of these roles in place of any earlier ones."""
+    others = (notice for notice in map(revived, notices) if code_of(notice) not in _ON_UNITS)
+    return (*others, *unit_warnings(origins))
+
+
+def unit_warnings(origins: Mapping[str, Origin]) -> Iterator[Notice]:
     """Each unit that was taken on trust, and each role that cannot be had for want of a gain."""
-    assumed = {}
+    assumed: dict[str, list[str]] = {}
     for role, origin in origins.items():
         if origin.assumed and origin.gain and origin.gain.takes_unitless:
-            unit = origin.gain.unit or "volts or counts"
-            yield (
-                f'"{origin.column}" states no unit: took it as {unit}, for the gain '
-                f'{origin.gain.record}. If it is not, say so: --map "{role}={origin.column}:UNIT".'
+            yield Notice(
+                "unit_by_gain",
+                Words(
+                    '"{column}" states no unit: took it as {unit}, for the gain {gain}.',
+                    column=origin.column,
+                    unit=origin.gain.unit or "volts or counts",
+                    gain=origin.gain.record,
+                ),
+                Words("If it is not, say so with {map}.", map=mapping(role, origin.column, "UNIT")),
+                weight=Weight.DETAIL,
             )
         elif origin.assumed:
-            assumed[ROLES[role].quantity] = origin.unit
+            assumed.setdefault(origin.unit, []).append(role_term(role).title)
         elif (quantity := quantity_of(origin.unit)) in READINGS and not (
             origin.gain or origin.long_axis or (role in WAVE_ROLES and quantity == "voltage")
         ):
-            yield str(lacks_gain(role, origin))
+            yield lacks_gain(role, origin).notice.weighing(Weight.WARNING)
     if assumed:
-        taken = ", ".join(f"{quantity}s as {unit}" for quantity, unit in assumed.items())
-        yield f"Units are not stated: took {taken}. To change one, use --map ROLE=COLUMN:UNIT."
+        taken = "; ".join(f"{', '.join(roles)} as {unit}" for unit, roles in assumed.items())
+        yield Notice(
+            "unit_assumed",
+            Words("Units are not stated: took {taken}.", taken=taken),
+            Words("To change one, use {map}.", map=mapping("ROLE", unit="UNIT")),
+            weight=Weight.DETAIL,
+        )
 
 
 def _has_raw(role: str, units: Mapping[str, str], origin: Origin) -> bool:

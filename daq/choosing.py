@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from daq.precedence import settle
-from daq.read_options import ReadOptions
+from daq.read_options import BODY, GROUP, ReadOptions
 from daq.roles import squeezed
 from processing.errors import TankLabError
+from processing.notices import Words
 
 
 class NotChosenError(TankLabError):
@@ -44,6 +45,11 @@ def _choose(option: str, names: Sequence[str], options: ReadOptions, cause: str)
         if len(found) == 1:
             return found[0]
     among = ", ".join(f'"{name}"' for name in names)
-    refusal = NotChosenError(cause, f"Choose with --{option} NAME among {among}.")
+    chooser = BODY if option == "body" else GROUP
+    refusal = NotChosenError(
+        cause,
+        Words("Choose with {input} among {names}.", input=chooser, names=among),
+        code=f"{option}_not_chosen",
+    )
     refusal.kind, refusal.names = option, tuple(names)
     raise refusal

@@ -138,6 +138,7 @@ def common_clock(lead: Channel, channels: Sequence[Channel]) -> FloatArray:
         raise TankLabError(
             "The channels' times lie too far apart to share one clock.",
             "Export one run, with all channels over the same time range.",
+            code="channels_apart",
         )
     counts[np.diff(edges_s) < GAP_INTERVALS * step_s] = 0
     filled = [

@@ -8,10 +8,11 @@ from typing import Annotated, Protocol, get_args
 from daq.attitude import LongAxis
 from daq.gains import Gain
 from daq.precedence import Basis, settle
-from daq.roles import ROLES, squeezed, title_of
+from daq.roles import ROLES, role_term, squeezed, title_of
 from daq.units import Quantity, is_unit, split_unit
 from processing.errors import TankLabError
 from processing.inputs import Input
+from processing.notices import Words
 
 MAP = Input(
     "map",
@@ -160,18 +161,26 @@ class ReadOptions:
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not 0 < self.rate_hz < math.inf:
             raise TankLabError(
-                f"A rate of {self.rate_hz:g} Hz is not possible.", "Give one over 0."
+                f"A rate of {self.rate_hz:g} Hz is not possible.",
+                "Give one over 0.",
+                code="out_of_range",
             )
         if {self.long_axis, self.own_long_axis or "x"} - set(get_args(LongAxis)):
             raise TankLabError(
                 f'"{self.own_long_axis or self.long_axis}" is not an axis of the body.',
                 f"Give one of {', '.join(get_args(LongAxis))}.",
+                code="no_such_axis",
             )
         from_s, until_s = self.span_s
         if not from_s < until_s:
             raise TankLabError(
                 f"A record has no part from {from_s:g} to {until_s:g} s.",
-                "Give --from an earlier time than --until.",
+                Words(
+                    "Give {start} an earlier time than {end}.",
+                    start=FROM.like(""),
+                    end=UNTIL.like(""),
+                ),
+                code="no_such_part",
             )
 
     @property
@@ -230,6 +239,12 @@ class ReadOptions:
         return replace(self, choices=mine)
 
 
+def mapping(role: str, column: str | None = None, unit: str | None = None) -> Input:
+    """The input that gives a role its column and unit, as a fact of some advice."""
+    entry = f"{role}={Choice(column or 'COLUMN', unit)}"
+    return MAP.like(f'"{entry}"' if column else entry)
+
+
 def parse_map(entries: Iterable[str] | Mapping[str, str] | None) -> dict[str, Choice]:
     """From `ROLE=COLUMN[:UNIT]` entries, listed or parted by semicolons, or from a mapping."""
     if isinstance(entries, str):
@@ -244,9 +259,14 @@ def parse_map(entries: Iterable[str] | Mapping[str, str] | None) -> dict[str, Ch
             raise TankLabError(
                 f'The map "{entry}" is not ROLE=COLUMN[:UNIT].',
                 f"The roles are {', '.join(ROLES)} and time.",
+                code="bad_map",
             )
         if role in choices:
-            raise TankLabError(f"The role {role} is mapped twice.", "Give it one column.")
+            raise TankLabError(
+                Words("The role {role} is mapped twice.", role=role_term(role)),
+                "Give it one column.",
+                code="role_mapped_twice",
+            )
         choices[role] = Choice.parse(column)
     return choices
 
@@ -268,7 +288,16 @@ def find_column(columns: Sequence[Column], role: str, choice: Choice) -> int:
     if len(found) != 1:
         names = listed(columns[index] for index in found or range(len(columns)))
         fault = "Several columns match" if found else "No column of samples matches"
-        raise TankLabError(f'{fault} "{choice.column}" for {role}.', f"Choose among {names}.")
+        raise TankLabError(
+            Words(
+                '{fault} "{column}" for {role}.',
+                fault=fault,
+                column=choice.column,
+                role=role_term(role),
+            ),
+            f"Choose among {names}.",
+            code="column_ambiguous" if found else "column_missing",
+        )
     return found[0]
 
 

@@ -1,9 +1,11 @@
 """The nine channels of the experiment, and the names that people give them."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from daq.units import Quantity, split_unit
+from processing.inputs import Term
 
 NOMINAL_RATE_HZ = 237.0
 
@@ -41,6 +43,16 @@ ROLES = {
 WAVE_ROLES = ("wave_fixed", "wave_travel")
 
 _TIME = re.compile("t|(elapsed|rel)?time(stamp)?|elapsed|sec|secs|seconds|zeit|temps|tid")
+
+
+def role_term(role: str) -> Term:
+    """A role, or "time", as a fact of a sentence."""
+    return Term(role, ROLES[role].title.lower() if role in ROLES else role)
+
+
+def any_of(roles: Sequence[str]) -> Term:
+    """Roles of which any one will do, as a fact of a sentence."""
+    return Term(" or ".join(roles), " or ".join(role_term(role).title for role in roles))
 
 
 def title_of(name: str) -> str:

@@ -101,7 +101,9 @@ class ChannelTable(QWidget):
         for role, (line, (gain, offset, sign)) in self._typed.items():
             with naming(f"The gain of {ROLES[role].title}"):
                 if not gain:
-                    raise TankLabError("It is empty.", "Fill it in, or press Revert.")
+                    raise TankLabError(
+                        "It is empty.", "Fill it in, or press Revert.", code="not_a_number"
+                    )
                 signed = typed_number(gain) * (1 if sign == _SIGNS[0] else -1)
                 yield typed_gain(line, signed, typed_number(offset or "0"))
 

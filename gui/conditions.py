@@ -63,9 +63,15 @@ class ConditionBox(QWidget):
 
         def rename(new: str) -> None:
             if self._workspace.recording:
-                raise TankLabError("A run is being recorded.", "Rename it after that.")
+                raise TankLabError(
+                    "A run is being recorded.", "Rename it after that.", code="recording"
+                )
             if new in self._workspace.conditions:
-                raise TankLabError(f'There is a condition "{new}" already.', "Give another name.")
+                raise TankLabError(
+                    f'There is a condition "{new}" already.',
+                    "Give another name.",
+                    code="condition_exists",
+                )
             self._workspace.change(
                 "Renaming", lambda own, _: rename_condition(own, old, new), lambda _: follow(new)
             )

@@ -9,12 +9,13 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from daq.read_options import Choice, ReadOptions
 from gui.channels import ChannelTable
 from gui.forms import Field, Form
-from gui.remedies import for_window
 from gui.traces import MOST_PLOTS, Traces
 from gui.widgets import Strong, TextView, Warn, column, flush, refill
 from gui.workspace import Workspace, sentence
 from processing.errors import TankLabError
+from processing.notices import Notice, once_each
 from sessions.calibrations.channel_lines import ChannelLine, with_choice
+from sessions.importing import ImportReport
 from sessions.importing.preview import FileView, Trial, curves_of, view_files
 from sessions.output.curves import Curve
 from sessions.output.text_tables import marked
@@ -111,7 +112,7 @@ class FileCheck(QWidget):
             # A choice that makes the file unreadable must be open to correction.
             failed = {Path(refusal.source or "") for refusal in self._refusals}
             if self.choices and failed <= {view.path for view in self.views}:
-                self.notes.set(*(Warn(str(refusal)) for refusal in self._refusals))
+                self.notes.set(*(refusal.notice for refusal in self._refusals))
                 return
         self.views = views
         self._draw(curves)
@@ -139,19 +140,24 @@ class FileCheck(QWidget):
             *(ask for view in self.views for ask in view.asks),
             *trial.refusals,
         ]
-        blocks: list[str] = [Warn(text) for text in dict.fromkeys(map(_without_folder, asks))]
-        blocks += map(Strong, map(for_window, trial.sentences))
+        notices = list(dict.fromkeys(map(_without_folder, asks)))
+        blocks: list[str] = [*notices, *map(Strong, trial.sentences)]
+        asked = {(ask.code, ask.cause) for ask in asks}
+        warned = ImportReport()
         for view in self.views:
             seen = view.inspection
             blocks.append(marked(f"{view.path.name}. {view.headline}", seen.simulated))
             blocks += seen.remarks
-            said = " ".join(blocks)
-            blocks += [Warn(warning) for warning in seen.warnings if warning not in said]
+            for warning in seen.warnings:
+                if not (isinstance(warning, Notice) and (warning.code, warning.statement) in asked):
+                    warned.warn(warning, view.path.name)
+        blocks += warned.warning_lines() if self.views[1:] else once_each(warned.warnings)
         if sum(len(view.curves) for view in self.views) > MOST_PLOTS:
             blocks.append(f"Only {MOST_PLOTS} channels are drawn, those with a role first.")
         self.notes.set(*blocks)
 
 
-def _without_folder(error: TankLabError) -> str:
-    names = " + ".join(Path(path).name for path in (error.source or "").split(" + "))
-    return str(TankLabError(error.cause, error.remedy, source=names, line=error.line))
+def _without_folder(error: TankLabError) -> Notice:
+    names = " + ".join(Path(path).name for path in error.sources)
+    cause, advice = error.cause, error.advice
+    return TankLabError(cause, *advice, source=names, line=error.line, code=error.code).notice

@@ -281,7 +281,7 @@ class ImportPage(Page):
     def _show_report(self, report: ImportReport) -> None:
         self._reported, self._edited = True, self._edited and bool(report.refused)
         # A refusal of files that were to be joined names them all.
-        refused = {path: e for e in report.refused for path in str(e.source).split(" + ")}
+        refused = {path: e for e in report.refused for path in e.sources}
         refused |= {str(error.source): error for error in report.refused}
         rows = {row["run_id"]: row for row in report.runs if row["run_id"] in report.added}
         statuses = dict.fromkeys(report.known, "there already")
@@ -294,6 +294,6 @@ class ImportPage(Page):
         for line, path in enumerate(self._paths):
             self.files.setItem(line, _STATUS, cell(statuses.get(str(path), "not imported")))
         joined = (f"{n}: {alignment_in_words(row)}" for n, row in rows.items() if row["alignment"])
-        problems = map(Warn, [*map(str, report.refused), *report.warning_lines()])
+        problems = map(Warn, [*(error.notice for error in report.refused), *report.warning_lines()])
         counts = f"Cancelled. {report.counts()}" if report.cancelled else report.counts()
         self.check.tell(Strong(counts), *joined, *problems)

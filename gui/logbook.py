@@ -146,7 +146,10 @@ class LogbookPage(Page):
                 path = to_view(campaign, name)
                 if not QDesktopServices.openUrl(QUrl.fromLocalFile(path)):
                     raise TankLabError(
-                        "No program here opens it.", "Install one.", source=str(path)
+                        "No program here opens it.",
+                        "Install one.",
+                        source=str(path),
+                        code="no_program",
                     )
         except TankLabError as error:
             self.workspace.fail(error)

@@ -31,7 +31,9 @@ def add_plot_menu(widget: QWidget, plot: Plot, workspace: Workspace) -> None:
         def text(data: Callable[[], Data] = plot.data()) -> str:  # noqa: B008 - taken here and now
             curves, simulated = data()
             if sum(len(curve.y) for curve in curves) > _MOST_COPIED:
-                raise TankLabError("That is too much to copy.", "Zoom in, or save it.")
+                raise TankLabError(
+                    "That is too much to copy.", "Zoom in, or save it.", code="too_large"
+                )
             return curves_csv(curves, "\t", simulated=simulated).decode("utf-8-sig")
 
         workspace.tasks.run("read", text, lambda done: QApplication.clipboard().setText(done))
@@ -46,7 +48,9 @@ def add_plot_menu(widget: QWidget, plot: Plot, workspace: Workspace) -> None:
         def write(_progress: object) -> Path:
             table = save_plot(path, *data())
             if not picture.save(str(path)):
-                raise TankLabError("It cannot be written.", "Check the path.", source=str(path))
+                raise TankLabError(
+                    "It cannot be written.", "Check the path.", source=str(path), code="file_system"
+                )
             return table
 
         workspace.tasks.run_long(

@@ -128,7 +128,9 @@ class SettingsPage(Page):
 
     def _configure(self, changes: dict[Key, object], then: Callable[[], None]) -> None:
         if self.workspace.recording:
-            self.workspace.fail(TankLabError("A run is being recorded.", "Apply this after it."))
+            self.workspace.fail(
+                TankLabError("A run is being recorded.", "Apply this after it.", code="recording")
+            )
         else:
             self.workspace.change(
                 "Applying", lambda campaign, _: campaign.configure(changes), lambda _: then()

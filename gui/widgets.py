@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
+from typing import Self
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence, QShowEvent, QTextOption, QWheelEvent
@@ -24,9 +25,11 @@ from PySide6.QtWidgets import (
 from gui.remedies import for_window, role_title
 from gui.terms import explain_headings, meaning
 from gui.workspace import Workspace
+from processing.notices import Notice, Weight, weight_of
 from sessions.output.text_tables import Table
 
 _TABLE_STYLE = 'width="99%" cellspacing="0" cellpadding="3" style="font-size:12px"'
+_DETAILS = "details"
 
 STRETCH = None
 Part = QWidget | QLayout | None | tuple[QWidget | QLayout, int]
@@ -55,16 +58,27 @@ class Page(QWidget):
             self.refresh()
 
 
-class Warn(str):
-    """A sentence that a `TextView` sets off as a warning."""
+class _Worded(str):
+    """A sentence or a notice, in the window's words."""
+
+    weight: Weight
+
+    def __new__(cls, text: str) -> Self:
+        made = super().__new__(cls, for_window(text))
+        made.weight = weight_of(text)
+        return made
 
 
-class Strong(str):
+class Warn(_Worded):
+    """A sentence that a `TextView` sets off as a warning, unless it is a notice of a detail."""
+
+
+class Strong(_Worded):
     """A sentence that a `TextView` sets in bold."""
 
 
 class Verbatim(str):
-    """A user's own words, which a `TextView` leaves as they were typed."""
+    """A user's own words. No plain text is ever reworded, so this only says what they are."""
 
 
 class Link(str):
@@ -72,7 +86,10 @@ class Link(str):
 
 
 class TextView(QTextBrowser):
-    """Sentences and tables, which can be selected and copied. `followed` gives a clicked link."""
+    """Sentences and tables, which can be selected and copied. `followed` gives a clicked link.
+
+    A notice is set off by its weight. Details come last, and only when they are asked for.
+    """
 
     followed = Signal(str)
 
@@ -80,35 +97,59 @@ class TextView(QTextBrowser):
         super().__init__()
         self._workspace = workspace
         self._blocks: Sequence[str | Table] = ()
+        self._detailed = False
         self.document().setDocumentMargin(10)
         self.setWordWrapMode(QTextOption.WrapMode.WordWrap)
         self.setOpenLinks(False)
-        self.anchorClicked.connect(lambda url: self.followed.emit(self._blocks[int(url.path())]))
+        self.anchorClicked.connect(lambda url: self._follow(url.path()))
         workspace.themed.connect(self._render)
 
     def set(self, *blocks: str | Table) -> None:
-        self._blocks = blocks
+        self._blocks = [Warn(block) if isinstance(block, Notice) else block for block in blocks]
         self._render()
 
+    def show_details(self, shown: bool = True) -> None:
+        self._detailed, at = shown, self.verticalScrollBar().value()
+        self._render()
+        self.verticalScrollBar().setValue(at)
+
+    def _follow(self, target: str) -> None:
+        if target == _DETAILS:
+            self.show_details(not self._detailed)
+        else:
+            self.followed.emit(self._blocks[int(target)])
+
     def _render(self) -> None:
-        self.setHtml("".join(map(self._html, self._blocks, range(len(self._blocks)))))
+        details = [b for b in self._blocks if isinstance(b, Warn) and b.weight is Weight.DETAIL]
+        parts = [self._html(b, at) for at, b in enumerate(self._blocks) if b not in details]
+        if details:
+            title = "Hide the details" if self._detailed else f"Details ({len(details)})"
+            parts.append(self._link(title, _DETAILS))
+        if self._detailed:
+            parts += (_paragraph(detail, self._workspace.theme.faint) for detail in details)
+        self.setHtml("".join(parts))
+
+    def _link(self, text: str, target: object) -> str:
+        style = f"color:{self._workspace.theme.accent}"
+        return f'<p style="margin:3px 0"><a href="{target}" style="{style}">{escape(text)}</a></p>'
 
     def _html(self, block: str | Table, place: int) -> str:
         theme = self._workspace.theme
         if isinstance(block, Link):
-            link = f'<a href="{place}" style="color:{theme.accent}">{escape(block)}</a>'
-            return f'<p style="margin:3px 0">{link}</p>'
+            return self._link(block, place)
         if isinstance(block, str):
             colour = theme.alarm_text if isinstance(block, Warn) else theme.text
-            weight = 600 if isinstance(block, Strong) else 400
-            style = f"margin:3px 0; color:{colour}; font-weight:{weight}; white-space:pre-wrap"
-            text = block if isinstance(block, Strong | Verbatim) else for_window(block)
-            return f'<p style="{style}">{escape(text)}</p>'
+            return _paragraph(for_window(block), colour, bold=isinstance(block, Strong))
         head = _html_row("th", block.labels, block.figures, theme.window)
         rows = "".join(_html_row("td", row, block.figures, theme.panel) for row in block.rows)
         title = f'<p style="margin:10px 0 0; font-weight:600">{escape(for_window(block.title))}</p>'
         table = f"<table {_TABLE_STYLE}>{head}{rows}</table>"
         return (title if block.title else '<p style="font-size:4px; margin:0">&nbsp;</p>') + table
+
+
+def _paragraph(text: str, colour: str, *, bold: bool = False) -> str:
+    style = f"margin:3px 0; color:{colour}; font-weight:{600 if bold else 400}"
+    return f'<p style="{style}; white-space:pre-wrap">{escape(text)}</p>'
 
 
 def _html_row(tag: str, texts: Iterable[str], figures: Sequence[bool], shade: str) -> str:

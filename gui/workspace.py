@@ -13,6 +13,7 @@ from gui.remedies import for_window
 from gui.tasks import Tasks
 from gui.theme import DARK, LIGHT, Theme
 from processing.errors import TankLabError, refusal_of
+from processing.notices import Weight, weight_of
 from sessions.campaign import Campaign
 from sessions.live.recorder import Recorder
 from sessions.results.tables import Row
@@ -88,12 +89,21 @@ class Workspace(QObject):
         _log.error("%s", error, exc_info=None if isinstance(error, TankLabError) else error)
         self.failed.emit(sentence(error))
 
+    def say(self, notice: str) -> None:
+        """A detail passes in the status bar. Anything heavier stays until it is dismissed."""
+        signal = self.told if weight_of(notice) is Weight.DETAIL else self.failed
+        signal.emit(for_window(notice))
+
     def open(
         self, origin: Path | Callable[[Any], Campaign], then: Callable[[], object] | None = None
     ) -> None:
         """Open a folder, or the campaign that `origin` makes when given a progress callback."""
         if self.recording:
-            self.fail(TankLabError("A run is being recorded.", "Stop it before you open another."))
+            self.fail(
+                TankLabError(
+                    "A run is being recorded.", "Stop it before you open another.", code="recording"
+                )
+            )
             return
 
         def load(progress: Callable[[int, int], None]) -> tuple[Campaign, list[Row]]:
@@ -232,7 +242,7 @@ class Workspace(QObject):
             if note in elsewhere:
                 self.found_unfinished.emit(elsewhere[note])
             else:
-                self.failed.emit(for_window(note))
+                self.say(note)
         self._noted = set(notes)
 
     def _close_recorders(self) -> None:
@@ -242,5 +252,5 @@ class Workspace(QObject):
 
 def sentence(error: BaseException) -> str:
     if isinstance(error, TankLabError | OSError):
-        return for_window(str(refusal_of(error) if isinstance(error, OSError) else error))
+        return for_window((refusal_of(error) if isinstance(error, OSError) else error).notice)
     return f"Something went wrong in TankLab: {error!r}. The log file has the details."

@@ -39,6 +39,12 @@ class TankLabError(ValueError):
         self.line = line
         self.code = code
         self.reader: Reader = as_typed  # Whose words `str` gives.
+        self.joined: tuple[str, ...] = ()  # Each file, where `source` names several of one run.
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """Each file, run or device that it is about."""
+        return self.joined or tuple(filter(None, [self.source]))
 
     @property
     def notice(self) -> Notice:
@@ -52,15 +58,17 @@ class TankLabError(ValueError):
 
 
 @contextmanager
-def naming(source: object) -> Iterator[None]:
-    """Name `source` in any refusal raised inside this context, and make one of an OSError."""
+def naming(*sources: object) -> Iterator[None]:
+    """Name the sources in any refusal raised inside this context, and make one of an OSError."""
+    source = " + ".join(map(str, sources))
     try:
         yield
     except TankLabError as error:
-        error.source = error.source or str(source)
+        if not error.source:
+            error.source, error.joined = source, tuple(map(str, sources)) if sources[1:] else ()
         raise
     except OSError as error:
-        raise refusal_of(error, str(source)) from error
+        raise refusal_of(error, source) from error
 
 
 def refusal_of(error: OSError, source: str | None = None) -> TankLabError:

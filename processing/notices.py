@@ -5,9 +5,11 @@ Nothing ever searches or rewrites that text: a user's own words enter only as fa
 """
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict
 from enum import StrEnum
 from functools import partial
-from typing import Any, Self
+from numbers import Integral, Real
+from typing import Any, Self, get_args
 
 from processing.inputs import Input, Named, Setting, Step, Term
 
@@ -94,6 +96,10 @@ class Notice(str):
         statement = Words("{subject}: {statement}", **facts)
         return Notice(self.code, statement, *self.advice, weight=self.weight)
 
+    def weighing(self, weight: Weight) -> "Notice":
+        """The same notice with another weight, as when a refusal costs only one channel."""
+        return Notice(self.code, self.statement, *self.advice, weight=weight)
+
     def read_by(self, reader: Reader, *, advising: bool = True) -> str:
         """In a reader's words, with the advice that this reader can follow."""
         statement = worded(self.statement, lambda thing: reader(thing) or _title(thing))
@@ -119,6 +125,33 @@ def weight_of(text: str) -> Weight:
 def once_each(notices: Iterable[str]) -> list[str]:
     """The notices without repeats, the heaviest first."""
     return sorted(dict.fromkeys(notices), key=lambda text: list(Weight).index(weight_of(text)))
+
+
+def to_stored(value: object) -> Any:
+    """A notice, with its sentences and their facts, as plain data for JSON."""
+    if isinstance(value, Notice):
+        sentences = [to_stored(sentence) for sentence in (value.statement, *value.advice)]
+        return {"code": value.code, "weight": value.weight.value, "sentences": sentences}
+    if isinstance(value, Words):
+        facts = {name: to_stored(fact) for name, fact in value.facts.items()}
+        return {"template": value.template, "facts": facts}
+    if isinstance(value, Named):
+        return {"kind": type(value).__name__, "fields": asdict(value)}
+    if isinstance(value, Real):  # NumPy's numbers too.
+        return int(value) if isinstance(value, Integral) else float(value)
+    return str(value)
+
+
+def from_stored(data: Any) -> Any:
+    """What `to_stored` was given. Plain text, such as an earlier release stored, stays."""
+    match data:
+        case {"code": code, "weight": weight, "sentences": sentences}:
+            return Notice(code, *map(from_stored, sentences), weight=Weight(weight))
+        case {"template": template, "facts": facts}:
+            return Words(template, **{name: from_stored(fact) for name, fact in facts.items()})
+        case {"kind": kind, "fields": fields}:
+            return {named.__name__: named for named in get_args(Named)}[kind](**fields)
+    return data
 
 
 def _read(text: str, reader: Reader) -> str | None:

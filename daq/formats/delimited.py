@@ -18,6 +18,7 @@ from daq.text.time_column import Signal
 from daq.text.timing import timing_of
 from processing.arrays import FloatArray, kept
 from processing.errors import TankLabError
+from processing.notices import Notice, Words
 
 
 def recognises(_text: bytes) -> bool:
@@ -35,7 +36,12 @@ def read(text: bytes, options: ReadOptions) -> Capture:
     name = "spike2-spreadsheet" if spike2 else "delimited"
     grid = read_grid(text, layout)
     if layout.passed_over:
-        left_out = f"Line {layout.passed_over}, under the header, was left out as a note."
+        left_out = Notice(
+            "note_left_out",
+            Words(
+                "Line {line}, under the header, was left out as a note.", line=layout.passed_over
+            ),
+        )
         grid = replace(grid, warnings=(left_out, *grid.warnings))
     capture = table_capture(name, headings, grid, options)
     return replace(capture, from_trigger=spike2, events=tuple(_key_presses(capture.channels)))
@@ -66,7 +72,9 @@ def capture_of(
     """
     if not signals:
         raise TankLabError(
-            "The file holds no column of numbers.", "Check that it is the right one."
+            "The file holds no column of numbers.",
+            "Check that it is the right one.",
+            code="no_numbers",
         )
     signals, lost = without_lost_frames(signals)
     timing = timing_of(signals, headings, grid, options)

@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 from daq.choosing import choose_group
-from daq.read_options import Column, ReadOptions, matching
+from daq.read_options import GROUP, Column, ReadOptions, matching
 from daq.roles import WAVE_ROLES, names_probe, role_named
 from processing.errors import TankLabError
+from processing.notices import Notice, Weight, Words
 
 ROOT = "/"  # Stands for what is in no group.
 _AND = " + "
@@ -20,7 +21,9 @@ def groups_to_read(groups: Groups, options: ReadOptions, kind: str, *, together:
     """
     names = list(groups)
     if not names:
-        raise TankLabError("The file holds no samples.", "Check that it is the right one.")
+        raise TankLabError(
+            "The file holds no samples.", "Check that it is the right one.", code="no_samples"
+        )
     if names == [ROOT]:
         return names
     roles = {name: _roles(columns, options) for name, columns in groups.items()}
@@ -38,7 +41,7 @@ def groups_to_read(groups: Groups, options: ReadOptions, kind: str, *, together:
 
 
 def chosen_name(groups: Groups, names: Sequence[str], options: ReadOptions) -> str | None:
-    """What `--group` would call them, if there was any choice."""
+    """What a user would call them, if there was any choice."""
     choice = _others(groups, names, options) if len(names) > 1 else len(groups) > 1
     return _AND.join(names) if choice else None
 
@@ -47,14 +50,17 @@ def others_warning(
     groups: Groups, names: Sequence[str], options: ReadOptions, kind: str
 ) -> tuple[str, ...]:
     """Where TankLab chose, and what it passed over has channels of a run too."""
-    others = (
-        []
-        if options.group or (options.first and options.first.group)
-        else _others(groups, names, options)
-    )
+    if options.group or (options.first and options.first.group):
+        return ()
+    read, others = _AND.join(names), _others(groups, names, options)
     passed = ", ".join(f'"{name}"' for name in others[:10])
-    said = f'Read the {kind} "{_AND.join(names)}", and not {passed}. To choose, give --group NAME.'
-    return (said,) if others else ()
+    notice = Notice(
+        "groups_passed_over",
+        Words('Read the {kind} "{read}", and not {passed}.', kind=kind, read=read, passed=passed),
+        Words("To choose, give {group}.", group=GROUP),
+        weight=Weight.DETAIL if options.remembered_group == read else Weight.WARNING,
+    )
+    return (notice,) if others else ()
 
 
 def _others(groups: Groups, names: Sequence[str], options: ReadOptions) -> list[str]:

@@ -19,6 +19,7 @@ from daq.recording import Capture
 from daq.text.encodings import check_size
 from daq.text.times_of_day import dates_of, is_time_of_day
 from processing.errors import TankLabError
+from processing.notices import Notice, Words
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _MOST_ITEMS = 20_000
@@ -35,8 +36,9 @@ def read(data: bytes, options: ReadOptions) -> Capture:
         tree, links = apart(_load, data)
         capture = tree_capture("hdf5", tree, options, "group")
     names = ", ".join(f'"{name}"' for name in links[:10])
-    said = (f"Did not follow these links, which lead to no array in this file: {names}.",)
-    return replace(capture, warnings=capture.warnings + said) if links else capture
+    statement = "Did not follow these links, which lead to no array in this file: {links}."
+    notice = Notice("links_not_followed", Words(statement, links=names))
+    return replace(capture, warnings=(*capture.warnings, notice)) if links else capture
 
 
 def _load(data: bytes) -> tuple[Node, list[str]]:
@@ -67,6 +69,7 @@ class Budget:
             raise TankLabError(
                 f'The samples of "{dataset.name}" are kept in another file, which is never opened.',
                 "Save them all in one file.",
+                code="samples_elsewhere",
             )
         self._count()
         self._bytes += (dataset.size or 0) * max(dataset.dtype.itemsize, 8)
@@ -79,6 +82,7 @@ class Budget:
             raise TankLabError(
                 f"The file has more arrays and groups than the limit of {_MOST_ITEMS // 2:,}.",
                 "Export one run to each file.",
+                code="too_large",
             )
 
 

@@ -9,12 +9,13 @@ import numpy as np
 from daq.formats.series import JITTER_S, Series, series_capture
 from daq.read_options import ReadOptions
 from daq.recording import Capture, Event
-from daq.text.grid import Grid, read_grid, words_warning
+from daq.text.grid import Grid, read_grid
 from daq.text.layout import Layout, Row, headings, split_line
 from daq.text.lines import filled_width
 from daq.text.times_of_day import stamp_seconds
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
+from processing.notices import Notice, Words
 
 _NAMES = re.compile(rb'(?im)^"?X_Value"?([\t,;])[^\n]*\n?')
 _WORDS = re.compile(rb'(?im)^"?(?:\*\*\*|(?!nan|inf)[a-z])')
@@ -46,11 +47,14 @@ def read(text: bytes, options: ReadOptions) -> Capture:
         if names[-1].lower() == "comment" and len(names) - 1 in grid.words:
             remarks = zip(time_s.tolist(), grid.words[len(names) - 1].to_pylist(), strict=False)
             events += [Event(at_s, remark, names[-1]) for at_s, remark in remarks if remark]
-        warnings += [w for w in grid.warnings if w != words_warning(names[-1])]
+        warnings += grid.using_words(names[-1]).warnings
         if len(time_s) % (_number(keys, "samples", 1) or 1):
-            warnings.append("A segment has fewer samples than it states: is the file cut short?")
+            short = "A segment has fewer samples than it states: is the file cut short?"
+            warnings.append(Notice("cut_short", short))
     if not traces:
-        raise TankLabError("The file holds no samples.", "Check that it is the right one.")
+        raise TankLabError(
+            "The file holds no samples.", "Check that it is the right one.", code="no_samples"
+        )
     capture = series_capture("labview", list(_series(traces)), options)
     said = tuple(dict.fromkeys([*warnings, *capture.warnings]))
     stamp_s = capture.stamp_s or stamps_s[0]
@@ -95,7 +99,10 @@ def _grid(body: bytes, layout: Layout) -> Grid:
         return read_grid(body, layout)
     line = layout.first_line + body.count(b"\n", 0, words.start())
     grid = read_grid(_WORDS.sub(b"# ", body), layout)
-    said = f"Line {line} holds words among the samples. Such lines were left out."
+    said = Notice(
+        "note_left_out",
+        Words("Line {line} holds words among the samples. Such lines were left out.", line=line),
+    )
     return replace(grid, warnings=(said, *grid.warnings))
 
 

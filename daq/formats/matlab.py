@@ -43,6 +43,7 @@ def read(data: bytes, options: ReadOptions) -> Capture:
         raise TankLabError(
             "The file holds no array of numbers. Only MATLAB can read its tables and objects.",
             'Save plain arrays, as with table2struct(T, "ToScalar", true).',
+            code="no_numbers",
         )
     return tree_capture("matlab", tree, options, "variable")
 

@@ -24,13 +24,19 @@ def recognises(data: bytes) -> bool:
 def read(data: bytes, options: ReadOptions) -> Capture:
     table = parquet_table(data, MAX_FILE_BYTES)
     if len(table) < 2:
-        raise TankLabError("The file holds fewer than two samples.", "Export the whole run.")
+        raise TankLabError(
+            "The file holds fewer than two samples.",
+            "Export the whole run.",
+            code="too_few_samples",
+        )
     with unless_damaged("Parquet"):
         columns = list(_columns(table))
     series = [one for one in columns if is_samples(one.values)]
     if not series:
         raise TankLabError(
-            "The file holds no column of numbers.", "Check that it is the right one."
+            "The file holds no column of numbers.",
+            "Check that it is the right one.",
+            code="no_numbers",
         )
     capture = series_capture("parquet", series, options)
     words = tuple(words_warning(one.name) for one in columns if not is_samples(one.values))

@@ -39,6 +39,7 @@ def read(text: bytes, options: ReadOptions) -> Capture:
         raise TankLabError(
             "This Qualisys export holds markers, not a rigid body's motion.",
             'In QTM, export to TSV again with the data type "6D".',
+            code="markers_not_body",
         )
     timing = _timing_names(head)
     cells = max(map(len, head.rows), default=0) - len(timing)
@@ -53,7 +54,11 @@ def read(text: bytes, options: ReadOptions) -> Capture:
     needed = [*grid.columns[: len(timing)], *grid.columns[first : first + fields]]
     columns = [values for values in needed if values is not None]
     if len(columns) < len(needed):
-        raise TankLabError("The table holds words where numbers belong.", "Export it again.")
+        raise TankLabError(
+            "The table holds words where numbers belong.",
+            "Export it again.",
+            code="words_for_numbers",
+        )
 
     # Older files name the columns once for all bodies.
     angles = head.names[first + 3 : first + 6] or head.names[len(timing) + 3 : len(timing) + 6]
@@ -83,6 +88,7 @@ def _timing_names(head: Head) -> Row:
         raise TankLabError(
             "The columns are not in QTM's order: X, Y, Z, three angles, and the rest.",
             "Export it again.",
+            code="column_order",
         )
     count = _columns_before_a_matrix(head.rows) or 0
     frames = all(row[0].isdecimal() for row in head.rows if row)

@@ -45,7 +45,9 @@ def read(text: bytes, options: ReadOptions) -> Capture:
         (replace(h, unit=analog_unit(h.name)), v) for h, v in found if h.name.lower() not in _TIMING
     ]
     if not signals:
-        raise TankLabError("The export holds no analog channel.", "Export it again.")
+        raise TankLabError(
+            "The export holds no analog channel.", "Export it again.", code="no_samples"
+        )
     rows = len(signals[0][1])
     timing.setdefault("frame", (head.number("FIRST_SAMPLE") or 1.0) + np.arange(rows, dtype=float))
     grid = replace(grid, warnings=grid.warnings + head.shortfall("NO_OF_SAMPLES", rows))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from daq.formats.delimited import capture_of
-from daq.read_options import ReadOptions
+from daq.read_options import RATE, ReadOptions
 from daq.recording import Capture, Event
 from daq.text.grid import Grid
 from daq.text.layout import Heading, Layout, Row, head_lines, split_line
@@ -17,6 +17,7 @@ from daq.text.time_column import Signal
 from daq.text.times_of_day import stamp_seconds
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
+from processing.notices import Notice, Words
 
 _KEY = re.compile("(?i)[A-Z]+(_[A-Z]+)+|FREQUENCY|EVENT|DESCRIPTION")
 
@@ -37,10 +38,13 @@ class Head:
     def number(self, key: str) -> float | None:
         return _number([*self.listed(key), ""][0]) or None
 
-    def shortfall(self, key: str, rows: int) -> tuple[str, ...]:
+    def shortfall(self, key: str, rows: int) -> tuple[Notice, ...]:
         """A warning, if the key promises more rows than there are."""
         stated = self.number(key) or 0
-        return (f"The file has only {rows:,} of its {stated:,.0f} rows.",) if rows < stated else ()
+        short = Words(
+            "The file has only {rows:,} of its {stated:,.0f} rows.", rows=rows, stated=stated
+        )
+        return (Notice("cut_short", short),) if rows < stated else ()
 
     @property
     def stamp_s(self) -> float | None:
@@ -94,7 +98,9 @@ def timed_capture(
         rate_hz = stated_hz or options.untimed_rate()[0]
         if rate_hz is None:
             raise TankLabError(
-                "The file states no FREQUENCY and no times.", "Give it with --rate HZ."
+                "The file states no FREQUENCY and no times.",
+                Words("Give it with {rate}.", rate=RATE),
+                code="no_clock",
             )
         before = timing["frame"] - 1 if "frame" in timing else np.arange(len(signals[0][1]))
         time_s = before / rate_hz

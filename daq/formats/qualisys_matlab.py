@@ -41,6 +41,7 @@ def read(tree: Node, options: ReadOptions) -> Capture:
         raise TankLabError(
             "This Qualisys export holds markers, not a rigid body's motion.",
             'In QTM, export to MAT again with the data type "6D".',
+            code="markers_not_body",
         )
     capture = series_capture("qualisys-matlab", series, ReadOptions(rate_hz=options.rate_hz))
     marks = _listed(measurement.get("Events"))

@@ -11,6 +11,7 @@ from daq.text.layout import Heading
 from daq.text.time_column import Signal
 from processing.arrays import BoolArray, FloatArray
 from processing.errors import TankLabError
+from processing.notices import Notice, Words
 
 _ROUNDING = 0.03  # Enough for a matrix that was written with two decimals.
 _TURNED_DEG = 0.5
@@ -26,7 +27,7 @@ def is_rotation(matrix: FloatArray) -> BoolArray:
 
 def body_signals(
     motions: FloatArray, matrix: FloatArray | None, angles: Sequence[str], before: int = 0
-) -> tuple[list[Signal], tuple[str, ...]]:
+) -> tuple[list[Signal], tuple[Notice, ...]]:
     """The body's channels with NaN in each lost frame, and what a user must know of them.
 
     `motions` has a row for each of X, Y, Z and the three angles, which `angles` names if the file
@@ -40,6 +41,7 @@ def body_signals(
         raise TankLabError(
             f"The rotation matrix {fault}, and the three angles are not named.",
             "In QTM, export again with the column header written.",
+            code="angles_unnamed",
         )
     motions = np.where(moved if fault else sound, motions, np.nan)
     names = ["X", "Y", "Z", *(angles or ("Angle 1", "Angle 2", "Angle 3"))]
@@ -50,7 +52,10 @@ def body_signals(
     if matrix is not None and not fault:
         turns = enumerate(zip(ROTATION, np.where(sound, matrix, np.nan), strict=True), before + 8)
         return [*signals, *((Heading(name, None, at), row) for at, (name, row) in turns)], ()
-    warning = f"The rotation matrix {fault}, so the angles were taken by their names."
+    warning = Notice(
+        "angles_by_name",
+        Words("The rotation matrix {fault}, so the angles were taken by their names.", fault=fault),
+    )
     if not is_roll_first(angles):
         return signals, (warning,)
     yaw_deg = motions[3 + [name.lower() for name in angles].index("yaw")]
@@ -68,8 +73,8 @@ def without_lost_frames(signals: Sequence[Signal]) -> tuple[list[Signal], tuple[
             matrix = [n for n in range(at + 1, min(at + 10, len(titles))) if "rot" in titles[n]]
             for n in [*range(at - 6, at), *matrix]:
                 found[n] = signals[n][0], np.where(lost, np.nan, signals[n][1])
-    said = f"Took {count:,} frames of zeros as missing: Qualisys writes them for a lost body."
-    return found, (said,) if count else ()
+    statement = "Took {frames:,} frames of zeros as missing: Qualisys writes them for a lost body."
+    return found, (Notice("frames_lost", Words(statement, frames=count)),) if count else ()
 
 
 def _fault(

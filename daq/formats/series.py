@@ -15,10 +15,18 @@ from daq.recording import Capture, Channel
 from daq.roles import names_time, role_named
 from daq.text.grid import Grid
 from daq.text.layout import MAX_COLUMNS, Heading, headings, too_wide
-from daq.text.time_column import NoClockError, Signal, pick_time, rate_doubt, tells_the_outcome
+from daq.text.time_column import (
+    NoClockError,
+    Signal,
+    pick_time,
+    rate_doubt,
+    rate_unused,
+    tells_the_outcome,
+)
 from daq.units import size_of
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
+from processing.notices import Notice, Weight, Words
 
 JITTER_S = 0.25  # Of the computer's stamps on segments that follow each other.
 
@@ -70,8 +78,10 @@ def grouped_capture(
     series = [replace(one, table=f"{name}/{one.table}") for name in names for one in groups[name]]
     capture = _doubted(series_capture(format_name, series, options))
     both = " and ".join(f'"{name}"' for name in names)
-    said: tuple[str, ...] = (f"Took {both} as parts of one run.",) if len(names) > 1 else ()
-    said += others_warning(columns, names, options, kind)
+    said = others_warning(columns, names, options, kind)
+    if len(names) > 1:
+        joined = Words("Took {groups} as parts of one run.", groups=both)
+        said = (Notice("groups_joined", joined, weight=Weight.DETAIL), *said)
     group = chosen_name(columns, names, options)
     return replace(capture, warnings=capture.warnings + said, group=group)
 
@@ -86,7 +96,7 @@ def _doubted(capture: Capture) -> Capture:
     unlikely, grave = rate_doubt(min(channel.rate_hz for channel in channels))
     if unlikely is None:
         return capture
-    warnings = (*capture.warnings, str(unlikely))
+    warnings = (*capture.warnings, unlikely.notice.weighing(Weight.WARNING))
     return replace(capture, warnings=warnings, doubt=unlikely if grave else capture.doubt)
 
 
@@ -111,7 +121,8 @@ def series_capture(format_name: str, series: Sequence[Series], options: ReadOpti
             if key is order[0]:
                 raise
             names = ", ".join(f'"{heading.name}"' for heading, _ in tables[key])
-            warnings.append(f"Left out {names}: {length:,} values with no clock of their own.")
+            statement = "Left out {columns}: {count:,} values with no clock of their own."
+            warnings.append(Notice("arrays_untimed", Words(statement, columns=names, count=length)))
     stamp_s = captures[0].stamp_s
     channels = sorted(
         (channel for capture in captures for channel in _on_stamp(capture, stamp_s)),
@@ -129,7 +140,8 @@ def _length_warning(channels: Sequence[Channel]) -> tuple[str, ...]:
     if not spans or spans[0][0] >= _ALIKE * spans[-1][0]:
         return ()
     (short_s, short), (long_s, long) = spans[0], spans[-1]
-    return (f'"{short}" lasts {short_s:.4g} s, but "{long}" {long_s:.4g} s. Check their rates.',)
+    statement = f'"{short}" lasts {short_s:.4g} s, but "{long}" {long_s:.4g} s.'
+    return (Notice("lengths_differ", statement, "Check their rates."),)
 
 
 def _headings(series: Sequence[Series]) -> list[Heading]:
@@ -183,7 +195,7 @@ def _timed(
     signals, warnings = without_lost_frames(signals)
     channels = (Channel(h.name, h.unit, h.position, time_s, v, rate_hz) for h, v in signals)
     unused = options.rate_hz and abs(options.rate_hz / rate_hz - 1) > 0.01
-    warnings += (f"The file gives {rate_hz:.6g} Hz, so --rate was not used.",) if unused else ()
+    warnings += (rate_unused("The file", rate_hz),) if unused else ()
     return Capture(format_name, tuple(channels), warnings)
 
 

@@ -29,6 +29,7 @@ def read(tree: Node, options: ReadOptions) -> Capture:
         raise TankLabError(
             "This Spike2 export holds events but no waveform samples.",
             "Export it again with the waveform channels selected.",
+            code="only_events",
         )
     capture = series_capture("spike2-matlab", series, ReadOptions(rate_hz=options.rate_hz))
     about = tree.get("file")

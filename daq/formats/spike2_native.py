@@ -52,7 +52,11 @@ def recognises(data: bytes) -> bool:
 
 def read(path: Path | None, data: bytes) -> Capture:
     if data.startswith(b"S64"):
-        raise TankLabError("A .smrx file can be read only by Spike2's closed library.", _EXPORT)
+        raise TankLabError(
+            "A .smrx file can be read only by Spike2's closed library.",
+            _EXPORT,
+            code="closed_format",
+        )
     channels, events = list[Channel](), list[Event]()
     with unless_damaged(".smr", _EXPORT):
         version, units, per_conversion, count, unit_s, *began = _HEADER.unpack_from(data)
@@ -76,7 +80,11 @@ def read(path: Path | None, data: bytes) -> Capture:
                     Channel(name, _text(unit) or None, position, time_s, values, rate_hz)
                 )
     if not channels:
-        raise TankLabError("The file holds no waveform samples.", "Check that it is the right one.")
+        raise TankLabError(
+            "The file holds no waveform samples.",
+            "Check that it is the right one.",
+            code="no_samples",
+        )
     hundredths, second, *larger = began
     return Capture(
         "spike2-smr",

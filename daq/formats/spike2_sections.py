@@ -58,6 +58,7 @@ def read(text: bytes, _options: ReadOptions) -> Capture:
         raise TankLabError(
             "This Spike2 export holds events but no waveform samples.",
             "Export it again with the waveform channels and their data selected.",
+            code="only_events",
         )
     events.sort(key=lambda event: event.time_s)
     return Capture(
@@ -123,11 +124,17 @@ class _ChannelReader:
             interval_s = _interval_s(row[2], rate_hz) if stated_s > 0 else interval_s
             if not (np.isfinite(start_s) and interval_s > 0):
                 raise TankLabError(
-                    f"{row[0]} lacks its time or its interval.", "Export it again.", line=line
+                    f"{row[0]} lacks its time or its interval.",
+                    "Export it again.",
+                    line=line,
+                    code="block_untimed",
                 )
             if times and start_s <= times[-1][-1]:
                 raise TankLabError(
-                    f'Time runs backwards in "{title}".', "Export one run to each file.", line=line
+                    f'Time runs backwards in "{title}".',
+                    "Export one run to each file.",
+                    line=line,
+                    code="time_backwards",
                 )
             if len(samples):
                 times.append(start_s + interval_s * np.arange(len(samples)))
@@ -160,7 +167,12 @@ class _ChannelReader:
             layout = Layout(self._separator, headings(["samples"], [], 1), line + 1, 0)
             grid = read_grid(self._text[mark.end() + 1 : end], layout)
             if grid.columns[0] is None:
-                raise TankLabError("Words stand where samples belong.", "Export again.", line=line)
+                raise TankLabError(
+                    "Words stand where samples belong.",
+                    "Export again.",
+                    line=line,
+                    code="words_for_numbers",
+                )
             self.warnings += grid.warnings
             yield line, split_line(mark[0].decode().strip(), self._separator), grid.columns[0]
 

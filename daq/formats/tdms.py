@@ -18,6 +18,7 @@ from daq.read_options import ReadOptions
 from daq.recording import Capture
 from daq.units import size_of
 from processing.errors import TankLabError
+from processing.notices import Notice
 
 _LEAD_IN_BYTES = 28
 _BIG_ENDIAN = 0x40
@@ -49,7 +50,8 @@ def read(data: bytes, options: ReadOptions) -> Capture:
         }
     series = {name: [one for one in series[name] if is_samples(one.values)] for name in series}
     capture = grouped_capture("tdms", series, options)
-    torn = () if whole else ("The file is cut short, so the end of the run may be missing.",)
+    short = Notice("cut_short", "The file is cut short, so the end of the run may be missing.")
+    torn = () if whole else (short,)
     return replace(capture, warnings=capture.warnings + torn, stamp_s=capture.stamp_s or zero_s)
 
 
@@ -108,7 +110,9 @@ def _series(channel: Any, stated: Sequence[_Stated], zero_s: float | None) -> Se
     rates = [r for _, t in stated if (r := rate_of(t.get("wf_increment"), _unit(t)))]
     if rates and max(rates) > 1.001 * min(rates):
         raise TankLabError(
-            f'The rate of "{channel.name}" changes within the file.', "Export one run to each file."
+            f'The rate of "{channel.name}" changes within the file.',
+            "Export one run to each file.",
+            code="rate_changes",
         )
     starts = [(row, _start_s(timing, zero_s)) for row, timing in stated]
     if not rates:

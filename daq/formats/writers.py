@@ -67,6 +67,7 @@ def recording_xlsx(recording: Recording) -> bytes:
         raise TankLabError(
             f"The run has more samples than the {_SHEET_ROWS - 1:,} that a sheet can hold.",
             "Export it as .csv or .parquet.",
+            code="too_large",
         )
     names = ["time_s", *(_with_unit(name, recording.units[name]) for name in recording.channels)]
     columns = [recording.time_s, *recording.channels.values()]

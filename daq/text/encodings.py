@@ -36,20 +36,23 @@ def check_size(size: float, limit: int = MAX_FILE_BYTES, verb: str = "unpacks to
         raise TankLabError(
             f"The file {verb} {size / 1e6:,.0f} MB, over the limit of {limit / 1e6:,.0f} MB.",
             "Check that it is the right file, or export less of it.",
+            code="too_large",
         )
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     check_size(path.stat().st_size, limit, "has")
     if not path.is_file():
-        raise TankLabError("This is not a file.", "Give a file's path.")
+        raise TankLabError("This is not a file.", "Give a file's path.", code="not_a_file")
     return path.read_bytes()
 
 
 def decode(data: bytes) -> bytes:
     """The text as UTF-8 with no byte-order mark. Its lines end in LF or CRLF."""
     if data.startswith(_WORKBOOKS):
-        raise TankLabError("The file is a workbook or an archive, not text.", "Save it as text.")
+        raise TankLabError(
+            "The file is a workbook or an archive, not text.", "Save it as text.", code="not_text"
+        )
     if encoding := _wide_encoding(data[:_HEAD_BYTES]):
         data = data.decode(encoding, errors="replace").encode()
     # A crash can leave NULs at the end, and DOS leaves Ctrl-Z.
@@ -57,10 +60,12 @@ def decode(data: bytes) -> bytes:
     head = data[:_HEAD_BYTES]
     if len(head) - len(head.translate(None, _CONTROLS)) > len(head) / 100:
         raise TankLabError(
-            "The file is binary, and in no format that TankLab reads.", "Export it as text."
+            "The file is binary, and in no format that TankLab reads.",
+            "Export it as text.",
+            code="unknown_format",
         )
     if not data or data.isspace():
-        raise TankLabError("The file is empty.", "Export it again.")
+        raise TankLabError("The file is empty.", "Export it again.", code="file_empty")
     if not _is_utf8(data):
         page = code_page_of(data)[0]
         text = data.decode(errors="western") if page == WESTERN else data.decode(page, "replace")
@@ -108,6 +113,7 @@ def saved_like(data: bytes, text: str) -> bytes:
     raise TankLabError(
         "The file is not in UTF-8, and this change could garble its letters.",
         "Save it as UTF-8 in a text editor, and try again.",
+        code="not_utf8",
     )
 
 
@@ -137,5 +143,6 @@ def _check_line_length(data: bytes) -> None:
                 f"The line is longer than the limit of {MAX_LINE_BYTES:,} characters.",
                 "Save the table with one row on each line.",
                 line=data.count(b"\n", 0, start) + 1,
+                code="line_too_long",
             )
         start = end + 1

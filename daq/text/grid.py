@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
 from daq.arrow import float_columns, text_column
+from daq.roles import role_named
 from daq.text.cells import split_cells
 from daq.text.layout import Layout, head_lines, split_line
 from daq.text.numbers import decimal_marks, is_missing, is_number, parse_numbers
 from processing.arrays import BoolArray, FloatArray, IntArray
 from processing.errors import TankLabError
+from processing.notices import Notice, Weight, Words
 
 # Past this share of unreadable cells, a column is not a good one with a few faults.
 _FAULTY_SHARE = 0.05
@@ -21,6 +23,7 @@ _BLOCK_BYTES = 2**23  # A larger one holds more memory; smaller ones wait more o
 _BATCH_BYTES = 2**19  # Longer than any line, and short enough to stay in the processor's cache.
 # pyarrow's own list has words that begin like a number, which slows every cell that does.
 _NO_VALUE = ["", "NA", "N/A", "n/a", "#N/A", "NULL", "null"]
+_WORDS = "column_of_words"
 
 
 @dataclass(frozen=True)
@@ -29,12 +32,19 @@ class Grid:
 
     columns: list[FloatArray | None]
     line_of: Callable[[int], int]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     words: Mapping[int, pa.Array] = field(default_factory=dict)
 
+    def using_words(self, name: str) -> "Grid":
+        """The grid for a reader that has a use for this column of words, so it is not left out."""
+        kept = (w for w in self.warnings if (w.code, w.facts.get("column")) != (_WORDS, name))
+        return replace(self, warnings=tuple(kept))
 
-def words_warning(name: str) -> str:
-    return f'"{name}" holds words, not samples, and was left out.'
+
+def words_warning(name: str) -> Notice:
+    """A column of remarks is no loss, but one that is named for a role may be."""
+    statement = Words('"{column}" holds words, not samples, and was left out.', column=name)
+    return Notice(_WORDS, statement, weight=Weight.WARNING if role_named(name) else Weight.DETAIL)
 
 
 def read_grid(text: bytes, layout: Layout) -> Grid:
@@ -46,7 +56,7 @@ def read_grid(text: bytes, layout: Layout) -> Grid:
     return Grid(columns, lambda row: int(split_cells(text, layout).lines[row]), warnings)
 
 
-def _without_torn_line(text: bytes, layout: Layout) -> tuple[bytes, tuple[str, ...]]:
+def _without_torn_line(text: bytes, layout: Layout) -> tuple[bytes, tuple[Notice, ...]]:
     """A last line with no line end is torn if it falls short of the lines before it."""
     start = text.rfind(b"\n") + 1
     if start <= layout.offset or not text[start:].strip():
@@ -69,7 +79,8 @@ def _without_torn_line(text: bytes, layout: Layout) -> tuple[bytes, tuple[str, .
     if not torn:
         return text, ()
     line = layout.first_line + text.count(b"\n", layout.offset)
-    return text[:start], (f"Line {line}, the last, is cut short and was left out.",)
+    statement = Words("Line {line}, the last, is cut short and was left out.", line=line)
+    return text[:start], (Notice("last_line_torn", statement),)
 
 
 def _read_clean(text: bytes, layout: Layout) -> list[FloatArray | None]:
@@ -108,7 +119,7 @@ def _blocks(text: bytes, start: int) -> Iterator[pa.BufferReader]:
         start = end
 
 
-def _read_untidy(text: bytes, layout: Layout, warnings: tuple[str, ...]) -> Grid:
+def _read_untidy(text: bytes, layout: Layout, warnings: tuple[Notice, ...]) -> Grid:
     cells = split_cells(text, layout)
     marks = decimal_marks(cells.columns, layout.separator)
     width = len(layout.headings)
@@ -120,13 +131,14 @@ def _read_untidy(text: bytes, layout: Layout, warnings: tuple[str, ...]) -> Grid
             f"The header has {width} words for {cells.lengths.max()} columns, and could be parted "
             "into names in more than one way.",
             'Put quotes around each name that holds a space, as in "East probe".',
+            code="header_ambiguous",
         )
     may_omit = layout.separator is not None and short.mean() > _FAULTY_SHARE if len(short) else True
     broken = (cells.counts > width) | (short & (not may_omit) & (cells.counts > 0))
     found = list(warnings)
     if broken.any():
-        fault = f"does not have the table's {width} columns"
-        found.append(_fault(fault, broken, cells.lines, len(broken), "The row"))
+        fault = f"The row does not have the table's {width} columns"
+        found.append(_fault("row_broken", fault, broken, cells.lines, len(broken)))
 
     columns: list[FloatArray | None] = []
     for heading, column in zip(layout.headings, cells.columns, strict=True):
@@ -139,17 +151,18 @@ def _read_untidy(text: bytes, layout: Layout, warnings: tuple[str, ...]) -> Grid
             continue
         if unreadable.any():
             cell = column[int(np.argmax(unreadable))].as_py()[:40]
-            fault = f'in "{heading.name}" is not a number'
-            found.append(_fault(fault, unreadable, cells.lines, numbers, f'"{cell}"'))
+            fault = f'"{cell}" in "{heading.name}" is not a number'
+            found.append(_fault("not_a_number", fault, unreadable, cells.lines, numbers))
         columns.append(values)
     words = {index: cells.columns[index] for index, values in enumerate(columns) if values is None}
     return Grid(columns, lambda row: int(cells.lines[row]), tuple(found), words)
 
 
-def _fault(fault: str, where: BoolArray, lines: IntArray, good: int, subject: str) -> str:
+def _fault(code: str, fault: str, where: BoolArray, lines: IntArray, good: int) -> Notice:
     """A warning about a few faulty rows. Too many of them are a refusal."""
     count, line = int(where.sum()), int(lines[np.argmax(where)])
     others = f", like {count - 1} more" if count > 1 else ""
     if count > max(2, _FAULTY_SHARE * good):
-        raise TankLabError(f"{subject} {fault}{others}.", "Mend it or export it again.", line=line)
-    return f"Line {line}: {subject} {fault}{others}; taken as missing."
+        raise TankLabError(f"{fault}{others}.", "Mend it or export it again.", line=line, code=code)
+    statement = "Line {line}: {fault}{others}; taken as missing."
+    return Notice(code, Words(statement, line=line, fault=fault, others=others))

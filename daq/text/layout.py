@@ -103,6 +103,7 @@ def too_wide(width: int) -> TankLabError:
     return TankLabError(
         f"The table has {width:,} columns, over the limit of {MAX_COLUMNS:,}.",
         "Export only the run's channels, with a column for each.",
+        code="too_wide",
     )
 
 
@@ -193,7 +194,9 @@ def _first_data_row(rows: Sequence[Row]) -> tuple[int, int]:
     data = [index for index in filled if is_data(rows[index])]
     if not data:
         raise TankLabError(
-            "The file holds no table of numbers.", "Check that it is the right file."
+            "The file holds no table of numbers.",
+            "Check that it is the right file.",
+            code="no_numbers",
         )
     first = _past_numeric_preamble(rows, data, max(len(numeric), 2))
     named = any(-_balance(row) >= max(len(numeric), 2) for row in rows[:first])
@@ -238,4 +241,5 @@ def _completed(names: Row, data: Sequence[Row], width: int, line: int) -> Row:
         f"The header has {len(names)} names for {width} columns.",
         "Name every column. With decimal commas, separate the columns by tabs or semicolons.",
         line=line,
+        code="header_short",
     )

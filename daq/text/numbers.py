@@ -71,6 +71,7 @@ def decimal_marks(columns: Sequence[pa.Array], separator: str | None) -> str:
         raise TankLabError(
             f'"{cell}" could mean {whole} or a thousandth of that.',
             f"Write it as {whole}, or as {cell}0 if it has decimals.",
+            code="number_ambiguous",
         )
     return marks or "."
 
@@ -95,5 +96,5 @@ def typed_number(text: str) -> float:
     cells = pa.array([text.strip()])
     value = parse_numbers(cells, decimal_marks([cells], None))[0][0]
     if np.isnan(value):
-        raise TankLabError(f'"{text}" is not a number.', "Type one.")
+        raise TankLabError(f'"{text}" is not a number.', "Type one.", code="not_a_number")
     return float(value)

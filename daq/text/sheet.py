@@ -23,6 +23,7 @@ from daq.text.workbooks import Workbook, is_workbook, read_workbook
 from daq.units import Quantity, size_of, spellings, split_unit
 from processing.arrays import BoolArray, FloatArray
 from processing.errors import TankLabError, naming
+from processing.notices import Notice, Words
 
 MAX_SHEET_BYTES = 50_000_000
 # Never with hours: a spreadsheet takes a typed 15:50 for 15:50:00.
@@ -53,7 +54,11 @@ class Sheet:
             ]
             if len(found) > 1:
                 clash = " and ".join(f'"{heading.name}"' for heading in found)
-                raise self.refusal(f"{clash} could each be {name}.", "Rename or remove one.")
+                raise self.refusal(
+                    f"{clash} could each be {name}.",
+                    "Rename or remove one.",
+                    code="column_ambiguous",
+                )
             if found:
                 self._found.add(found[0])
                 return found[0]
@@ -75,14 +80,17 @@ class Sheet:
 
     def unused_warning(self) -> tuple[str, ...]:
         names = ", ".join(f'"{name}"' for name in self.unused())
-        return (f"These columns were not used: {names}. Rename any that matters.",) if names else ()
+        statement = Words("These columns were not used: {columns}.", columns=names)
+        return (Notice("columns_unused", statement, "Rename any that matters."),) if names else ()
 
     def require(self, *names: str) -> Heading:
         if heading := self.find(*names):
             return heading
         present = ", ".join(f'"{heading.name}"' for heading in self.headings)
         raise self.refusal(
-            f'No column is named "{names[0]}"; there are {present}.', "Name it in the header row."
+            f'No column is named "{names[0]}"; there are {present}.',
+            "Name it in the header row.",
+            code="column_missing",
         )
 
     def words(self, heading: Heading) -> list[str]:
@@ -106,7 +114,9 @@ class Sheet:
             row = int(np.argmax(faulty))
             cell = self.words(heading)[row][:40]
             fault = f'holds "{cell}", which is not a number' if cell else "is empty"
-            raise self.refusal(f'"{heading.name}" {fault}.', "Type a number there.", row=row)
+            raise self.refusal(
+                f'"{heading.name}" {fault}.', "Type a number there.", row=row, code="not_a_number"
+            )
         if quantity is None or heading.unit is None:
             return values
         if factor := size_of(heading.unit, quantity):
@@ -114,6 +124,7 @@ class Sheet:
         raise self.refusal(
             f'"{heading.name}" is in "{heading.unit}", which is not a unit of {quantity}.',
             f"Use one of {spellings(quantity)}.",
+            code="wrong_unit",
         )
 
     def bounds(self, heading: Heading) -> tuple["Sheet", BoolArray]:
@@ -124,15 +135,19 @@ class Sheet:
         bounded = pc.not_equal(typed, plain).to_numpy(zero_copy_only=False)
         return replace(self, _columns=columns), bounded
 
-    def refuse_where(self, faulty: BoolArray, cause: str, remedy: str) -> None:
+    def refuse_where(
+        self, faulty: BoolArray, cause: str, remedy: str, *, code: str = "bad_cell"
+    ) -> None:
         """Refuse the first faulty row, if there is one."""
         if faulty.any():
-            raise self.refusal(cause, remedy, row=int(np.argmax(faulty)))
+            raise self.refusal(cause, remedy, row=int(np.argmax(faulty)), code=code)
 
-    def refusal(self, cause: str, remedy: str, *, row: int | None = None) -> TankLabError:
+    def refusal(
+        self, cause: str, remedy: str, *, row: int | None = None, code: str = "bad_table"
+    ) -> TankLabError:
         """An error that names this file, and the line of a row."""
         line = None if row is None else self.lines[row]
-        return TankLabError(cause, remedy, source=self.source, line=line)
+        return TankLabError(cause, remedy, source=self.source, line=line, code=code)
 
 
 def sheet_of(table: pa.Table, source: str) -> Sheet:
@@ -174,7 +189,9 @@ def read_sheet(path: Path, fits: Callable[[Sheet], object] | None = None) -> She
         if is_workbook(data):
             return _sheet_among(read_workbook(data, MAX_SHEET_BYTES), file, wanted, fits)
         if wanted is not None:
-            raise TankLabError("Only a workbook has sheets.", f'Leave out "#{wanted}".')
+            raise TankLabError(
+                "Only a workbook has sheets.", f'Leave out "#{wanted}".', code="not_a_workbook"
+            )
         if is_parquet(data):
             return _parquet_sheet(data, str(path))
         return _sheet_in(decode(data), str(path), code_page_warning(data))
@@ -213,6 +230,7 @@ def _sheet_among(
     raise TankLabError(
         "More than one sheet could be the table." if names else f'No sheet is called "{wanted}".',
         f'Name one of {listed} after a #, as in "{file.name}#{next(iter(names or book.sheets))}".',
+        code="sheet_not_chosen",
     )
 
 

@@ -10,6 +10,7 @@ from daq.text.layout import Layout
 from daq.text.summary_words import matches
 from processing.arrays import BoolArray
 from processing.errors import TankLabError
+from processing.notices import Notice, Words
 
 _WORDS = r"^[^\d].*\pL.* .*\pL|^\pL+:"
 
@@ -21,12 +22,14 @@ def check_rows(text: bytes, layout: Layout, cells: Cells) -> None:
             "The row under the header is neither units nor a row of the table.",
             "Mend it, or put a # before it.",
             line=layout.passed_over,
+            code="row_under_header",
         )
     if (extra := cells.counts > width).any():
         raise TankLabError(
             f"The row has more cells than the table's {width} columns.",
             "Remove the extra cells, or put quotes around a cell that holds a separator.",
             line=int(cells.lines[np.argmax(extra)]),
+            code="row_too_long",
         )
     if layout.separator is None and (cells.counts < width).any():
         _check_alignment(text.decode().split("\n"), cells, width)
@@ -39,8 +42,9 @@ def without_notes(layout: Layout, cells: Cells) -> tuple[Cells, tuple[str, ...]]
     """
     notes = _notes(cells)
     lines = [*layout.notes, *cells.lines[notes].tolist()]
-    said = f"Took as notes, and left out: line {', '.join(map(str, lines[:10]))}."
-    return cells.where(~notes), (said,) if lines else ()
+    listed = ", ".join(map(str, lines[:10]))
+    statement = Words("Took as notes, and left out: line {lines}.", lines=listed)
+    return cells.where(~notes), (Notice("note_left_out", statement),) if lines else ()
 
 
 def _notes(cells: Cells) -> BoolArray:
@@ -71,4 +75,5 @@ def _check_alignment(lines: Sequence[str], cells: Cells, width: int) -> None:
                 "The row has an empty cell, and between spaces its column is not certain.",
                 "Separate the columns by tabs, semicolons or commas.",
                 line=line,
+                code="cell_unplaced",
             )

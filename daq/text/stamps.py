@@ -7,6 +7,7 @@ import numpy as np
 
 from daq.text.times_of_day import DAY_S
 from processing.arrays import FloatArray
+from processing.notices import Notice, Weight, Words
 
 _YEARS_S = (0.6e9, 2.9e9)  # From 1989 to 2061.
 _STEPS_S = (1e-6, 1.0)
@@ -21,6 +22,7 @@ _EPOCHS = (
 )
 _COUNTER_BITS = (16, 24, 31, 32)
 _SLIP_S = 2.0
+_TURN = "time_rolls_over"
 _MOST_WILD = 3
 
 
@@ -85,7 +87,7 @@ def without_wild_ends(stamps_s: FloatArray) -> FloatArray:
 
 def carried_on(
     stamps_s: FloatArray, line_of: Callable[[int], int], *, dated: bool
-) -> tuple[FloatArray, list[str]]:
+) -> tuple[FloatArray, list[Notice]]:
     """The stamps without the steps back that a logger's clock explains, and a warning of each kind.
 
     One that starts again is a second run, and stays as it is.
@@ -101,7 +103,7 @@ def carried_on(
         back_s, around = -steps_s[row], slice(max(row - 1, 0), row + 2)
         if turn_s := _counter_turn_s(back_s, usual_s):
             steps_s[row] += turn_s
-            firsts.setdefault("turn", (row, "the time counter rolls over, and was counted on."))
+            firsts.setdefault(_TURN, (row, "the time counter rolls over, and was counted on."))
             continue
         if (slips := slips + 1) > max(1, len(steps_s) // 1000):
             return stamps_s, []
@@ -112,9 +114,16 @@ def carried_on(
         else:
             return stamps_s, []
         slip = f"time steps back by {back_s:.4g} s. Took the samples as evenly spaced there."
-        firsts.setdefault("slip", (row, slip))
-    warnings = [f"Line {line_of(row + 1)}: {what}" for row, what in firsts.values()]
-    first_s = 0.0 if "turn" in firsts else stamps_s[0]  # Such a counter's zero means nothing.
+        firsts.setdefault("time_slips", (row, slip))
+    warnings = [
+        Notice(
+            code,
+            Words("Line {line}: {what}", line=line_of(row + 1), what=what),
+            weight=Weight.DETAIL if code == _TURN else Weight.WARNING,
+        )
+        for code, (row, what) in firsts.items()
+    ]
+    first_s = 0.0 if _TURN in firsts else stamps_s[0]  # Such a counter's zero means nothing.
     return first_s + np.append(0, np.cumsum(steps_s)), warnings
 
 

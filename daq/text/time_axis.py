@@ -4,9 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
+from daq.read_options import NO_COLUMN, RATE, mapping
 from processing.arrays import FloatArray, kept
 from processing.errors import TankLabError
+from processing.notices import Words
 from processing.signals.sampling import GAP_INTERVALS
+
+BY_RATE_INSTEAD = Words(
+    "If only the times are wrong, leave them out with {map} and give {rate}.",
+    map=mapping("time", NO_COLUMN),
+    rate=RATE,
+)
 
 _BLOCKS = 16
 _STEADY = 1.15
@@ -16,7 +24,9 @@ def even_clock(samples: int, rate_hz: float | None) -> tuple[FloatArray, float]:
     if rate_hz is None:
         raise TankLabError(
             "The file has no time column.",
-            "Give its sampling rate with --rate HZ, or name the column with --map time=COLUMN.",
+            Words("Give its sampling rate with {rate}.", rate=RATE),
+            Words("Or name the column with {map}.", map=mapping("time")),
+            code="no_clock",
         )
     return np.arange(samples) / rate_hz, rate_hz
 
@@ -28,12 +38,17 @@ def clock_from(stamps_s: FloatArray, line_of: Callable[[int], int]) -> tuple[Flo
         row = int(np.argmax(steps_s < 0)) + 1
         raise TankLabError(
             f"Time runs backwards, from {stamps_s[row - 1]:.10g} s to {stamps_s[row]:.10g} s.",
-            "Export one run to each file, in the order it was recorded. If only the times are "
-            'wrong, give --map "time=-" and --rate HZ.',
+            "Export one run to each file, in the order it was recorded.",
+            BY_RATE_INSTEAD,
             line=line_of(row),
+            code="time_backwards",
         )
     if not steps_s.any():
-        raise TankLabError("Time does not advance.", "Export the whole run, with its time column.")
+        raise TankLabError(
+            "Time does not advance.",
+            "Export the whole run, with its time column.",
+            code="time_still",
+        )
     if not steps_s.all():
         stamps_s = _spread_repeats(stamps_s, steps_s)
         steps_s = np.diff(stamps_s)

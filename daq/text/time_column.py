@@ -7,15 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from daq.precedence import Basis
-from daq.read_options import Pick, ReadOptions
+from daq.read_options import RATE, Pick, ReadOptions, mapping
 from daq.roles import WAVE_ROLES, names_time, role_named, squeezed, title_of
 from daq.text.grid import Grid
 from daq.text.layout import Heading
 from daq.text.stamps import from_digits, from_epoch
+from daq.text.time_axis import BY_RATE_INSTEAD
 from daq.text.times_of_day import clock_seconds, is_time_of_day
 from daq.units import size_of, spellings
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
+from processing.notices import Notice, Words
 
 Signal = tuple[Heading, FloatArray]
 
@@ -28,13 +30,14 @@ _WHOLE_SECONDS_S = 30
 # Such a name counts only if the column also runs like a clock.
 _MAY_BE_TIME = re.compile("time|stamp|epoch|unix|^(date|datum|utc|clock|millis|micros)$")
 _UNIT_BY_NAME = {"millis": "ms", "micros": "us", "timens": "ns", "timestampns": "ns"}
+_GIVE_RATE = Words("Give the sampling rate with {rate}.", rate=RATE)
 
 
 class NoClockError(TankLabError):
     """The time column does not time the samples, so a rate must."""
 
-    def __init__(self, cause: str, remedy: str = "Give the sampling rate with --rate HZ.") -> None:
-        super().__init__(cause, remedy)
+    def __init__(self, cause: str, remedy: str = _GIVE_RATE) -> None:
+        super().__init__(cause, remedy, code="not_a_clock")
 
 
 def pick_time(signals: Sequence[Signal], options: ReadOptions) -> Pick | None:
@@ -70,7 +73,12 @@ def seconds_of(signal: Signal, pick: Pick) -> tuple[FloatArray, float | None]:
     if size_s is None:
         raise TankLabError(
             f'The time column "{heading.name}" is in "{pick.unit}".',
-            f"Say which of {spellings('time')} that is with --map time=COLUMN:UNIT.",
+            Words(
+                "Say which of {units} that is with {map}.",
+                units=spellings("time"),
+                map=mapping("time", unit="UNIT"),
+            ),
+            code="wrong_unit",
         )
     return counts if size_s == 1 else counts * size_s, None
 
@@ -90,7 +98,8 @@ def position_warning(signals: Sequence[Signal], index: int, options: ReadOptions
     if not (remembered and options.remembered["time"].column.isdecimal()):
         return []
     others = [h.name for h, _ in signals if names_time(h.name) and h.name != taken]
-    return [f'Took "{taken}" as time, by an earlier position, and not "{n}".' for n in others[:1]]
+    statement = 'Took "{taken}" as time, by an earlier position, and not "{named}".'
+    return [Notice("time_by_place", Words(statement, taken=taken, named=n)) for n in others[:1]]
 
 
 def unit_doubt(
@@ -107,7 +116,8 @@ def unit_doubt(
     likelier = "ms" if rate_hz < _LIKELY_HZ[1] else "s" if unit else "UNIT"
     return TankLabError(
         f"{taken} it gives {rate_hz:,.5g} samples a second.",
-        f'Say what it is in, as with --map "time={heading.name}:{likelier}".',
+        Words("Say what it is in, as with {map}.", map=mapping("time", heading.name, likelier)),
+        code="time_unit_in_doubt",
     )
 
 
@@ -115,9 +125,16 @@ def rate_doubt(rate_hz: float) -> tuple[TankLabError | None, bool]:
     """Of a rate that a file states, if it is too slow, and whether it is beyond belief."""
     unlikely = TankLabError(
         f"The file states {rate_hz:,.5g} samples a second, which is unlikely.",
-        'Give the true rate with --map "time=-" and --rate HZ.',
+        BY_RATE_INSTEAD,
+        code="rate_in_doubt",
     )
     return None if rate_hz > _LIKELY_HZ[0] else unlikely, is_beyond_belief(None, rate_hz)
+
+
+def rate_unused(clock: str, rate_hz: float) -> Notice:
+    """Where a rate was given for samples that have a clock of their own."""
+    statement = "{clock} gives {rate_hz:.6g} Hz, so {rate} was not used."
+    return Notice("rate_unused", Words(statement, clock=clock, rate_hz=rate_hz, rate=RATE.like("")))
 
 
 def tells_the_outcome(name: str) -> bool:
@@ -166,8 +183,13 @@ def disputes(headings: Sequence[Heading], grid: Grid, rate_hz: float) -> Iterato
         if time_s is not None and (span_s := np.nanmax(time_s)) > 0:
             shown_hz = (len(time_s) - 1) / span_s
             if abs(shown_hz / rate_hz - 1) > 0.01:
-                name = headings[index].name
-                yield f'The times in "{name}" give {shown_hz:.4g} Hz, but {rate_hz:g} Hz was given.'
+                statement = Words(
+                    'The times in "{column}" give {shown_hz:.4g} Hz, but {rate_hz:g} Hz was given.',
+                    column=headings[index].name,
+                    shown_hz=shown_hz,
+                    rate_hz=rate_hz,
+                )
+                yield Notice("rate_disputed", statement)
 
 
 def _title(heading: Heading) -> str:

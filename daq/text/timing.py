@@ -7,7 +7,7 @@ import numpy as np
 
 from daq.precedence import Basis
 from daq.read_options import ReadOptions
-from daq.text.grid import Grid, words_warning
+from daq.text.grid import Grid
 from daq.text.layout import Heading
 from daq.text.stamps import carried_on, without_wild_ends
 from daq.text.time_axis import clock_from, even_clock, unevenness
@@ -19,6 +19,7 @@ from daq.text.time_column import (
     is_beyond_belief,
     pick_time,
     position_warning,
+    rate_unused,
     seconds_of,
     tells_the_outcome,
     unit_doubt,
@@ -27,6 +28,7 @@ from daq.text.time_column import (
 from daq.text.times_of_day import stamp_seconds
 from processing.arrays import BoolArray, FloatArray, kept
 from processing.errors import TankLabError
+from processing.notices import Notice, Weight, Words
 
 _LONGEST_GAP_S = 1e8
 
@@ -50,7 +52,11 @@ def timing_of(
 ) -> Timing:
     filled = _filled_rows(signals)
     if filled.sum() < 2:
-        raise TankLabError("The file holds fewer than two samples.", "Export the whole run.")
+        raise TankLabError(
+            "The file holds fewer than two samples.",
+            "Export the whole run.",
+            code="too_few_samples",
+        )
     rate_hz, basis = options.untimed_rate()
     try:
         timing, lack = _own_timing(signals, headings, grid, options, filled), ""
@@ -59,7 +65,7 @@ def timing_of(
             raise
         timing, lack = None, fault.cause
     if timing and basis is Basis.GIVEN and rate_hz and abs(rate_hz / timing.rate_hz - 1) > 0.01:
-        unused = f"The time column gives {timing.rate_hz:.6g} Hz, so --rate was not used."
+        unused = rate_unused("The time column", timing.rate_hz)
         return replace(timing, warnings=(*timing.warnings, unused))
     if timing:
         return timing
@@ -69,9 +75,18 @@ def timing_of(
     warnings = [*grid.warnings, *disputes(headings, grid, rate_hz)]
     whose = "the campaign's " if basis is Basis.REMEMBERED else ""
     if lack:
-        warnings.append(f"{lack} Took {whose}{rate_hz:g} Hz instead.")
+        taken = Words(
+            "{lack} Took {whose}{rate_hz:g} Hz instead.", lack=lack, whose=whose, rate_hz=rate_hz
+        )
+        # A rate that was given for this very file answers it.
+        warnings.append(
+            Notice("rate_instead", taken, weight=Weight.WARNING if whose else Weight.DETAIL)
+        )
     elif whose:
-        warnings.append(f"There is no time column: took {whose}{rate_hz:g} Hz.")
+        taken = Words(
+            "There is no time column: took the campaign's {rate_hz:g} Hz.", rate_hz=rate_hz
+        )
+        warnings.append(Notice("rate_remembered", taken, weight=Weight.DETAIL))
     return Timing(rows, time_s, rate_hz, tuple(warnings))
 
 
@@ -83,9 +98,8 @@ def _own_timing(
     filled: BoolArray,
 ) -> Timing | None:
     if headings and (clock := worded_clock(headings, grid, signals, options)):
-        said = tuple(w for w in grid.warnings if w != words_warning(clock[0].name))
         stamp_s = stamp_seconds(first_stamp(grid, clock[0]))
-        return _by_column(clock, stamp_s, replace(grid, warnings=said), filled)
+        return _by_column(clock, stamp_s, grid.using_words(clock[0].name), filled)
     pick = pick_time(signals, options)
     if pick is None:
         return None
@@ -97,7 +111,8 @@ def _own_timing(
         # A slow log of something else, such as the water's temperature, may mean its unit.
         slow_log = heading.unit and not any(tells_the_outcome(h.name) for h, _ in signals)
         doubt = unlikely if is_beyond_belief(pick.unit, timing.rate_hz) and not slow_log else None
-        return replace(timing, warnings=(*warnings, str(unlikely)), doubt=doubt, unit=pick.unit)
+        warnings = (*warnings, unlikely.notice.weighing(Weight.WARNING))
+        return replace(timing, warnings=warnings, doubt=doubt, unit=pick.unit)
     return replace(timing, warnings=warnings, unit=pick.unit if stamp_s is None else None)
 
 
@@ -117,7 +132,13 @@ def _by_column(clock: Signal, stamp_s: float | None, grid: Grid, filled: BoolArr
     if (untimed := filled & ~rows).any():
         line = grid.line_of(int(np.argmax(untimed)))
         lack = "no time" if np.isnan(clock[1][untimed]).all() else "no credible time"
-        warnings.append(f"Rows with {lack} were left out: {untimed.sum()}, from line {line}.")
+        statement = Words(
+            "Rows with {lack} were left out: {rows}, from line {line}.",
+            lack=lack,
+            rows=int(untimed.sum()),
+            line=line,
+        )
+        warnings.append(Notice("rows_untimed", statement))
     time_s, rate_hz = clock_from(stamps_s, line_of)
     if stamp_s is not None:
         time_s, stamp_s = time_s - time_s[0], stamp_s + float(stamps_s[0])

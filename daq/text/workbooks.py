@@ -18,6 +18,7 @@ from daq.text.encodings import check_size
 from daq.text.numbers import is_bound, is_number
 from daq.text.open_document import Merge, survey
 from processing.errors import TankLabError
+from processing.notices import Notice, Words
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _CELL_BYTES = 32  # What the library takes for each cell of a sheet's rectangle, even an empty one.
@@ -65,12 +66,14 @@ def _load(data: bytes, limit: int) -> Workbook:
             hidden |= {about.name} if about.visible != SheetVisibleEnum.Visible else set()
             check_size(sum(map(len, sheets.values())), limit)
     if not sheets:
-        raise TankLabError("The workbook is empty.", "Check that it is the right one.")
-    warnings = tuple(
-        f"Cell {cell} of a sheet holds an error, or a formula with no saved value. "
+        raise TankLabError(
+            "The workbook is empty.", "Check that it is the right one.", code="file_empty"
+        )
+    statement = (
+        "Cell {cell} of a sheet holds an error, or a formula with no saved value. "
         "Such cells were taken as empty."
-        for cell in faulty[:1]
     )
+    warnings = tuple(Notice("cell_error", Words(statement, cell=cell)) for cell in faulty[:1])
     return Workbook(sheets, frozenset(hidden), warnings)
 
 
@@ -103,6 +106,7 @@ def _check_extent(xml: bytes, limit: int) -> None:
             f"A sheet reaches to column {letters.decode()} and row {last[1].decode()}, which is "
             "past the limit of its size.",
             "Delete the cells that lie far from the table.",
+            code="too_large",
         )
 
 

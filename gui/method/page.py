@@ -160,7 +160,7 @@ class MethodPage(Page):
                     campaign, path, hs_m=hs_m, traces=traces, progress=progress
                 ),
                 lambda notes: self.workspace.told.emit(
-                    for_window("\n".join([f"The report is in {path}.", *notes]))
+                    "\n".join([f"The report is in {path}.", *map(for_window, notes)])
                 ),
             )
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from processing.errors import TankLabError
+from processing.notices import Weight, Words
 from sessions.campaign import Campaign
 from sessions.compliance import of_model, of_runs
 from sessions.compliance.examining import Examined, examine
@@ -13,7 +14,7 @@ from sessions.compliance.items import LACKING, MET, NOT_MET, Item, sea_area, sta
 from sessions.compliance.statements import one_condition, read_statements
 from sessions.output.text_tables import Table
 from sessions.results.tables import Row
-from sessions.store.labels import checked_hs
+from sessions.store.labels import HS, checked_hs
 from sessions.store.recovery import journals
 
 METHOD = "IMO MSC.141(76), and Directive 2003/25/EC as amended by 2005/12/EC"
@@ -82,7 +83,11 @@ def compliance(
     rows = campaign.runs() if rows is None else rows
     settings = campaign.settings
     if (hs_m := settings.method.hs_m if hs_m is None else hs_m) is None:
-        raise TankLabError("The verdict is for one sea.", "Give the required Hs with --hs M.")
+        raise TankLabError(
+            "The verdict is for one sea.",
+            Words("Give the required Hs with {hs}.", hs=HS),
+            code="no_required_hs",
+        )
     hs_m, name = checked_hs(hs_m), one_condition(campaign, rows, condition)
     statements, examined = read_statements(campaign), examine(campaign, rows, name, hs_m)
     own = [run for run in examined if run.row["condition"] == name and run.row["hs_m"] <= hs_m]
@@ -131,7 +136,13 @@ def compliance(
         items,
         tuple(run.id for run in runs),
         any(run.row["simulated"] for run in own),
-        (*map(str, (*statements.problems, *campaign.problems)), *campaign.notes),
+        (
+            *(
+                problem.notice.weighing(Weight.WARNING)
+                for problem in (*statements.problems, *campaign.problems)
+            ),
+            *campaign.notes,
+        ),
     )
 
 

@@ -56,7 +56,9 @@ def uncertainty(
     """
     if probe_gain is not None and not 0 <= probe_gain <= 0.25:
         raise TankLabError(
-            f"The probe's gain cannot be uncertain by {probe_gain:g}.", "For 1%, give 0.01."
+            f"The probe's gain cannot be uncertain by {probe_gain:g}.",
+            "For 1%, give 0.01.",
+            code="out_of_range",
         )
     study = open_study(source, exposure_s)
     name = study.one_condition(condition)

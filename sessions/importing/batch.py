@@ -7,12 +7,14 @@ from pathlib import Path
 from daq.aligning import Aligning
 from daq.read_options import Choice, ReadOptions
 from processing.errors import TankLabError
+from processing.inputs import Step
+from processing.notices import Notice, Words
 from sessions.calibrations.gains import damaged_gains
 from sessions.campaign import Campaign
 from sessions.importing.finding import find_files
 from sessions.importing.import_report import ImportReport
 from sessions.importing.known import KnownRuns
-from sessions.importing.options import ImportOptions
+from sessions.importing.options import REREAD, TOGETHER, ImportOptions
 from sessions.importing.pairing import Namesakes, by_name
 from sessions.importing.reading import Known, Ready, RunReader
 from sessions.importing.rereading import change_between
@@ -20,12 +22,19 @@ from sessions.results.index import Entry
 from sessions.results.tables import SEA_OFF, sea_is_off
 from sessions.store.labels import checked_condition, other_hs, unused_id
 from sessions.store.originals import stream_path
-from sessions.store.run_file import run_path
+from sessions.store.run_file import read_footer, run_path
 from sessions.store.safe_writes import Clock, local_now
 from sessions.store.settings import Key
 from sessions.workers import CancelledError, Progress, in_order
 
 MOST_TOGETHER = 8
+
+_RELABELLING = Step("tanklab amend", "Relabel on the Runs page", "tanklab.amend()")
+_LEFT_AS_READ = Notice(
+    "left_as_read",
+    "Imported before, and left as read then.",
+    Words("To read it anew, use {reread}.", reread=REREAD),
+)
 
 
 def import_files(
@@ -71,8 +80,8 @@ class _Import:
         report.refused += campaign.problems + damaged_gains(campaign)
         for row in report.runs:
             if row["same_waves_as"] and {row["run_id"], row["same_waves_as"]} & set(report.added):
-                warning = f"The waves are those of {row['same_waves_as']}. Each run needs its own."
-                report.warn(warning, row["run_id"])
+                same = Words("The waves are those of {run}.", run=row["same_waves_as"])
+                report.warn(Notice("same_waves", same, "Each run needs its own."), row["run_id"])
             if row["run_id"] in report.added and sea_is_off(row):
                 report.warn(SEA_OFF, row["run_id"])
         return report
@@ -84,7 +93,8 @@ class _Import:
         if not 2 <= len(paths) <= MOST_TOGETHER:
             raise TankLabError(
                 f"A run can be joined from 2 to {MOST_TOGETHER} files, not from {len(paths)}.",
-                "With --together, name the files of one run.",
+                Words("With {together}, name the files of one run.", together=TOGETHER),
+                code="files_not_one_run",
             )
         return [Namesakes(tuple(paths))]
 
@@ -98,7 +108,9 @@ class _Import:
             return
         if ready.replaces in self._fresh:
             cause = f"Another file has just taken the place of run {ready.replaces}."
-            report.refused.append(TankLabError(cause, "Import it alone.", source=str(path)))
+            report.refused.append(
+                TankLabError(cause, "Import it alone.", source=str(path), code="run_just_replaced")
+            )
             return
         run_id = self._write(ready)
         self._run_ids.append(run_id)
@@ -113,9 +125,13 @@ class _Import:
             self._compare(Known(ready.paths, ready.before), reread=True)
             remarks = [change_between(ready.before, row)]
             if not self._options.reread:
-                remarks.insert(0, f"It completes run {run_id}, which was imported before.")
+                completes = Words("It completes run {run}, which was imported before.", run=run_id)
+                remarks.insert(0, Notice("run_completed", completes))
         if unnamed := [partner.name for partner in ready.paths if partner not in files.named]:
-            remarks.append(f"The run is in {' and '.join(unnamed)} too, which lay beside it.")
+            beside = Words(
+                "The run is in {files} too, which lay beside it.", files=" and ".join(unnamed)
+            )
+            remarks.append(Notice("partner_found", beside))
             path = next(partner for partner in ready.paths if partner in files.named)
         for warning, about in ready.warnings.items():
             report.warn(warning, about)
@@ -133,8 +149,10 @@ class _Import:
         elif not ready.before:
             damaged = campaign.run_path(run_id)
             campaign.write(damaged.with_name(f".{run_id}.damaged"), damaged.read_bytes())
-            warning = f"By its name, it takes the place of the damaged run {run_id}."
-            self._report.warn(warning, ready.paths[0])
+            replaces = Words(
+                "By its name, it takes the place of the damaged run {run}.", run=run_id
+            )
+            self._report.warn(Notice("damaged_run_replaced", replaces), ready.paths[0])
         path = campaign.run_path(run_id) if ready.replaces else run_path(campaign.folder, run_id)
         with campaign.changing() if ready.originals else campaign.writing():
             for number, content in enumerate(ready.originals, start=1):
@@ -149,19 +167,28 @@ class _Import:
     def _compare(self, known: Known, *, reread: bool) -> None:
         """Say so where a file that is already in comes with other labels or another map."""
         options, stored, path = self._options, known.row, known.paths[0]
+        # The labels that the run came with are no news, even if a person has amended them since.
+        heights_m, conditions = {stored["hs_m"]}, {stored["condition"]}
+        if stored["amendments"]:
+            with suppress(TankLabError):
+                first = read_footer(self._campaign.run_path(stored["run_id"])).info
+                heights_m.add(first.hs_m)
+                conditions.add(first.condition)
         hs_m = stored["hs_m"]
         with suppress(TankLabError):
             hs_m = options.hs_of(path)
-        relabelled = (
-            options.condition and checked_condition(options.condition) != stored["condition"]
-        )
-        if relabelled or hs_m != stored["hs_m"]:
-            labels = f'{stored["run_id"]}, at Hs {stored["hs_m"]:g} m in "{stored["condition"]}"'
-            self._report.warn(
-                f"This is already run {labels}. To change it, use tanklab amend.", path
+        relabelled = options.condition and checked_condition(options.condition) not in conditions
+        if relabelled or hs_m not in heights_m:
+            labels = Words(
+                'This is already run {run}, at Hs {hs_m:g} m in "{condition}".',
+                run=stored["run_id"],
+                hs_m=stored["hs_m"],
+                condition=stored["condition"],
             )
+            advice = Words("To change it, use {relabelling}.", relabelling=_RELABELLING)
+            self._report.warn(Notice("labelled_otherwise", labels, advice), path)
         if not reread and (options.reading, options.aligning) != (ReadOptions(), Aligning()):
-            self._report.warn("Imported before, and left as read then. --reread reads anew.", path)
+            self._report.warn(_LEFT_AS_READ, path)
 
     def _remember(self, columns: Mapping[str, str], *, joined: bool) -> None:
         """Columns are remembered by name: a position could point elsewhere in the next file."""

@@ -8,11 +8,12 @@ from pathlib import Path
 from daq.aligning import Aligning, Alignment, align
 from daq.assemble import RUN_NEEDS, check_needs, finish
 from daq.joining import channel_names
-from daq.read_options import NO_COLUMN, Choice, ReadOptions, listed, matching
+from daq.read_options import NO_COLUMN, Choice, ReadOptions, listed, mapping, matching
 from daq.recording import Recording
-from daq.roles import role_named
+from daq.roles import any_of, role_named, role_term
 from daq.text.layout import Heading
 from processing.errors import TankLabError, naming
+from processing.notices import Words
 from sessions.importing.loading import Loaded, with_roles
 from sessions.importing.pairing import lacking
 from sessions.store.originals import encode_originals
@@ -53,7 +54,7 @@ def build(files: Sequence[Loaded], given: ReadOptions, aligning: Aligning) -> Bu
     for file in files:
         with naming(file.path):
             _check(file, files, given)
-    with naming(" + ".join(str(file.path) for file in files)):
+    with naming(*(file.path for file in files)):
         clocks = align(files, aligning) if len(files) > 1 else [Alignment("")]
         parts = [
             file.part.moved(by.offset_s, by.pace) if index else file.part
@@ -116,20 +117,32 @@ def _check(file: Loaded, files: Sequence[Loaded], given: ReadOptions) -> None:
         used = timed or file.capture.rate_from_option if role == "time" else role in chosen
         if choice.column.isdecimal() and role != "time" and _best_fits(files, role, given)[1:]:
             raise TankLabError(
-                f"More than one of the run's files has a column {choice.column}, for {role}.",
-                f"Give its name: --map {role}=COLUMN.",
+                Words(
+                    "More than one of the run's files has a column {column}, for {role}.",
+                    column=choice.column,
+                    role=role_term(role),
+                ),
+                Words("Give its name with {map}.", map=mapping(role)),
+                code="column_ambiguous",
             )
         if choice.column != NO_COLUMN and not used:
             columns = "; ".join(listed(f.capture.channels) for f in files)
             raise TankLabError(
-                f'No column of samples matches "{choice.column}" for {role}.',
+                Words(
+                    'No column of samples matches "{column}" for {role}.',
+                    column=choice.column,
+                    role=role_term(role),
+                ),
                 f"Choose among {columns}.",
+                code="column_missing",
             )
     if len(files) > 1 and (needed := lacking(files)):
         columns = "; ".join(f"in {f.name}, {listed(f.capture.channels)}" for f in files)
         raise TankLabError(
-            f"No column of the run's files is named as {' or '.join(needed)}.",
-            f"Choose one with --map {needed[0]}=COLUMN. The columns are, {columns}.",
+            Words("No column of the run's files is named as {role}.", role=any_of(needed)),
+            Words("Choose one with {map}.", map=mapping(needed[0])),
+            f"The columns are, {columns}.",
+            code="role_missing",
         )
     others = {role for other in files if other is not file for role in other.roles}
     # Each need falls to this file if it has a question on it, or if there is no other file.

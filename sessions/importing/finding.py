@@ -6,6 +6,7 @@ from pathlib import Path
 
 from daq.formats.reader import SUFFIXES
 from processing.errors import TankLabError
+from processing.notices import Notice
 from sessions.campaign import is_campaign
 from sessions.importing.import_report import ImportReport
 from sessions.store.labels import natural_key
@@ -15,6 +16,7 @@ __all__ = ["SUFFIXES", "find_files", "is_export"]
 # A campaign's own files are no exports, though a user may keep those in its folder too.
 _KEPT_IN = ("journal", "logbook", "trains")
 _PARQUET_IN = ("runs", "streams", "tables")
+_PASSED_OVER = Notice("not_an_export", "Passed over, since its name does not end like an export's.")
 
 
 def find_files(paths: Iterable[str | Path], report: ImportReport) -> list[Path]:
@@ -25,7 +27,9 @@ def find_files(paths: Iterable[str | Path], report: ImportReport) -> list[Path]:
         if not files:
             remedy = f"Exports end in {', '.join(SUFFIXES)}; name any other file by itself."
             report.refused.append(
-                TankLabError("The folder holds no exports.", remedy, source=str(path))
+                TankLabError(
+                    "The folder holds no exports.", remedy, source=str(path), code="no_exports"
+                )
             )
         found |= {file.resolve(): file for file in files}
     return list(found.values())
@@ -39,7 +43,9 @@ def is_export(path: Path) -> bool:
 def _exports_in(folder: Path, report: ImportReport) -> list[Path]:
     def unreadable(error: OSError) -> None:
         cause = "The folder cannot be read."
-        report.refused.append(TankLabError(cause, "Check its permissions.", source=error.filename))
+        report.refused.append(
+            TankLabError(cause, "Check its permissions.", source=error.filename, code="file_system")
+        )
 
     exports = []
     for parent, folders, names in os.walk(folder, onerror=unreadable):
@@ -52,5 +58,5 @@ def _exports_in(folder: Path, report: ImportReport) -> list[Path]:
             if is_export(path):
                 exports.append(path)
             elif not any(map(is_campaign, path.parents[:3])):
-                report.warn("Passed over, since its name does not end like an export's.", path)
+                report.warn(_PASSED_OVER, path)
     return sorted(exports, key=lambda path: natural_key(str(path)))

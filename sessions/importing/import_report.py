@@ -1,9 +1,13 @@
 """What came of an import."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from processing.errors import TankLabError
+from processing.notices import Notice, Weight, Words, once_each
 from sessions.results.tables import Row
+
+_MOST_NAMED = 3
 
 
 @dataclass
@@ -41,7 +45,33 @@ class ImportReport:
         return f"{added} added, {known} there already, {refused} refused."
 
     def warning_lines(self) -> list[str]:
-        return [
-            f"{files[0]}{f' and {len(files) - 1} more' if files[1:] else ''}: {warning}"
-            for warning, files in self.warnings.items()
-        ]
+        """Each notice once, led by its files, and the heaviest first.
+
+        Where many differ only in their figures, one speaks for all, and the others are details.
+        """
+        kinds: dict[tuple[str, Weight], dict[Notice, list[str]]] = {}
+        for text, files in self.warnings.items():
+            notice = text if isinstance(text, Notice) else Notice(text, text)
+            kinds.setdefault((notice.code, notice.weight), {})[notice] = files
+        lines = []
+        for (code, weight), alike in kinds.items():
+            first, *others = (notice.about(_named(files)) for notice, files in alike.items())
+            if weight is Weight.WARNING and len(alike) > _MOST_NAMED:
+                files = [file for files in list(alike.values())[1:] for file in files]
+                statement = Words(
+                    "{first} The like holds for {files}.",
+                    first=first.statement,
+                    files=_named(files),
+                )
+                first = Notice(code, statement, *first.advice)
+                others = [notice.weighing(Weight.DETAIL) for notice in others]
+            lines += [first, *others]
+        return once_each(lines)
+
+
+def _named(files: list[str]) -> str:
+    """The first few. Those in the first one's folder go by their names alone."""
+    first, *others = files = list(dict.fromkeys(files))
+    near = [path.name if (path := Path(f)).parent == Path(first).parent else f for f in others]
+    more = len(files) - _MOST_NAMED
+    return ", ".join([first, *near][:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")

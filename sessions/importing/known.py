@@ -69,11 +69,14 @@ class KnownRuns:
         """
         names = {file.name for file in files}
         for row in self._rows:
-            same_name = PureWindowsPath(row["source"].split(" + ")[0]).name in names
+            maybe_named = any(name in row["source"] for name in names)
             old = not row["source_digests"] and row["start_s"] == start_s
-            if row["source_sha256"] and (same_name or old) and _overlaps(row, span_s):
+            if row["source_sha256"] and (maybe_named or old) and _overlaps(row, span_s):
                 with suppress(TankLabError):
                     info, recording = read_run(campaign.run_path(row["run_id"]))
+                    lead = info.files[0].path if info.files else info.source
+                    if not (old or PureWindowsPath(lead).name in names):
+                        continue
                     roll = recording.origins["roll"].column if recording.origins else ""
                     stored = as_they_came(campaign.folder, row["run_id"], info, recording)
                     rolls = [c for c in stored if c.name in (roll, *_TILTS)]

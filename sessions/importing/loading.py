@@ -103,7 +103,9 @@ def with_roles(
 
 
 def our_fault(error: Exception) -> TankLabError:
-    return TankLabError(f"TankLab failed on this file: {error!r}.", "Please report it.")
+    return TankLabError(
+        f"TankLab failed on this file: {error!r}.", "Please report it.", code="our_fault"
+    )
 
 
 def _shared(reading: ReadOptions) -> ReadOptions:

@@ -15,8 +15,10 @@ import numpy as np
 from daq.aligning import are_linked
 from daq.assemble import RUN_NEEDS
 from processing.errors import TankLabError
+from processing.notices import Words
 from sessions.importing.finding import is_export
 from sessions.importing.loading import Loaded
+from sessions.importing.options import TOGETHER
 
 # Only words that name a kind of recorder or of signal. Any other may name another run.
 _TAG = re.compile(
@@ -138,20 +140,25 @@ def left_alone(
     if file.is_run or not (file.roles or read or unread):
         return refusal
     if unread:
-        hint = f"{unread[0].name} may hold the rest of the run, but could not be read."
+        hints = [f"{unread[0].name} may hold the rest of the run, but could not be read."]
     elif read:
-        hint = (
+        hints = [
             f"It was not joined with {' and '.join(path.name for path in read)}, since their roles "
-            "do not just complete each other. Name the files of one run with --together."
-        )
+            "do not just complete each other.",
+            Words("Name the files of one run with {together}.", together=TOGETHER),
+        ]
     elif likeliest := next(_likely_partners(file.path), None):
-        hint = f"If {likeliest} holds the rest of the run, import the two with --together."
+        hint = "If {partner} holds the rest of the run, import the two with {together}."
+        hints = [Words(hint, partner=likeliest, together=TOGETHER)]
     else:
         hint = (
             "If another file holds the rest of the run, put it beside this one under its name, or "
-            "import the two with --together."
+            "import the two with {together}."
         )
-    return TankLabError(refusal.cause, f"{refusal.remedy} {hint}", source=str(file.path))
+        hints = [Words(hint, together=TOGETHER)]
+    return TankLabError(
+        refusal.cause, *refusal.advice, *hints, source=str(file.path), code=refusal.code
+    )
 
 
 def _adds_to(file: Loaded, files: Sequence[Loaded]) -> bool:

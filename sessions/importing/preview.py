@@ -13,6 +13,7 @@ from daq.choosing import NotChosenError
 from daq.read_options import ReadOptions
 from daq.roles import NOMINAL_RATE_HZ, ROLES, title_of
 from processing.errors import TankLabError
+from processing.notices import code_of
 from sessions.calibrations.channel_lines import NEEDS_GAIN, TIME, ChannelLine
 from sessions.calibrations.gains import reading_for
 from sessions.campaign import Campaign
@@ -29,6 +30,7 @@ from sessions.store.safe_writes import local_now
 
 _ANY_HS_M = 2.0
 _MOST_PAIRS = 200
+_OF_THE_RATE = ("rate_remembered", "rate_instead", "rate_disputed")
 
 
 @dataclass(frozen=True)
@@ -140,7 +142,7 @@ def _foreseen(ready: Ready, campaign: Campaign, *, labelled: bool) -> Iterator[s
     if row["alignment"]:
         files = " and ".join(path.name for path in ready.paths)
         yield f"{files} are one run. {alignment_in_words(row)}"
-    if ready.result.info.clock_doubt:
+    if ready.result.info.clock_doubt and not labelled:  # Otherwise it is among the questions.
         yield ready.result.info.clock_doubt
     after = "" if row["time_s"] is None else f" after {row['time_s']:.1f} full-scale s"
     if not labelled:
@@ -191,7 +193,8 @@ def _view(file: Loaded, opened: _Opened) -> FileView:
         doubt = "check its unit" if capture.doubt else "ok"
         lines.append(ChannelLine(capture.time_column, TIME, unit, None, span, doubt, doubt != "ok"))
     if not opened.timed:  # They may speak of the rate that was made up.
-        seen = replace(seen, warnings=tuple(w for w in seen.warnings if " Hz" not in w))
+        sound = (w for w in seen.warnings if code_of(w) not in _OF_THE_RATE)
+        seen = replace(seen, warnings=tuple(sound))
     channels = {(channel.name, channel.position): channel for channel in capture.channels}
     curves = []
     for summary in seen.channels:

@@ -8,17 +8,18 @@ from pathlib import Path, PureWindowsPath
 
 import numpy as np
 
-from daq.aligning import Aligning
+from daq.aligning import ALIGN, OFFSET, Aligning
 from daq.calibrating import records_used
-from daq.read_options import ReadOptions, matching
+from daq.read_options import FROM, UNTIL, ReadOptions, matching
 from daq.recording import Recording
 from processing.errors import TankLabError, naming
+from processing.notices import Notice, Words
 from sessions.calibrations.gains import reading_for
 from sessions.campaign import Campaign
 from sessions.importing.building import Built, build, lead_first, share_choices, time_column_chosen
 from sessions.importing.known import KnownRuns, digests_of, has_grown
 from sessions.importing.loading import Content, Loaded, load, our_fault
-from sessions.importing.options import ImportOptions
+from sessions.importing.options import REREAD, TOGETHER, ImportOptions
 from sessions.importing.pairing import (
     Namesakes,
     common_stem,
@@ -31,9 +32,18 @@ from sessions.importing.remarks import remarks_on
 from sessions.importing.rereading import as_first_aligned, as_first_read, kept_warnings
 from sessions.results.analysis import RunResult, analyse
 from sessions.results.tables import Row
-from sessions.store.labels import checked_condition, run_name, unused_id
+from sessions.store.labels import HS, checked_condition, run_name, unused_id
 from sessions.store.run_file import Footer, RunInfo, encode_run, read_footer, read_run
 from sessions.store.safe_writes import Clock
+
+_NOT_ALIGNED = Notice(
+    "alignment_unused",
+    Words(
+        "The run is in one file, so {align} and {offset} were not used.",
+        align=ALIGN.like(""),
+        offset=OFFSET.like(""),
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -168,8 +178,13 @@ class RunReader:
         if self._options.reread and len(parts := self._known.all_holding(own, self._span_s)) > 1:
             raise TankLabError(
                 f"That would take the place of {' and '.join(row['run_id'] for row in parts)}.",
-                "Read one part anew at a time, with --from and --until.",
+                Words(
+                    "Read one part anew at a time, with {start} and {end}.",
+                    start=FROM.like(""),
+                    end=UNTIL.like(""),
+                ),
                 source=str(paths[0]),
+                code="replaces_several",
             )
         stored = self._known.led_by(digests, self._span_s)
         if stored is None and len(files) == 1:  # It may have been joined to a better roll.
@@ -180,11 +195,11 @@ class RunReader:
                 return Known(paths, stored)
         first = self._footer(stored)
         if stored and first:
-            with naming(" + ".join(map(str, paths))):
+            with naming(*paths):
                 self._check_partners(files, first, stored)
         aligning = as_first_aligned(self._aligning, first) if first else self._aligning
         built = build(files, self._options.reading, aligning)
-        with naming(built.source):
+        with naming(*(file.path for file in built.files)):
             ready = self._ready(files, built, name, stored, first)
             return ready if stored else self._unless_continued(ready, files, built)
 
@@ -210,7 +225,8 @@ class RunReader:
         if len(files) < len(first.info.files):
             raise TankLabError(
                 f"Run {stored['run_id']} came from {first.info.source}.",
-                "Name all of its files, with --together.",
+                Words("Name all of its files, with {together}.", together=TOGETHER),
+                code="partner_missing",
             )
         have = {digest for file in files for digest in (file.sha256, file.samples)}
         for old in first.info.files:
@@ -223,7 +239,8 @@ class RunReader:
                 raise TankLabError(
                     f"Run {stored['run_id']} has this roll already, "
                     f"with other samples from {old.path}.",
-                    "To join it with these files instead, give --reread.",
+                    Words("To join it with these files instead, use {reread}.", reread=REREAD),
+                    code="other_partner",
                 )
 
     def _ready(
@@ -259,19 +276,20 @@ class RunReader:
         )
         run_id = stored["run_id"] if stored else self._damaged_id(name)
         log = self._campaign.amendments(run_id) if run_id else []
-        warnings = [*recording.warnings, *remarks_on(recording, info, settings, self._reading)]
+        result = analyse(recording, info, settings, log)
+        warnings = [*recording.warnings, *remarks_on(recording, result, settings, self._reading)]
         if not alignment and options.aligning != Aligning():
-            warnings.append("The run is in one file, so --align and --offset were not used.")
+            warnings.append(_NOT_ALIGNED)
         for file in files:
             other = self._known.led_by([file.sha256], self._span_s)
             if other and other["run_id"] != run_id:
-                warnings.append(f"{file.name} is also run {other['run_id']}. Exclude one of them.")
+                twice = Words("{file} is also run {run}.", file=file.name, run=other["run_id"])
+                warnings.append(Notice("file_in_two_runs", twice, "Exclude one of them."))
         if first and options.reread:
             warnings += (w for file in files for w in kept_warnings(_own(file), first))
         columns = {role: origin.column for role, origin in recording.origins.items()}
         if clock := time_column_chosen(files, options.reading):
             columns["time"] = clock
-        result = analyse(recording, info, settings, log)
         return Ready(
             [file.path for file in files],
             name,
@@ -297,7 +315,11 @@ class RunReader:
                 refusals.append(refusal)
         if len(heights_m) > 1:
             said = " and ".join(f"{name} is at Hs {hs_m:g} m" for hs_m, name in heights_m.items())
-            raise TankLabError(f"{said}.", "If they are one run, give its height with --hs M.")
+            raise TankLabError(
+                f"{said}.",
+                Words("If they are one run, give its height with {hs}.", hs=HS),
+                code="heights_differ",
+            )
         if not heights_m:
             raise refusals[0]
         return next(iter(heights_m))

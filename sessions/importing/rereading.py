@@ -4,10 +4,11 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from daq.aligning import ASSUMED, BY_OFFSET, Aligning
-from daq.read_options import Choice, ReadOptions, matching
-from daq.roles import ROLES
+from daq.read_options import Choice, ReadOptions, mapping, matching
+from daq.roles import ROLES, role_term
 from daq.text.layout import Heading
 from daq.units import quantity_of
+from processing.notices import Notice, Words
 from sessions.results.changes import changes_between
 from sessions.results.tables import Row
 from sessions.store.run_file import Footer, SourceFile
@@ -74,8 +75,18 @@ def kept_warnings(options: ReadOptions, first: Footer) -> list[str]:
     """For each role that the campaign would now read otherwise."""
     pinned = options.first.choices if options.first else {}
     return [
-        f'It keeps its own {role}, "{own.column}" in {own.unit}, though the campaign now has '
-        f'{choice}. To change it, give --map "{role}={choice}".'
+        Notice(
+            "keeps_own_column",
+            Words(
+                'It keeps its own {role}, "{column}" in {unit}, though the campaign now has '
+                "{choice}.",
+                role=role_term(role),
+                column=own.column,
+                unit=own.unit,
+                choice=str(choice),
+            ),
+            Words("To change it, use {map}.", map=mapping(role, choice.column, choice.unit)),
+        )
         for role, choice in options.remembered.items()
         if role not in options.choices
         and (own := first.origins.get(role))
@@ -87,7 +98,8 @@ def kept_warnings(options: ReadOptions, first: Footer) -> list[str]:
 
 def change_between(before: Row, after: Row) -> str | None:
     changes = changes_between(before, after)
-    return f"Read anew, {'; '.join(changes)}." if changes else None
+    statement = Words("Read anew, {changes}.", changes="; ".join(changes))
+    return Notice("changed_by_reread", statement) if changes else None
 
 
 def _same(own: Choice, other: Choice) -> bool:

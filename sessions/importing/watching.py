@@ -12,11 +12,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from processing.errors import TankLabError, require_positive
+from processing.notices import Words
 from sessions.campaign import Campaign
 from sessions.importing.batch import import_files
 from sessions.importing.finding import find_files
 from sessions.importing.import_report import ImportReport
-from sessions.importing.options import ImportOptions
+from sessions.importing.options import REREAD, TOGETHER, ImportOptions
 from sessions.importing.pairing import kin_key
 from sessions.store.safe_writes import CampaignBusyError
 
@@ -46,7 +47,12 @@ class FolderWatch:
         require_positive(settling_time=settle_s)
         for path in map(Path, paths):
             if not path.is_dir():
-                raise TankLabError("Only a folder can be watched.", "Check it.", source=str(path))
+                raise TankLabError(
+                    "Only a folder can be watched.",
+                    "Check it.",
+                    source=str(path),
+                    code="not_a_folder",
+                )
         self._paths, self._settle_s, self._clock = paths, settle_s, clock
         self._seen: dict[Path, _Seen] = {}
 
@@ -110,7 +116,8 @@ def folder_watch(
     if options.together or options.reread:
         raise TankLabError(
             "A folder that is watched pairs its files by name, and reads each once.",
-            "Leave out --together and --reread.",
+            Words("Leave out {together} and {reread}.", together=TOGETHER, reread=REREAD),
+            code="cannot_watch",
         )
     return FolderWatch(paths, settle_s)
 

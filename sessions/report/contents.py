@@ -1,6 +1,6 @@
 """The report's sections, in order. From a bare table it leaves out what it cannot know."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from importlib.metadata import version
@@ -24,7 +24,7 @@ from sessions.report.document import Block, Document, Heading, Paragraph, Signat
 from sessions.report.front import Issue, front_page
 from sessions.report.of_runs import RunSections, fate_in_words
 from sessions.report.terms import Glossary
-from sessions.report.wording import Plain, criterion_in_words, particular
+from sessions.report.wording import criterion_in_words, particular, reworded
 from sessions.statistics import in_words, side_by_side
 from sessions.statistics.study import Study
 from sessions.store.settings import DEFAULT_CONDITION
@@ -46,7 +46,9 @@ def compose(
     issue: Issue | None = None,
 ) -> Document:
     if not statistics.sea_states:
-        raise TankLabError("There are no runs to report.", "Record or import some first.")
+        raise TankLabError(
+            "There are no runs to report.", "Record or import some first.", code="no_runs"
+        )
     issue, campaign = issue or Issue(), study.campaign
     verdicts = {
         name: compliance(campaign, issue.hs_m, condition=name, rows=study.rows)
@@ -58,7 +60,7 @@ def compose(
     draft = bool(statistics.unreviewed) or any(row["needs_review"] for row in study.rows)
     report = _Report(study, statistics, verdicts, issue, progress)
     subtitle = f"Survival tests of a damaged model in waves. Made by TankLab {version('tanklab')}."
-    blocks = (b for b in report.blocks(draft=draft) if not isinstance(b, Table) or b.rows)
+    blocks = (reworded(b) for b in report.blocks(draft=draft) if not isinstance(b, Table) or b.rows)
     return Document(
         study.name, subtitle, study.simulated, tuple(glossary.annotated(blocks)), draft, front
     )
@@ -76,26 +78,23 @@ class _Report:
         self._study, self._statistics, self._rows = study, statistics, study.rows
         self._verdicts, self._issue, self._bands = verdicts, issue, statistics.capsize_bands
         campaign, conditions = study.campaign, study.runs.conditions
-        self._plain = plain = Plain([*conditions, *(row["run_id"] for row in study.rows)])
         self._runs = campaign and RunSections(
-            campaign, study.rows, plain, with_traces=issue.traces, progress=progress
+            campaign, study.rows, with_traces=issue.traces, progress=progress
         )
         self._comparisons = {name: comparison(study, statistics, name) for name in conditions}
 
     def blocks(self, *, draft: bool) -> Iterator[Block]:
         study, campaign, runs = self._study, self._study.campaign, self._runs
-        yield from self._reworded(self._findings())
+        yield from self._findings()
         yield from self._method()
         if campaign and runs:
-            yield from of_records.model(
-                campaign, records(campaign), runs.instruments(), self._plain
-            )
+            yield from of_records.model(campaign, records(campaign), runs.instruments())
             yield from runs.waves(simulated=study.simulated)
             yield from runs.outcomes()
             yield from runs.motions(self._issue.hs_m)
-        yield from self._reworded(self._statistics_section())
+        yield from self._statistics_section()
         yield from self._uncertainty()
-        yield from self._reworded(self._predictions())
+        yield from self._predictions()
         yield from of_records.notes(campaign) if campaign else of_records.sources(study)
         yield Heading("Signatures")
         if draft:
@@ -106,13 +105,6 @@ class _Report:
             yield from of_records.sources(study)
             yield runs.warnings()
             yield from runs.appendix()
-
-    def _reworded(self, blocks: Iterable[Block]) -> Iterator[Block]:
-        for block in blocks:
-            if isinstance(block, Paragraph):
-                yield replace(block, text=self._plain(block.text))
-            else:
-                yield self._plain.table(block) if isinstance(block, Table) else block
 
     def _named(self, band: CapsizeBand) -> Iterator[Block]:
         if len(self._bands) > 1:
@@ -181,7 +173,7 @@ class _Report:
         if campaign:
             statements = read_statements(campaign)
             yield statements_table(statements.kept)
-            yield from (Paragraph(str(error)) for error in statements.problems)
+            yield from (Paragraph(error.notice) for error in statements.problems)
 
     def _checklist(self, condition: str) -> Table:
         campaign, compared = self._study.campaign, self._runs.compared if self._runs else set()

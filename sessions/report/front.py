@@ -92,7 +92,7 @@ def _logo(path: Path) -> Picture:
             image = image.convert("RGBA")
         except (UnidentifiedImageError, Image.DecompressionBombError, OSError, SyntaxError):
             raise TankLabError(
-                "The logo cannot be read as a picture.", "Give a PNG or a JPEG."
+                "The logo cannot be read as a picture.", "Give a PNG or a JPEG.", code="bad_logo"
             ) from None
     image.thumbnail((_LOGO_PIXELS, _LOGO_PIXELS))
     png = io.BytesIO()

@@ -18,7 +18,7 @@ from sessions.campaign import Campaign
 from sessions.figures.calibrations import calibration_figure, has_figure
 from sessions.output.text_tables import Table, marked
 from sessions.report.document import Block, Heading, Paragraph, picture
-from sessions.report.wording import Plain
+from sessions.report.wording import for_report
 from sessions.results.provenance import alignment_in_words
 from sessions.review.logbook import damaged_notes, logbook
 from sessions.statistics.study import Study
@@ -34,25 +34,23 @@ _CAPTIONS = {
 }
 
 
-def model(
-    campaign: Campaign, kept: Sequence[Record], instruments: Table, plain: Plain
-) -> Iterator[Block]:
+def model(campaign: Campaign, kept: Sequence[Record], instruments: Table) -> Iterator[Block]:
     ship = campaign.settings.model
     yield Heading("The model, the instruments and their calibration")
     yield particulars_table(campaign)
     yield instruments
     if not kept:
         yield Paragraph("No calibration is on record.")
-    yield from (Paragraph(str(error)) for error in damaged_records(campaign))
+    yield from (Paragraph(error.notice) for error in damaged_records(campaign))
     for record in kept:
         calibration = record.calibration
-        title = plain(summaries.title(calibration.result))
+        title = for_report(summaries.title(calibration.result))
         yield Heading(marked(title, calibration.simulated), 2)
         files = re.sub(r"(^|, )[^,]*[/\\]", r"\1", calibration.source)
         source = f"Record {record.id} of {record.date:%Y-%m-%d}. Source: {files}."
         yield Paragraph(source, aside=True)
-        yield from map(plain.table, summaries.tables(calibration.result, ship.froude))
-        yield from (Paragraph(plain(warning)) for warning in calibration.result.warnings)
+        yield from summaries.tables(calibration.result, ship.froude)
+        yield from map(Paragraph, calibration.result.warnings)
         if isinstance(calibration.result, WaveCheck) and calibration.result.locations:
             yield Paragraph(
                 "Each probe's own verdict is by the tolerances of the runs, which bind the fixed "
@@ -79,7 +77,7 @@ def notes(campaign: Campaign) -> Iterator[Block]:
         if rows
         else Paragraph("It holds no notes.")
     )
-    yield from (Paragraph(str(error)) for error in damaged_notes(campaign))
+    yield from (Paragraph(error.notice) for error in damaged_notes(campaign))
 
 
 def sources(study: Study) -> Iterator[Block]:

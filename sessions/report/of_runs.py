@@ -7,8 +7,10 @@ from functools import partial
 
 from daq.roles import ROLES
 from processing.errors import TankLabError
+from processing.notices import once_each
 from processing.signals.motions import Motions
 from processing.signals.sea import Sea
+from processing.verdict.flags import FLAGS
 from sessions.calibrations.train_library import list_trains, trains_table
 from sessions.campaign import Campaign
 from sessions.figures.runs import spectra_figure
@@ -16,7 +18,7 @@ from sessions.output.text_tables import Table, figure
 from sessions.report import traces
 from sessions.report.document import Block, Heading, Paragraph, picture
 from sessions.report.sketch import Sketch
-from sessions.report.wording import Plain, remark_on
+from sessions.report.wording import for_report
 from sessions.results.analysis import run_motions
 from sessions.results.tables import Row, flags_of, is_counted, outcome_in_words, runs_by_flag
 from sessions.workers import Progress, in_order
@@ -44,12 +46,11 @@ class RunSections:
         self,
         campaign: Campaign,
         rows: Sequence[Row],
-        plain: Plain,
         *,
         with_traces: bool,
         progress: Progress | None,
     ) -> None:
-        self._campaign, self._rows, self._plain = campaign, rows, plain
+        self._campaign, self._rows = campaign, rows
         self._settings = settings = campaign.settings
         self._seen: dict[str, _Seen] = {}
         self._warnings: dict[str, list[str]] = defaultdict(list)
@@ -79,8 +80,8 @@ class RunSections:
         for run_id, seen in in_order(look, [row["run_id"] for row in rows], progress):
             if not isinstance(seen, TankLabError):
                 self._seen[run_id] = seen
-            for warning in [str(seen)] if isinstance(seen, TankLabError) else seen.warnings:
-                self._warnings[warning].append(run_id)
+            for notice in [seen.notice] if isinstance(seen, TankLabError) else seen.warnings:
+                self._warnings[notice].append(run_id)
 
     @property
     def compared(self) -> set[str]:
@@ -176,9 +177,12 @@ class RunSections:
             yield from sketches
 
     def warnings(self) -> Table:
+        """All that was said on reading the runs, the heaviest first."""
         rows = (
-            (warning, "every run" if len(runs) == len(self._rows) else ", ".join(runs))
-            for warning, runs in self._warnings.items()
+            (words, "every run" if len(runs) == len(self._rows) else ", ".join(runs))
+            for notice in once_each(self._warnings)
+            for words, runs in [(for_report(notice), self._warnings[notice])]
+            if words
         )
         return Table(("Warning", "Runs"), tuple(rows), "Warnings on reading")
 
@@ -215,7 +219,7 @@ class RunSections:
 
     def _decisions(self) -> Iterator[Block]:
         remarks = tuple(
-            (str(self._numbers[flag]), self._plain(remark_on(flag)), ", ".join(run_ids))
+            (str(self._numbers[flag]), FLAGS.get(flag, flag), ", ".join(run_ids))
             for flag, run_ids in runs_by_flag(self._rows).items()
         )
         amended = tuple(

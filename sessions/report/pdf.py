@@ -11,6 +11,7 @@ from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfgen.canvas import Canvas
 
+from processing.notices import Notice
 from sessions.report import pdf_blocks as parts
 from sessions.report.document import Block, Document, Finding, Heading, Paragraph
 from sessions.report.lettering import BOLD, FONT, register_fonts, unprintable
@@ -70,10 +71,11 @@ def font_warning(document: Document) -> str | None:
     lacking = sorted({letter for words in document.texts() for letter in unprintable(words)})
     if not lacking:
         return None
-    return (
+    return Notice(
+        "font_missing",
         "The computer that made this PDF has no font for some characters, so each stands as its "
-        f"number, such as [U+{ord(lacking[0]):04X}]. Install a font for that script, or write the "
-        "report as HTML."
+        f"number, such as [U+{ord(lacking[0]):04X}].",
+        "Install a font for that script, or write the report as HTML.",
     )
 
 

@@ -1,41 +1,38 @@
-"""TankLab's own sentences without its keys and flags, for a reader who has never used it."""
+"""The report's words, for a reader who has never used TankLab: no option, key or advice."""
 
 import re
-from collections.abc import Iterable
-from functools import cache
+from dataclasses import replace
 
-from pydantic import BaseModel
-
-from daq.roles import ROLES
+from processing.inputs import Named, Setting, Term
+from processing.notices import Notice, Words
 from processing.rules import CapsizeRule
-from processing.verdict.flags import FLAGS
 from sessions.output.text_tables import Table
-from sessions.store.particulars import PREDICTION_INPUTS, DamageCase, Model
-from sessions.store.settings import Settings
+from sessions.report.document import Block, Heading, Paragraph
+from sessions.store.particulars import DamageCase, Model
+from sessions.store.setting_titles import setting_title
 
 
-class Plain:
-    """Rewords a sentence or a table. Users' `names` are left as they are, whatever they hold."""
-
-    def __init__(self, names: Iterable[str]) -> None:
-        self._names = frozenset(names)
-
-    def __call__(self, sentence: str) -> str:
-        return re.sub(r"(?<![\w./\\-])[a-z]+(?:[._][a-z0-9]+)+(?![\w/\\-])", self._word, sentence)
-
-    def table(self, table: Table) -> Table:
-        rows = tuple(tuple(map(self, row)) for row in table.rows)
-        return Table(tuple(map(self, table.headings)), rows, self(table.title))
-
-    def _word(self, match: re.Match[str]) -> str:
-        return match[0] if match[0] in self._names else _titles().get(match[0], match[0])
+def in_report(thing: Named) -> str | None:
+    """The report's reader. It can give no input and take no step."""
+    if isinstance(thing, Setting) and (title := setting_title(thing.key)):
+        return f'the setting "{title}"' if "." in thing.key else _within_a_sentence(title)
+    return thing.title if isinstance(thing, Term) else None
 
 
-def remark_on(flag: str) -> str:
-    """What a flag says of the run, without its advice to the operator."""
-    advice = ("Check ", "Set ", "Try ", "Decide ", "Read ")
-    sentences = re.split(r"(?<=\.) (?=[A-Z])", FLAGS.get(flag, flag))
-    return " ".join(sentence for sentence in sentences if not sentence.startswith(advice))
+def for_report(text: str) -> str:
+    """What a sentence or a notice states, in the report's words. Plain text stays as it is."""
+    notice = Notice("", text) if isinstance(text, Words) else text
+    return notice.read_by(in_report, advising=False) if isinstance(notice, Notice) else text
+
+
+def reworded(block: Block) -> Block:
+    """With each of its sentences in the report's words."""
+    if isinstance(block, Table):
+        rows = tuple(tuple(map(for_report, row)) for row in block.rows)
+        return Table(tuple(map(for_report, block.headings)), rows, for_report(block.title))
+    if isinstance(block, Paragraph | Heading):
+        return replace(block, text=for_report(block.text))
+    return block
 
 
 def criterion_in_words(rule: CapsizeRule) -> str:
@@ -58,27 +55,10 @@ def criterion_in_words(rule: CapsizeRule) -> str:
 def particular(name: str, value: float) -> str:
     title = (Model.model_fields | DamageCase.model_fields)[name].title or name
     unit = re.search(r"\((\w+)\)$", title)
-    return f"{_titles()[name]} {value:g} {unit[1] if unit else ''}".strip()
+    words = _within_a_sentence(setting_title(name) or name)
+    return f"{words} {value:g} {unit[1] if unit else ''}".strip()
 
 
-@cache
-def _titles() -> dict[str, str]:
-    def short(title: str | None) -> str:
-        words = re.sub(r" \(.*|, .*", "", title or "")
-        return (
-            words
-            if words[:2].isupper() or words[:2] in ("Hs", "Tp")
-            else words[:1].lower() + words[1:]
-        )
-
-    titles = {flag: flag.replace("_", " ") for flag in FLAGS}
-    titles |= {
-        role: about.title.lower().replace(" wave", " probe") for role, about in ROLES.items()
-    }
-    fields = Model.model_fields | DamageCase.model_fields
-    titles |= {name: short(fields[name].title) for name in PREDICTION_INPUTS} | {"hs_m": "Hs"}
-    for name, section in Settings.model_fields.items():
-        if isinstance(kind := section.annotation, type) and issubclass(kind, BaseModel):
-            keys = kind.model_fields.items()
-            titles |= {f"{name}.{k}": f'the setting "{short(f.title)}"' for k, f in keys if f.title}
-    return titles
+def _within_a_sentence(title: str) -> str:
+    symbol = title[:2].isupper() or title[:2] in ("Hs", "Tp")
+    return title if symbol else title[:1].lower() + title[1:]

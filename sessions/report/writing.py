@@ -60,7 +60,10 @@ def report(
     path = Path(to)
     if path.suffix.lower() not in _WRITERS:
         raise TankLabError(
-            "A report cannot have this name.", "End it in .html or .pdf.", source=str(to)
+            "A report cannot have this name.",
+            "End it in .html or .pdf.",
+            source=str(to),
+            code="bad_suffix",
         )
     study = open_study(source, exposure_s).with_particulars(particulars or {})
     if hs_m is None and study.campaign:
@@ -86,4 +89,5 @@ def _cover(study: Study, given: Mapping[str, str | Path | None]) -> Cover:
         raise TankLabError(
             f'The cover cannot take this "{fault["loc"][0]}". {fault["msg"]}.',
             f"It has a {', '.join(Cover.model_fields)}.",
+            code="bad_cover",
         ) from None

@@ -26,7 +26,9 @@ def with_measured_sea(sheet: Sheet, runs: Runs) -> tuple[Runs, tuple[str, ...]]:
             return runs, ()
         hm0_m = sheet.numbers(heading, "length", blanks=True)
         faulty = runs.counted & ((hm0_m < 0) | (hm0_m > WAVE_HEIGHT_M[1]))
-        sheet.refuse_where(faulty, "This Hm0 is not possible.", "Give full-scale metres.")
+        sheet.refuse_where(
+            faulty, "This Hm0 is not possible.", "Give full-scale metres.", code="out_of_range"
+        )
     except TankLabError as refusal:
         return runs, (f"There is no band against the measured sea. {refusal}",)
     return replace(runs, hm0_m=hm0_m), ()

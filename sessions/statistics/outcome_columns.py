@@ -82,6 +82,7 @@ def meanings(sheet: Sheet, heading: Heading, known: Mapping[str, object]) -> np.
         np.array([word not in known for word in words], dtype=bool),
         f'"{heading.name}" holds a word that is not known.',
         f"Use {usual}.",
+        code="unknown_word",
     )
     return np.array([known[word] for word in words], dtype=object)
 
@@ -111,5 +112,6 @@ def _by_code(sheet: Sheet, heading: Heading, name: str, time_s: FloatArray) -> B
         raise sheet.refusal(
             f'In "{heading.name}", 1 could mean a capsize or a run without one.',
             'Name the column "capsized" or "censored", with 1 for yes and 0 for no.',
+            code="outcome_code_ambiguous",
         )
     return yes if yes_is_capsize else ~yes

@@ -48,7 +48,12 @@ def runs_in(sheet: Sheet, exposure_s: float | None, predictors: Sequence[str] = 
             sheet.require(*_HS_NAMES)
         return _from_columns(sheet, exposure_s)
     hs_m = _heights_m(sheet)
-    sheet.refuse_where((hs_m <= 0) | (hs_m > MAX_HS_M), "This Hs is not possible.", "Give metres.")
+    sheet.refuse_where(
+        (hs_m <= 0) | (hs_m > MAX_HS_M),
+        "This Hs is not possible.",
+        "Give metres.",
+        code="out_of_range",
+    )
     conditions = conditions_in(sheet)
     columns = {name: sheet.numbers(sheet.require(name), blanks=True) for name in predictors}
     columns = {
@@ -61,7 +66,9 @@ def runs_in(sheet: Sheet, exposure_s: float | None, predictors: Sequence[str] = 
         runs, rows = _from_rows(sheet, conditions, hs_m, exposure_s), np.arange(len(hs_m))
     for name, values in columns.items():
         needed = np.isin(np.arange(len(hs_m)), rows[runs.counted & (runs.capsized | runs.survived)])
-        sheet.refuse_where(needed & np.isnan(values), f'"{name}" is empty.', "Fill it in.")
+        sheet.refuse_where(
+            needed & np.isnan(values), f'"{name}" is empty.', "Fill it in.", code="cell_empty"
+        )
     return replace(runs, predictors={name: values[rows] for name, values in columns.items()})
 
 
@@ -137,9 +144,13 @@ def _from_counts(
         (runs % 1 != 0) | (capsizes % 1 != 0) | (capsizes < 0) | (capsizes > runs),
         "These counts are not possible.",
         "Give whole numbers, with no more capsizes than runs.",
+        code="bad_counts",
     )
     sheet.refuse_where(
-        np.cumsum(runs) > MAX_RUNS, f"There are over {MAX_RUNS:,} runs.", "Check it."
+        np.cumsum(runs) > MAX_RUNS,
+        f"There are over {MAX_RUNS:,} runs.",
+        "Check it.",
+        code="too_large",
     )
     runs = np.where(summary_rows.totals_among(sheet, conditions, hs_m, counts)[0], 0, runs)
     rows = np.repeat(np.arange(len(runs)), runs.astype(np.int64))
@@ -158,20 +169,30 @@ def _from_rows(
     if marked := marked_outcomes(sheet, time_s):
         counted &= ~marked.invalid
         capsized, survived = marked.capsized, marked.survived
-        sheet.refuse_where(capsized & bounded, "This capsize has no time.", "Give its seconds.")
+        sheet.refuse_where(
+            capsized & bounded,
+            "This capsize has no time.",
+            "Give its seconds.",
+            code="capsize_untimed",
+        )
         lasted_s = np.unique(time_s[survived & np.isfinite(time_s)])
         if exposure_s is None and len(lasted_s) == 1 and not (time_s[counted] > lasted_s[0]).any():
             exposure_s = float(lasted_s[0])
         short = survived & (time_s < (exposure_s or USUAL_EXPOSURE_S))
         sheet.refuse_where(
-            short, "This survival is shorter than the exposure.", "Check --exposure."
+            short,
+            "This survival is shorter than the exposure.",
+            "Check --exposure.",
+            code="survival_short",
         )
         time_s = np.where(survived, exposure_s or USUAL_EXPOSURE_S, time_s)
     elif bounded.any():
         capsized = _unless_bounded(time_s, bounded, exposure_s)
     own = sheet.peek("source_sha256")  # A campaign's rows are runs, whatever their times.
     timed = time_s >= 0 if own else time_s > 0
-    sheet.refuse_where(counted & ~timed, "The run has no time over 0.", "Give its seconds.")
+    sheet.refuse_where(
+        counted & ~timed, "The run has no time over 0.", "Give its seconds.", code="run_untimed"
+    )
     if not own:
         summary_rows.check_blocks_end_in_no_means(sheet, hs_m, time_s)
         summary_rows.check_last_are_runs(sheet, _columns_s(sheet), named=_named_rows(sheet))
@@ -199,9 +220,13 @@ def _from_columns(sheet: Sheet, exposure_s: float | None) -> Runs:
     bounds: list[bool] = []
     for heading, hs_m in (columns := _hs_headings(sheet)).items():
         if not 0 < hs_m <= MAX_HS_M:
-            raise sheet.refusal(f'"{heading.name}" is not a possible Hs.', "Give metres.")
+            raise sheet.refusal(
+                f'"{heading.name}" is not a possible Hs.', "Give metres.", code="out_of_range"
+            )
         time_s, bounded = _column_s(sheet, heading)
-        sheet.refuse_where(time_s <= 0, "A time must be over 0.", "Leave a missing run empty.")
+        sheet.refuse_where(
+            time_s <= 0, "A time must be over 0.", "Leave a missing run empty.", code="run_untimed"
+        )
         times += time_s[~np.isnan(time_s)].tolist()
         bounds += bounded[~np.isnan(time_s)].tolist()
         heights += [hs_m] * (len(times) - len(heights))
@@ -209,6 +234,7 @@ def _from_columns(sheet: Sheet, exposure_s: float | None) -> Runs:
         raise sheet.refusal(
             "This is not a table of runs.",
             'Name its columns hs_m, time_s; or hs_m, runs, capsizes; or "Hs 1.5", "Hs 1.7"...',
+            code="not_a_run_table",
         )
     summary_rows.check_last_are_runs(sheet, _columns_s(sheet), named=_named_rows(sheet))
     for heading in (heading for heading in sheet.headings if heading not in columns):
@@ -254,10 +280,14 @@ def _check_holds_no_times(sheet: Sheet, heading: Heading) -> None:
     if numbers.any() and not all(
         word.isdecimal() and int(word) <= len(words) for word in np.array(words)[numbers]
     ):
-        raise sheet.refusal(f'"{heading.name}" does not name an Hs.', 'Write it as "Hs 2.1".')
+        raise sheet.refusal(
+            f'"{heading.name}" does not name an Hs.', 'Write it as "Hs 2.1".', code="column_not_hs"
+        )
     if numbers.any():
         labelled = np.array(words, dtype=object) != ""
-        sheet.refuse_where(labelled & ~numbers, "This row is not a run.", "Remove it.")
+        sheet.refuse_where(
+            labelled & ~numbers, "This row is not a run.", "Remove it.", code="row_not_a_run"
+        )
 
 
 def _classified(
@@ -279,6 +309,7 @@ def _classified(
                 f"Several runs end at {longest_s:g} s, which looks like another exposure time.",
                 f"Give --exposure {longest_s:g} if it is, or --exposure 1800 if not. "
                 "Times are full-scale seconds unless their column states a unit.",
+                code="exposure_in_doubt",
             )
     capsized = time_s < exposure_s if capsized is None else capsized & (time_s <= exposure_s)
     survived = ~capsized & (time_s >= exposure_s)

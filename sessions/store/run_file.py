@@ -6,14 +6,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 from pydantic import BaseModel, ConfigDict
 
 from daq.arrow import float_column, floats_of
+from daq.old_warnings import revived
 from daq.recording import Event, Origin, Recording
 from processing.errors import TankLabError
+from processing.notices import from_stored, to_stored
 
 _KEY, _CHECK_KEY = b"tanklab", b"tanklab_crc32"
 _PAGE_ROWS = 2**17
@@ -85,6 +88,7 @@ class Footer(BaseModel):
     simulated: bool
     warnings: tuple[str, ...]
     events: tuple[Event, ...] = ()
+    notices: tuple[Any, ...] = ()  # The warnings with their codes. Format 1 has only their text.
 
 
 def run_path(campaign_folder: Path, run_id: str) -> Path:
@@ -117,6 +121,7 @@ def encode_run(info: RunInfo, recording: Recording) -> bytes:
         simulated=recording.simulated,
         warnings=recording.warnings,
         events=recording.events,
+        notices=tuple(map(to_stored, recording.warnings)),
     )
     columns = {"time_s": recording.time_s, **recording.channels}
     fields = [pa.field(name, pa.float64(), nullable=False) for name in columns]
@@ -145,7 +150,7 @@ def read_run(path: Path) -> tuple[RunInfo, Recording]:
         metadata.units,
         metadata.origins,
         metadata.simulated,
-        metadata.warnings,
+        tuple(revived(from_stored(data)) for data in metadata.notices or metadata.warnings),
         events=metadata.events,
     )
 
