@@ -90,9 +90,11 @@ class Workspace(QObject):
         self.failed.emit(sentence(error))
 
     def say(self, notice: str) -> None:
-        """A detail passes in the status bar. Anything heavier stays until it is dismissed."""
-        signal = self.told if weight_of(notice) is Weight.DETAIL else self.failed
-        signal.emit(for_window(notice))
+        """A detail is not worth interrupting anyone for, so it goes only to the log."""
+        if weight_of(notice) is Weight.DETAIL:
+            _log.info("%s", notice)
+        else:
+            self.failed.emit(for_window(notice))
 
     def open(
         self, origin: Path | Callable[[Any], Campaign], then: Callable[[], object] | None = None

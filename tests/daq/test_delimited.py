@@ -104,7 +104,7 @@ def test_spike2_spreadsheet_with_its_oddities(read):
     np.testing.assert_array_equal(recording.channels["wave_travel"][:2], [np.nan, 0.001])
     assert {"31 Keyboard", "2 untitled", "1 untitled"} < set(recording.channels)
     assert len(recording.warnings) == 1
-    assert "angles as deg, lengths as mm" in recording.warnings[0]
+    assert "roll as deg; travelling wave as mm" in recording.warnings[0]
 
 
 def test_a_pause_survives_coarse_time_stamps(read):

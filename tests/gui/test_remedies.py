@@ -1,82 +1,54 @@
-import ast
-import re
-from pathlib import Path
-
 import pytest
 
-from daq.roles import ROLES
-from gui.remedies import flag_title, for_window, with_titles
-from processing.verdict.flags import FLAGS
+from daq.read_options import RATE, mapping
+from daq.roles import role_term
+from gui.remedies import for_window
+from gui.widgets import TextView, Warn
+from processing.inputs import Input, Setting, Step
+from processing.notices import Notice, Weight, Words
+from sessions.store.setting_titles import setting_title
 from sessions.store.settings import Settings
 from tests.tanklab.test_released import settings
 
-ROOT = Path(__file__).parents[2]
-# These belong to commands that the window does not have, or cannot arise in it.
-COMMAND_LINE_ONLY = (
-    "--qtm-port",
-    "--port",
-    "--serial-port",
-    "--scale",
-    "campaign.toml",
-    "The map ",
-)
-# Units, the columns that a user's own table needs, and the symbols of SOLAS.
-USERS_WORDS = ("m_s", "Name its columns", "ro_ro column", "s_mom", "s_final")
-# An option, a command, or a name with an underscore or of a setting.
-SECTIONS = "|".join(Settings.model_fields)
-RAW = re.compile(rf"(^|\s)--[a-z]|\btanklab [a-z]|=COLUMN|\b[a-z]+_[a-z_]+\b|\b({SECTIONS})\.[a-z]")
-
-
-def texts_in(node):
-    """Each text but for docstrings, with a 1 for whatever is filled in."""
-    match node:
-        case ast.JoinedStr(values=parts):
-            yield "".join(part.value if isinstance(part, ast.Constant) else "1" for part in parts)
-        case ast.Constant(value=str(text)):
-            yield text
-        case ast.Expr(value=ast.Constant()):
-            pass
-        case _:
-            for child in ast.iter_child_nodes(node):
-                yield from texts_in(child)
-
-
-def test_no_message_shows_an_option_a_command_or_a_key():
-    packages = ("processing", "calibration", "daq", "sessions")
-    paths = [path for name in packages for path in (ROOT / name).rglob("*.py")]
-    texts = [text for path in paths for text in texts_in(ast.parse(path.read_bytes()))]
-    sentences = [text for text in texts if " " in text and not re.search(r"[\\|<{]", text)]
-    shown = [
-        for_window(t)
-        for t in sentences
-        if not any(word in t for word in COMMAND_LINE_ONLY + USERS_WORDS)
-    ]
-    assert any("in the channel table" in text for text in shown)
-    assert [text for text in shown if RAW.search(text)] == []
-
-
-def test_every_role_flag_and_setting_has_words():
-    names = [*ROLES, *(f"The setting {key} = 0" for key in settings(Settings, ""))]
-    untitled = ("format_version", "conditions", "channels.")  # No field in the window sets them.
-    shown = [for_window(name) for name in names if not any(word in name for word in untitled)]
-    assert [text for text in [*shown, *map(flag_title, FLAGS)] if RAW.search(text)] == []
-
 
 @pytest.mark.parametrize(
-    ("text", "shown"),
+    ("thing", "shown"),
     [
-        ("Choose one with --map roll=COLUMN.", "Choose one in the channel table."),
-        ('"wave_fixed" could be wave_fixed.', '"wave_fixed" could be fixed wave.'),
-        ("false_start: roll_gap (2).", "false_start: roll gap (2)."),
-        ("in/wave_fixed.csv: It is empty.", "in/wave_fixed.csv: It is empty."),
-        ("conditions.aft 1.5.range_deg = -1", '"Range of stability (deg)" = -1'),
-        ("Give its rate with --rate HZ, or", 'Give its rate with "Rate", or'),
-        ("run--rate.txt: The file is empty.", "run--rate.txt: The file is empty."),
+        (mapping("roll"), "the channel table"),
+        (RATE, '"Rate"'),
+        (role_term("wave_fixed"), "fixed wave"),
+        (Setting("conditions.aft 1.5.range_deg"), '"Range of stability"'),
+        (Setting("kg_m"), '"KG"'),
+        (Step("tanklab runs", "the Runs page"), "the Runs page"),
     ],
 )
-def test_an_option_becomes_its_control(text, shown):
-    assert for_window(text) == for_window(shown) == shown
+def test_the_window_names_its_controls(thing, shown):
+    notice = Notice("any", "It is so.", Words("Use {thing}.", thing=thing))
+    assert for_window(notice) == f"It is so. Use {shown}."
 
 
-def test_particulars_go_by_their_titles():
-    assert with_titles("needs breach_x_share, kg_m") == "needs Breach position, KG"
+@pytest.mark.parametrize("thing", [Step("tanklab stand-in"), Input("port", "--port", "", "")])
+def test_advice_for_which_the_window_has_no_control_is_left_out(thing):
+    notice = Notice("any", "It is so.", Words("Use {thing}.", thing=thing), "Or wait.")
+    assert for_window(notice) == "It is so. Or wait."
+
+
+@pytest.mark.parametrize("name", ["trim --from bow", "wave_fixed", "start.floor", "{rate}"])
+def test_a_users_words_are_never_reworded(name):
+    notice = Notice("any", Words('"{name}" is empty.', name=name)).about(name)
+    assert for_window(notice) == f'{name}: "{name}" is empty.'
+
+
+def test_every_setting_in_the_window_has_a_title():
+    untitled = ("format_version", "conditions", "channels.")  # No field in the window sets them.
+    keys = [key for key in settings(Settings, "") if not key.startswith(untitled)]
+    assert keys
+    assert [key for key in keys if not setting_title(key)] == []
+
+
+def test_details_are_shown_only_on_request(window):
+    view, detail = TextView(window.workspace), Notice("how", "Done so.", weight=Weight.DETAIL)
+    view.set(Warn(detail), Notice("what", "Look here."))
+    assert view.toPlainText().splitlines() == ["Look here.", "Details (1)"]
+    view.anchorClicked.emit("details")
+    assert view.toPlainText().splitlines() == ["Look here.", "Hide the details", "Done so."]

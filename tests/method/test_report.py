@@ -18,7 +18,7 @@ from sessions.report.contents import compose
 from sessions.report.document import Paragraph
 from sessions.report.front import Issue
 from sessions.report.traces import run_sketch
-from sessions.report.wording import Plain, remark_on
+from sessions.report.wording import for_report
 from sessions.review.logbook import note
 from sessions.statistics.study import open_study
 from sessions.store.safe_writes import local_now
@@ -77,9 +77,8 @@ def test_a_note_longer_than_a_page_is_printed_whole(campaign, tmp_path):
 
 
 def test_no_remark_needs_a_key_and_no_name_is_reworded():
-    plain = Plain(["wave_fixed"])
-    assert [flag for flag in FLAGS if INTERNAL.search(plain(remark_on(flag)))] == []
-    assert all(remark_on(flag) for flag in FLAGS)
+    assert [flag for flag in FLAGS if INTERNAL.search(for_report(FLAGS[flag]))] == []
+    assert all(for_report(FLAGS[flag]) for flag in FLAGS)
     assert plain("wave_fixed needs gz_max_m.") == "wave_fixed needs residual GZmax."
 
 
