@@ -65,9 +65,7 @@ def check_array(positions_m: Sequence[float], depth_m: float) -> None:
             "Two probes cannot be at one place.", "Give each one's own distance along the waves."
         )
     if len(positions_m) < _LEAST_PROBES:
-        raise TankLabError(
-            "Reflection needs three probes or more.", "Give a position for each, as in 0,0.6,0.9."
-        )
+        raise TankLabError("Reflection needs three probes or more.", "Give a position for each.")
 
 
 def separate_waves(

@@ -46,8 +46,8 @@ def test_every_setting_in_the_window_has_a_title():
     assert [key for key in keys if not setting_title(key)] == []
 
 
-def test_details_are_shown_only_on_request(window):
-    view, detail = TextView(window.workspace), Notice("how", "Done so.", weight=Weight.DETAIL)
+def test_details_are_shown_only_on_request(user):
+    view, detail = TextView(user.workspace), Notice("how", "Done so.", weight=Weight.DETAIL)
     view.set(Warn(detail), Notice("what", "Look here."))
     assert view.toPlainText().splitlines() == ["Look here.", "Details (1)"]
     view.anchorClicked.emit("details")

@@ -10,6 +10,8 @@ from pypdf import PdfReader
 
 import tanklab
 from calibration.waves import WaveCheck
+from processing.inputs import Setting
+from processing.notices import Words
 from processing.verdict.flags import FLAGS
 from sessions.calibrations.records import keep, records
 from sessions.figures import fonts
@@ -79,7 +81,8 @@ def test_a_note_longer_than_a_page_is_printed_whole(campaign, tmp_path):
 def test_no_remark_needs_a_key_and_no_name_is_reworded():
     assert [flag for flag in FLAGS if INTERNAL.search(for_report(FLAGS[flag]))] == []
     assert all(for_report(FLAGS[flag]) for flag in FLAGS)
-    assert plain("wave_fixed needs gz_max_m.") == "wave_fixed needs residual GZmax."
+    needs = Words("{name} needs {setting}.", name="wave_fixed", setting=Setting("gz_max_m"))
+    assert for_report(needs) == "wave_fixed needs residual GZmax."
 
 
 def test_a_table_has_its_critical_hs_on_the_first_page_and_no_pass(tmp_path):

@@ -68,7 +68,7 @@ def test_reflection_is_analysed_and_kept(user, turn_to, empty, tmp_path):
     columns = {"far": far, "Load [V]": np.cos(near), "near [cm]": near, "middle": middle}
     user.fill(tab.form, file=tank.write(tmp_path / "a.csv", **columns), depth=0.8)
     user.click("Analyse")
-    assert "Give a position for each in the table." in tab.text.toPlainText()
+    assert "Give a position for each." in tab.text.toPlainText()
     for line, position in ((0, "0,6"), (2, "0"), (3, "0.25")):
         tab.probes.item(line, POSITION).setText(position)
         tab.probes.cellWidget(line, UNIT).setCurrentText("cm")
