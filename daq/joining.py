@@ -18,7 +18,7 @@ _SAME_TICK = 0.1  # Of an interval.
 _FASTER = 1.01
 
 
-class Offer(Protocol):
+class OfferedChannels(Protocol):
     """The channels that a file or a stream has, and the roles that a user chose from it."""
 
     @property
@@ -56,7 +56,7 @@ class Part:
         return replace(self, channels=channels, events=events)
 
 
-def channel_names(descriptions: Sequence[Offer]) -> list[dict[str, str]]:
+def channel_names(descriptions: Sequence[OfferedChannels]) -> list[dict[str, str]]:
     """For each file or stream, what the run calls each of its channels.
 
     Where two offer one, it goes to the one that the user chose it from, or else to one that has

@@ -59,6 +59,7 @@ MOVED: Mapping[str, Sequence[str]] = {
     "sessions.live.merging": ["sessions.store.streams"],
     "sessions.live.saving": ["sessions.store.recovery"],
     "sessions.live.take": ["sessions.live.journal_writer"],
+    "sessions.live.watch": ["sessions.live.view"],
     "sessions.particulars": ["sessions.store.particulars"],
     "sessions.plain_data": ["sessions.output.plain_data"],
     "sessions.rereading": ["sessions.importing.rereading"],

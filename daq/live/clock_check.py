@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq.live.source import Description
+from daq.read_options import RATE
 from processing.arrays import FloatArray
+from processing.notices import Notice, Weight, Words
 from processing.signals.clock_fit import ClockFit, fit_clock
 
 # Spans and errors are in the computer's seconds, in which arrivals jitter.
@@ -21,7 +23,7 @@ _MOST_ARRIVALS = 1000
 
 
 @dataclass(frozen=True)
-class Finding:
+class ClockCheck:
     """`pace` is true seconds for each of the device's, over `span_s` of the computer's.
 
     `by_host` says that the computer's clock is the better one. `fault` says what is wrong, and
@@ -32,11 +34,13 @@ class Finding:
     span_s: float
     steady: bool = True
     by_host: bool = False
-    fault: str | None = None
-    doubt: str | None = None
+    fault: Notice | None = None
+    doubt: Notice | None = None
 
 
-def check_clock(description: Description, time_s: FloatArray, host_s: FloatArray) -> Finding | None:
+def check_clock(
+    description: Description, time_s: FloatArray, host_s: FloatArray
+) -> ClockCheck | None:
     """From one unbroken link's samples and their arrivals. None if they are too few to tell."""
     time_s, host_s = last_of_each_block(time_s, host_s)
     if description.paced or description.replayed or len(time_s) < _LEAST_ARRIVALS:
@@ -52,26 +56,37 @@ def check_clock(description: Description, time_s: FloatArray, host_s: FloatArray
     off = error > _MENDED and error * span_s > max(_JITTER_S, 6 * fit.error_s)
 
     if _PLAYED[0] < pace < _PLAYED[1] and description.simulated:
-        return Finding(pace, span_s)
-    runs = f"Its clock runs at {1 / pace:.3g} times the computer's pace"
+        return ClockCheck(pace, span_s)
+    runs = Words("Its clock runs at {ratio:.3g} times the computer's pace", ratio=1 / pace)
     if _PLAYED[0] < pace < _PLAYED[1] and description.timed:
-        fault = f"{runs}, as if a file were being played. Its own times are kept."
-        return Finding(pace, span_s, fault=fault, doubt=f"{fault} Are they the true ones?")
+        fault = _fault(Words("{runs}, as if a file were being played", runs=runs), by_host=False)
+        return ClockCheck(pace, span_s, fault=fault, doubt=_doubt(fault, "Are they the true ones?"))
     by_host = off or (not steady and (wander_s > _LONGEST_DELAY_S or not description.timed))
-    used = "The computer's clock is used." if by_host else "Its own times are kept."
     if not steady:
-        fault = f"Its samples and the computer's clock did not keep in step. {used}"
-        doubt = f"{fault} They parted by {wander_s:.1f} s: does the run's time hold?"
-        return Finding(pace, span_s, steady, by_host, fault, doubt)
+        fault = _fault("Its samples and the computer's clock did not keep in step", by_host=by_host)
+        question = Words("They parted by {by_s:.1f} s: does the run's time hold?", by_s=wander_s)
+        return ClockCheck(pace, span_s, steady, by_host, fault, _doubt(fault, question))
     if not off or error < _SAID:
-        return Finding(pace, span_s, by_host=by_host)
+        return ClockCheck(pace, span_s, by_host=by_host)
     if not description.timed:
-        sent = f"It sends {description.rate_hz / pace:.4g} samples a second"
-        fault = f"{sent}, not {description.rate_hz:g}. {used} Check --rate and the baud rate."
-        return Finding(pace, span_s, by_host=True, fault=fault)
+        words = "It sends {sent_hz:.4g} samples a second, not {taken_hz:g}"
+        sent = Words(words, sent_hz=description.rate_hz / pace, taken_hz=description.rate_hz)
+        advice = Words("Give its true rate with {rate}.", rate=RATE), "Check the baud rate."
+        return ClockCheck(pace, span_s, by_host=True, fault=_fault(sent, *advice, by_host=True))
     explained = error < _DRIFT or any(abs(pace / known - 1) < _DRIFT for known in _KNOWN_FAULTS)
-    question = f"{runs}. {used} Was its clock wrong, or was its link too slow for it?"
-    return Finding(pace, span_s, steady, True, f"{runs}. {used}", None if explained else question)
+    fault = _fault(runs, by_host=True)
+    doubt = _doubt(fault, "Was its clock wrong, or was its link too slow for it?")
+    return ClockCheck(pace, span_s, steady, True, fault, None if explained else doubt)
+
+
+def _fault(found: str, *advice: str, by_host: bool) -> Notice:
+    used = "The computer's clock is used." if by_host else "Its own times are kept."
+    return Notice("off_rate", Words("{found}. {used}", found=found, used=used), *advice)
+
+
+def _doubt(fault: Notice, question: str) -> Notice:
+    words = Words("{fault} {question}", fault=fault.statement, question=question)
+    return Notice("clock_in_doubt", words, weight=Weight.QUESTION)
 
 
 def last_of_each_block(time_s: FloatArray, host_s: FloatArray) -> tuple[FloatArray, FloatArray]:

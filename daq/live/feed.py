@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from daq.live.source import Block, Description, Source, SourceEndedError, changed_replay
 from processing.errors import TankLabError, naming
+from processing.notices import Words
 
 SILENCE_S = 2.0
 _RETRY_S = 0.25
@@ -38,7 +39,9 @@ class Feed:
         self.fault: str | None = None
         self._source, self._clock = source, clock
         self._description: Description | None = None
-        self._refusal = TankLabError("The source was closed.", "Connect it again.")
+        self._refusal = TankLabError(
+            "The source was closed.", "Connect it again.", code="source_closed"
+        )
         self._opened, self._closing = threading.Event(), threading.Event()
         self._lock = threading.Lock()
         self._kept: list[Arrival] = []
@@ -83,11 +86,12 @@ class Feed:
                 with naming(self.name):
                     self._stream()
             except TankLabError as refusal:
-                self._refusal, self.fault = refusal, str(refusal)
+                self._refusal, self.fault = refusal, refusal.notice
             except Exception as error:  # A driver's surprise must not end a recording.
                 _log.exception("%s failed", self.name)
-                self._refusal = TankLabError(f"It failed: {error!r}.", "", source=self.name)
-                self.fault = str(self._refusal)
+                cause = Words("It failed: {error}.", error=repr(error))
+                self._refusal = TankLabError(cause, source=self.name, code="source_failed")
+                self.fault = self._refusal.notice
             finally:
                 self._source.close()
             if self._description is None:
@@ -100,7 +104,11 @@ class Feed:
         if first and description.replayed != first.replayed:
             raise changed_replay(description.replayed)
         if first and _channels(description) != _channels(first):
-            raise TankLabError("The device now sends other channels.", "Stop, and connect again.")
+            raise TankLabError(
+                "The device now sends other channels.",
+                "Stop, and connect again.",
+                code="channels_changed",
+            )
         self._description = first or description
         self._opened.set()
         rejoining = set(range(len(first.streams()) if first else 0))
@@ -121,7 +129,11 @@ class Feed:
                 if len(block.device_s):
                     rejoining.discard(block.stream)
             if now_s - heard_s > SILENCE_S:
-                raise TankLabError("The device has gone silent.", "Check its power and its cable.")
+                raise TankLabError(
+                    "The device has gone silent.",
+                    "Check its power and its cable.",
+                    code="source_silent",
+                )
 
     def _take_cue(self) -> None:
         with self._lock:

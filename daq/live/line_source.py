@@ -3,10 +3,11 @@
 import time
 from typing import Protocol
 
-from daq.live.serial_lines import Lines, Stream
+from daq.live.serial_lines import LineDecoder, Lines
 from daq.live.source import Block, Description
 from daq.read_options import ReadOptions
 from processing.errors import TankLabError
+from processing.notices import Words
 
 READ_WAIT_S = 0.02
 
@@ -40,7 +41,7 @@ class LineSource:
         self.name = name
         self._link, self._options, self._patience_s = link, options, patience_s
         self._lines = Lines()
-        self._stream: Stream | None = None
+        self._decoder: LineDecoder | None = None
         self._header: list[str] | None = None
 
     def open(self) -> Description:
@@ -48,23 +49,27 @@ class LineSource:
         # A device that is joined again midway may not send its header again.
         self._lines = Lines(header=self._header)
         span_s = self._listen()
-        self._stream = Stream(self._lines, self._options, span_s, self._patience_s)
-        self._header = self._stream.header
-        return self._stream.description
+        self._decoder = LineDecoder(self._lines, self._options, span_s, self._patience_s)
+        self._header = self._decoder.header
+        return self._decoder.description
 
     def read(self) -> Block | None:
-        if self._stream is None:
+        if self._decoder is None:
             return None
         if not self._lines.count:
             self._lines.feed(self._link.receive(), self._options)
-        header, known = self._lines.header, self._stream.header
+        header, known = self._lines.header, self._decoder.header
         if header and header != known:
             self._lines.header = known
             # One of another length is a torn copy, and is garbage like any other.
-            if len(header) == self._stream.width and not self._stream.fits(header):
+            if len(header) == self._decoder.width and not self._decoder.fits(header):
                 self._header = header
-                raise TankLabError("The device's columns have changed.", "Connect it again.")
-        block = self._stream.block(self._lines, time.monotonic())
+                raise TankLabError(
+                    "The device's columns have changed.",
+                    "Connect it again.",
+                    code="channels_changed",
+                )
+        block = self._decoder.block(self._lines, time.monotonic())
         return (
             block if len(block.device_s) or block.skipped or block.repeated or block.late else None
         )
@@ -103,15 +108,17 @@ class LineSource:
             if now_s - opened_s > _FIRST_SAMPLE_S + _HEADER_WAIT_S * (lines.count > 0):
                 if lines.count > 1:
                     return heard_s - early_s
-                fault = "only unreadable bytes" if lines.skipped else "nothing"
-                raise TankLabError(f"The device sends {fault}.", self._link.advice)
+                what = "only unreadable bytes" if lines.skipped else "nothing"
+                raise TankLabError(
+                    Words("The device sends {what}.", what=what), self._link.advice, code="no_lines"
+                )
 
     def _has_enough(self, waited_s: float) -> bool:
         lines = self._lines
         later = lines.count - sum(lines.early)
         fits = lines.header and lines.rows and len(lines.rows[-1]) - len(lines.header) in (0, 1)
         # Joined again, it is read for the whole wait, so that a backlog is not taken for a gap.
-        sure = (fits or len(lines.named) > len(lines.rows)) and self._stream is None
+        sure = (fits or len(lines.named) > len(lines.rows)) and self._decoder is None
         if sure and later >= _ENOUGH_LINES:
             return waited_s > _LEAST_WAIT_S
         return later > 1 and waited_s > _HEADER_WAIT_S

@@ -46,7 +46,9 @@ class TcpLink(_SocketLink):
             self._socket = socket.create_connection(self._address, _CONNECT_S)
         except (OSError, UnicodeError) as error:
             raise TankLabError(
-                "The device does not answer.", "Check that it is on, its address and its port."
+                "The device does not answer.",
+                "Check that it is on, its address and its port.",
+                code="no_answer",
             ) from error
 
     def receive(self) -> bytes:
@@ -59,7 +61,9 @@ class TcpLink(_SocketLink):
             except OSError:
                 more = b""
             if not (more or data):
-                raise TankLabError("The link is lost.", "Check the device and the network.")
+                raise TankLabError(
+                    "The link is lost.", "Check the device and the network.", code="link_lost"
+                )
             if not more:
                 break
             data += more
@@ -98,6 +102,7 @@ class UdpLink(_SocketLink):
             raise TankLabError(
                 "The port cannot be listened on.",
                 "Give an address of this computer, and close other programs that use the port.",
+                code="port_unusable",
             ) from error
         self._vacant = True
 

@@ -21,6 +21,7 @@ from daq.live.source import Block, Description, changed_replay
 from daq.read_options import ReadOptions
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
+from processing.notices import Notice, Words
 from processing.signals.sampling import GAP_INTERVALS
 
 DEFAULT_PORT = 22223
@@ -30,7 +31,7 @@ _TIMEOUT_S = 3.0
 _STATE_WAIT_S = 0.5
 _READ_WAIT_S = 0.02
 _ENOUGH_FRAMES, _FRAMES_WAIT_S = 40, 1.0
-_REPLAY = "QTM is playing a saved file. A run from it is marked as a replay."
+_REPLAY = Notice("replay", "QTM is playing a saved file. A run from it is marked as a replay.")
 _NEW_SETTINGS = (
     QRTEvent.EventConnected,
     QRTEvent.EventCaptureStarted,
@@ -67,13 +68,17 @@ class QtmSource:
             settings = self._wait_for(self._connect())
         except (OSError, QRTCommandException):
             raise TankLabError(
-                "QTM does not answer.", "Check that it runs, its address, and its real-time port."
+                "QTM does not answer.",
+                "Check that it runs, its address, and its real-time port.",
+                code="no_answer",
             ) from None
         body = self._body_in(settings)
         try:
             packets = self._wait_for(self._first_frames(settings))
         except (OSError, QRTCommandException):
-            raise TankLabError("QTM sends no frames.", "Start a preview or a capture.") from None
+            raise TankLabError(
+                "QTM sends no frames.", "Start a preview or a capture.", code="qtm_no_frames"
+            ) from None
         self._frames, self._body = Frames(settings, body, packets[0], self._options), body
         stamps_s = np.array([packet.timestamp for packet in packets]) / 1e6
         description = self._frames.describe(_stream_rate_hz(stamps_s, settings.rate_hz))
@@ -138,8 +143,13 @@ class QtmSource:
                 return protocol
             self._hang_up()
         raise TankLabError(
-            f"QTM takes no version of its protocol from {_VERSIONS[-1]} to {_VERSIONS[0]}.",
+            Words(
+                "QTM takes no version of its protocol from {oldest} to {newest}.",
+                oldest=_VERSIONS[-1],
+                newest=_VERSIONS[0],
+            ),
             "Check that this is its little-endian port, or export the runs and import them.",
+            code="qtm_version",
         )
 
     async def _settings(self) -> QtmSettings:
@@ -163,12 +173,18 @@ class QtmSource:
 
     def _body_in(self, settings: QtmSettings) -> str:
         if self._body and self._body not in settings.bodies:
-            raise TankLabError(f'QTM no longer has the body "{self._body}".', "Define it again.")
+            raise TankLabError(
+                Words('QTM no longer has the body "{body}".', body=self._body),
+                "Define it again.",
+                code="qtm_body_gone",
+            )
         among = settings.bodies if self._options.body else settings.enabled or settings.bodies
         body = self._body or among[choose_body(among, self._options)]
         if body not in settings.enabled:
             raise TankLabError(
-                f'The body "{body}" is disabled in QTM.', "Enable it under 6DOF Tracking."
+                Words('The body "{body}" is disabled in QTM.', body=body),
+                "Enable it under 6DOF Tracking.",
+                code="qtm_body_disabled",
             )
         return body
 
@@ -186,7 +202,7 @@ class QtmSource:
 
 
 def _link_lost() -> TankLabError:
-    return TankLabError("The link to QTM is lost.", "Check QTM and the network.")
+    return TankLabError("The link to QTM is lost.", "Check QTM and the network.", code="link_lost")
 
 
 def _stream_rate_hz(stamps_s: FloatArray, cameras_hz: float) -> float:

@@ -11,12 +11,13 @@ from qtm_rt.packet import QRTComponentType
 from daq.attitude import ROTATION
 from daq.euler import is_roll_first
 from daq.live.qtm_settings import Board, QtmSettings
-from daq.live.source import MAX_CHANNELS, MAX_RATE_HZ, Block, Columns, Description
+from daq.live.source import LIMITS, MAX_CHANNELS, MAX_RATE_HZ, Block, Columns, Description
 from daq.read_options import ReadOptions
 from daq.recording import SIMULATED_COLUMN
 from daq.text.layout import Heading
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
+from processing.notices import Notice, Words
 
 # An analog device's number, its counts of channels and of samples, and its first sample's number.
 _ANALOG_HEADER = struct.Struct("<4I")
@@ -30,7 +31,11 @@ class Frames:
         self._turns = first.get_6d() is not None
         self._angles = settings.angles if first.get_6d_euler() else ()
         if not (self._turns or self._angles):
-            raise TankLabError("QTM sends no 6DOF data.", "Turn on its real-time 6DOF calculation.")
+            raise TankLabError(
+                "QTM sends no 6DOF data.",
+                "Turn on its real-time 6DOF calculation.",
+                code="qtm_no_6dof",
+            )
         units = dict.fromkeys("XYZ", "mm") | dict.fromkeys(self._angles, "deg")
         units |= dict.fromkeys(ROTATION if self._turns else (), "")
         self._width = len(units)
@@ -47,9 +52,9 @@ class Frames:
             replace(columns.describe(board.rate_hz, simulated=simulated), speed=speed)
             for board, columns in zip(self._boards, self._analog, strict=True)
         )
+        words = "QTM's analog device {number} is left out: it is past {limits}."
         left_out = (
-            f"QTM's analog device {board.number} is left out: it is past the limits of "
-            f"{MAX_CHANNELS} channels and 1 to {MAX_RATE_HZ:,.0f} Hz."
+            Notice("qtm_board_left_out", Words(words, number=board.number, limits=LIMITS))
             for board in self._settings.boards
             if not _within_limits(board)
         )
@@ -65,7 +70,9 @@ class Frames:
     def follow(self, settings: QtmSettings) -> None:
         """Bodies may come and go. Any other change alters what the numbers mean."""
         if (settings.angles, settings.boards) != (self._settings.angles, self._settings.boards):
-            raise TankLabError("QTM's settings have changed.", "Connect it again.")
+            raise TankLabError(
+                "QTM's settings have changed.", "Connect it again.", code="channels_changed"
+            )
         self._settings = settings
 
     def add(self, packet: Any) -> None:

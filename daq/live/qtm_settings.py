@@ -44,14 +44,18 @@ def read_settings(general_and_6d: bytes, analog: bytes | None) -> QtmSettings:
         boards = tuple(map(_board, _parsed(analog).findall("Analog/Device"))) if analog else ()
     except (ElementTree.ParseError, ValueError):
         raise TankLabError(
-            "QTM's settings cannot be read.", "Check that this is QTM's real-time port."
+            "QTM's settings cannot be read.",
+            "Check that this is QTM's real-time port.",
+            code="qtm_settings_unread",
         ) from None
     bodies = [
         (body.findtext("Name", "").strip(), body.findtext("Enabled", "").strip().lower() != "false")
         for body in root.findall("The_6D/Body")
     ]
     if not bodies:
-        raise TankLabError("QTM has no rigid body.", "Define the model under 6DOF Tracking.")
+        raise TankLabError(
+            "QTM has no rigid body.", "Define the model under 6DOF Tracking.", code="qtm_no_body"
+        )
     order = root.find("General/EulerAngles")
     angles = [] if order is None else [order.get(key, "") for key in ("First", "Second", "Third")]
     return QtmSettings(

@@ -26,6 +26,7 @@ from daq.roles import ROLES, names_probe, names_time, role_named, squeezed
 from daq.text.layout import headings
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
+from processing.notices import Notice, Words
 
 MAX_LINE_BYTES = 4096
 _BOOT_NOISE = re.compile(r"^(.*[\x00-\x08\x0b-\x1f\x7f-\x9f])?[\xf0-\xff]*")
@@ -134,7 +135,7 @@ class _Gatherer:
         return [[sample.get(n, np.nan) for n in self.names] for sample in samples], strangers
 
 
-class Stream:
+class LineDecoder:
     """Makes blocks of lines, once the first ones have shown the columns and the rate.
 
     The early lines have no say in that. `span_s` is how long the others took to arrive.
@@ -159,8 +160,9 @@ class Stream:
         rows = self._table(bare) if self.width else np.empty((0, 0))
         if len(rows) < max(2, len(bare) / 2):
             raise TankLabError(
-                f"Most lines do not have {self.width or 'the same'} numbers.",
+                Words("Most lines do not have {count} numbers.", count=self.width or "the same"),
                 "Check the header, and a serial port's baud rate.",
+                code="uneven_lines",
             )
         names = self._names(rows, stamped=lines.begins_with_time)
         columns = self._headings = headings(names, [], self.width)
@@ -177,8 +179,9 @@ class Stream:
         warnings = found.warnings + clock.warnings
         stated = self._gatherer.names if self._gatherer else []
         if names != stated and not self.header:
-            taken = ", ".join(names[: self.width])
-            warnings += (f"There is no header: took the columns as {taken}. Check that.",)
+            words = "There is no header: took the columns as {names}."
+            taken = Words(words, names=", ".join(names[: self.width]))
+            warnings += (Notice("columns_assumed", taken, "Check that."),)
         self.description: Description = replace(
             found, speed=speed if speed > 0 else 1.0, warnings=warnings
         )
@@ -258,3 +261,6 @@ def _usual_names(rows: FloatArray, *, stamped: bool = False) -> list[str]:
     elif stamped or (whole and len(steps) >= _FEWEST_STEPS and (steps > 0).mean() > 0.9):
         names.insert(0, "time")
     return names if rows.shape[1] <= len(names) else []
+
+
+Stream = LineDecoder  # Its released name.

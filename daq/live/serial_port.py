@@ -9,6 +9,7 @@ from serial.tools.list_ports import comports
 from daq.live.line_source import READ_WAIT_S, LineSource
 from daq.read_options import ReadOptions
 from processing.errors import TankLabError
+from processing.notices import Words
 
 DEFAULT_BAUD = 460_800  # At 237 Hz, 115,200 carries 48 bytes a line: too few for nine channels.
 
@@ -35,7 +36,9 @@ def open_port(port: str, baud: int) -> serial.Serial:
         ports = ", ".join(name for name, _ in list_ports()) or "none"
         raise TankLabError(
             "The serial port cannot be opened.",
-            f"Check the cable, and close other programs that use it. Ports found: {ports}.",
+            "Check the cable, and close other programs that use it.",
+            Words("Ports found: {ports}.", ports=ports),
+            code="port_unusable",
         ) from error
 
 
@@ -52,7 +55,9 @@ class _SerialLink:
         try:
             return self._port.read(65536) if self._port else b""
         except PORT_ERRORS as error:
-            raise TankLabError("The serial link is lost.", "Check the cable.") from error
+            raise TankLabError(
+                "The serial link is lost.", "Check the cable.", code="link_lost"
+            ) from error
 
     def close(self) -> None:
         if self._port:

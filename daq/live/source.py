@@ -12,9 +12,11 @@ from daq.read_options import Column, ReadOptions
 from daq.recording import Event, Origin, Recording
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
+from processing.notices import Words
 
 MAX_RATE_HZ = 20_000.0
 MAX_CHANNELS = 64
+LIMITS = f"the limits of {MAX_CHANNELS} channels and 1 to {MAX_RATE_HZ:,.0f} Hz"
 
 
 @dataclass(frozen=True)
@@ -44,9 +46,14 @@ class Description:
     def __post_init__(self) -> None:
         if not 1 <= self.rate_hz <= MAX_RATE_HZ or len(self.units) > MAX_CHANNELS:
             raise TankLabError(
-                f"A stream of {len(self.units)} channels at {self.rate_hz:,.6g} Hz is past the "
-                f"limits of {MAX_CHANNELS} channels and 1 to {MAX_RATE_HZ:,.0f} Hz.",
+                Words(
+                    "A stream of {channels} channels at {rate_hz:,.6g} Hz is past {limits}.",
+                    channels=len(self.units),
+                    rate_hz=self.rate_hz,
+                    limits=LIMITS,
+                ),
                 "Check the device's rate, and that its time is in seconds.",
+                code="stream_past_limits",
             )
 
     def streams(self) -> list["Description"]:
@@ -91,7 +98,11 @@ class SourceEndedError(Exception):
 def changed_replay(replayed: bool) -> TankLabError:
     """A measurement and a saved file are never mixed in one run."""
     now = "now plays a saved file" if replayed else "no longer plays a saved file"
-    return TankLabError(f"The device {now}.", "To record that, stop, and connect again.")
+    return TankLabError(
+        Words("The device {now}.", now=now),
+        "To record that, stop, and connect again.",
+        code="replay_changed",
+    )
 
 
 class Source(Protocol):

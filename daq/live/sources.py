@@ -17,6 +17,7 @@ from daq.recording import Recording
 from daq.simulation.simulator import simulate
 from processing.errors import TankLabError, require_positive
 from processing.method import EXPOSURE_S
+from processing.notices import Words
 from processing.signals.jonswap import SeaTarget
 
 _FORMS = (
@@ -42,13 +43,18 @@ def make_source(spec: str, options: SourceOptions) -> Source:
     require_positive(speed=options.speed)
     kind, _, address = spec.strip().partition(":")
     if kind.lower() not in KINDS or not (address or kind.lower() == "sim"):
-        raise TankLabError(f'"{spec}" is not a source.', _FORMS)
+        raise _misspelt(spec, "source")
     return KINDS[kind.lower()](address, options)
+
+
+def _misspelt(text: str, what: str) -> TankLabError:
+    cause = Words('"{text}" is not a {what}.', text=text, what=what)
+    return TankLabError(cause, _FORMS, code="source_misspelt")
 
 
 def _number(text: str, what: str, most: int, least: int = 0) -> int:
     if not (text.isdecimal() and len(text) < 30 and least <= int(text) <= most):
-        raise TankLabError(f'"{text}" is not a {what}.', _FORMS)
+        raise _misspelt(text, what)
     return int(text)
 
 
@@ -91,7 +97,7 @@ def _host_and_port(address: str) -> tuple[str, int]:
 def _tcp(address: str, options: SourceOptions) -> Source:
     host, port = _host_and_port(address)
     if not host:
-        raise TankLabError(f'"tcp:{address}" names no host.', _FORMS)
+        raise _misspelt(address, "host with its port")
     return LineSource(f"tcp:{address}", TcpLink(host, port), options.reading)
 
 

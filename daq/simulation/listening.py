@@ -7,6 +7,8 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from processing.errors import TankLabError
+from processing.inputs import Input
+from processing.notices import Words
 
 HOST = "127.0.0.1"
 TICK_S = 0.01
@@ -19,12 +21,16 @@ class Listener:
     """
 
     def __init__(
-        self, port: int, option: str, serve: Callable[[socket.socket, threading.Event], None]
+        self, port: int, option: Input, serve: Callable[[socket.socket, threading.Event], None]
     ) -> None:
         try:
             self._socket = socket.create_server((HOST, port))
         except (OSError, OverflowError) as error:
-            raise TankLabError(f"Port {port} cannot be used.", f"Give another {option}.") from error
+            raise TankLabError(
+                Words("Port {port} cannot be used.", port=port),
+                Words("Give another with {option}.", option=option),
+                code="port_unusable",
+            ) from error
         self.port: int = self._socket.getsockname()[1]
         self._closing = threading.Event()
         self._serve = serve

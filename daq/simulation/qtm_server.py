@@ -12,6 +12,7 @@ import numpy as np
 from qtm_rt import QRTEvent
 
 from daq.roles import NOMINAL_RATE_HZ, ROLES, WAVE_ROLES
+from daq.simulation.line_styles import QTM_PORT
 from daq.simulation.listening import HOST, TICK_S, Listener
 from daq.simulation.tank import Tank
 from processing.arrays import FloatArray
@@ -56,7 +57,7 @@ class QtmServer:
             (QRTEvent.EventConnected, {MODEL: True}, 0)
         ]
         self._chance = np.random.default_rng(0)
-        self._listener = Listener(port, "--qtm-port", self._serve)
+        self._listener = Listener(port, QTM_PORT, self._serve)
         self.port = self._listener.port
         self.source = f"qtm:{HOST}:{self.port}"
 

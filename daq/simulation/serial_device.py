@@ -8,10 +8,12 @@ from contextlib import ExitStack, suppress
 
 from daq.live.serial_port import DEFAULT_BAUD, PORT_ERRORS, open_port
 from daq.roles import ROLES
+from daq.simulation.line_styles import SERIAL_PORT
 from daq.simulation.sketch import Sketch
 from daq.simulation.tank import TANK_SIDE_ROLES, Tank
 from processing.arrays import FloatArray
 from processing.errors import TankLabError, naming
+from processing.notices import Words
 
 __all__ = ["TANK_SIDE_ROLES", "SerialDevice"]
 
@@ -58,7 +60,9 @@ class SerialDevice:
         if sys.platform == "win32":
             raise TankLabError(
                 "Windows has no pseudo-terminals.",
-                "Give one end of a null-modem pair with --serial-port, or use the stand-in tcp.",
+                Words("Give one end of a null-modem pair with {port}.", port=SERIAL_PORT),
+                "Or use the stand-in tcp.",
+                code="no_pseudo_terminal",
             )
         import tty
 

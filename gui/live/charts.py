@@ -16,7 +16,7 @@ from gui.plotting import dashed, dress, new_plot, pg
 from gui.theme import ALARM, Theme
 from gui.widgets import column, flush
 from processing.arrays import FloatArray, envelope_indices
-from sessions.live.watch import Trace
+from sessions.live.view import Trace
 from sessions.output.curves import Curve
 
 _COLUMNS = 4

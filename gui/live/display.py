@@ -11,7 +11,7 @@ from gui.live.gauges import Banner, Hull
 from gui.theme import Theme
 from gui.widgets import column, label, row
 from sessions.live.snapshot import Snapshot
-from sessions.live.watch import Trace
+from sessions.live.view import Trace
 
 
 class RollDisplay(QWidget):

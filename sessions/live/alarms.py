@@ -10,7 +10,7 @@ from daq.roles import ROLES, WAVE_ROLES
 from processing.errors import TankLabError
 from processing.verdict.outcomes import FLAGS
 from sessions.live.monitor import Reading
-from sessions.live.watch import Trace, Watch
+from sessions.live.view import LiveView, Trace
 from sessions.store.settings import Settings
 
 _CALM_SHARE = 0.05  # Of the model Hs. Ripples this high would raise the start's threshold.
@@ -48,7 +48,7 @@ def missing_roles(units: Mapping[str, str]) -> list[str]:
     return missing + ([] if set(WAVE_ROLES) & set(units) else ["wave probe"])
 
 
-def check_roles(watch: Watch) -> None:
+def check_roles(watch: LiveView) -> None:
     """Refuses sources that could not give a verdict."""
     missing = missing_roles(watch.units)
     for need in missing:

@@ -22,7 +22,7 @@ _CHUNK_S = 0.2  # Blocks that came so close together are kept as one, which is q
 
 @dataclass
 class _Chunk:
-    """Each of `tables` has rows of the watch's time, the device's, and then the named channels."""
+    """Blocks of one stream. Each table's rows are the view's time, the device's, and `names`."""
 
     stream: int
     names: tuple[str, ...]
@@ -34,7 +34,7 @@ class _Chunk:
 
 @dataclass(frozen=True)
 class Beginning:
-    """Where a run would begin on the watch's clock, and for how long its waves have been on."""
+    """Where a run would begin on the live view's clock, and for how long its waves have been on."""
 
     at_s: float
     in_waves_s: float
@@ -53,7 +53,7 @@ class Backlog:
     def add(
         self, stream: int, arrival: Arrival, time_s: FloatArray, roles: Mapping[str, FloatArray]
     ) -> None:
-        """`time_s` and `roles` are the arrival's samples as the watch shows them."""
+        """`time_s` and `roles` are the arrival's samples as the live view shows them."""
         if (block := arrival.block) is None:
             return
         chunk = self._open.get(stream)

@@ -5,8 +5,9 @@ from functools import partial
 
 from daq.live.feed import Arrival, Feed
 from daq.live.source import Source
-from daq.read_options import ReadOptions
+from daq.read_options import MAP, ReadOptions
 from processing.errors import TankLabError
+from processing.notices import Words
 from sessions.store.journal import StreamHeader
 
 
@@ -55,5 +56,11 @@ class Feeds:
         for role, choice in reading.choices.items():
             if role not in chosen:
                 raise TankLabError(
-                    f'No source has a column "{choice.column}" for {role}.', "Check the --map."
+                    Words(
+                        'No source has a column "{column}" for {role}.',
+                        column=choice.column,
+                        role=role,
+                    ),
+                    Words("Choose another with {map}.", map=MAP),
+                    code="no_such_column",
                 )

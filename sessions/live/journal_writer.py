@@ -1,4 +1,4 @@
-"""One recording: its journal, kept synced, and the decision to stop."""
+"""Writes a run's journal, keeps it synced, and stores the run at its end."""
 
 import ctypes
 import logging
@@ -26,8 +26,8 @@ _AWAKE = 0x80000003  # ES_CONTINUOUS, ES_SYSTEM_REQUIRED and ES_DISPLAY_REQUIRED
 _log = logging.getLogger(__name__)
 
 
-class Take:
-    """A failed write ends it, and leaves the reason in `fault`."""
+class JournalWriter:
+    """`ending` is set once the run should stop. A failed write does that, and sets `fault` too."""
 
     def __init__(self, folder: Path, header: Header) -> None:
         self.run_id = folder.name
@@ -99,3 +99,6 @@ class Take:
         _log.error("The journal of %s could not be written: %s", self.run_id, error)
         self.fault = self.fault or refusal_of(error, str(self._journal.folder))
         self.ending = Ending.FAULT
+
+
+Take = JournalWriter  # Its released name.

@@ -1,9 +1,10 @@
 """The state of a run as it happens, from the same detectors that analyse it afterwards."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from processing.verdict.roll_faults import signed_deg
 from processing.verdict.running import running_heel_deg, running_hm0_m
 from sessions.store.journal import Ending
 from sessions.store.settings import DEFAULT_CONDITION, Settings
+from sessions.store.streams import Merged
 
 _AFTER_CAPSIZE_MODEL_S = 5.0
 _TO_WITHDRAW_MODEL_S = 30.0  # A rope mark with no excursion may be a slip of the hand.
@@ -77,15 +79,16 @@ class Monitor:
         probes: Mapping[str, str],
         condition: str = DEFAULT_CONDITION,
     ) -> None:
-        self.detector = RunDetector(
+        self._new_detector = partial(
+            RunDetector,
             settings,
             scale=settings.model.scale,
             hs_m=hs_m,
-            rate_hz=rate_hz,
             probes=probes,
             most_samples=_MOST_SAMPLES,
             target=settings.target(hs_m, condition),
         )
+        self.detector = self._new_detector(rate_hz=rate_hz)
         self._rule, self._time_scale = settings.capsize, settings.model.froude.time
         self._codes = settings.channels.missing
         self._roll_s = self._warned_s = self._over_s = -math.inf
@@ -95,11 +98,7 @@ class Monitor:
 
     def feed(self, time_s: FloatArray, channels: Mapping[str, FloatArray]) -> None:
         """A role's `<role>_raw`, where it is given, is what a logger's codes are looked for in."""
-        if self._codes:
-            channels = {
-                role: np.where(np.isin(channels.get(raw_name(role), v), self._codes), np.nan, v)
-                for role, v in channels.items()
-            }
+        channels = self._less_codes(channels)
         self.detector.feed(time_s, channels)
         if "roll" in channels and len(time_s):
             # The alarm takes the raw roll: a false alarm costs less than a late one.
@@ -108,11 +107,18 @@ class Monitor:
             self._warned_s = np.max(time_s[size > self._rule.solas_deg], initial=self._warned_s)
             self._over_s = np.max(time_s[size > self._rule.angle_deg], initial=self._over_s)
 
-    def read(self, now_s: float) -> Reading:
-        """`now_s` is the record's clock, which goes on while a device is silent."""
+    def read(self, now_s: float, joined: Callable[[], Merged | None] | None = None) -> Reading:
+        """`now_s` is the record's clock, which goes on while a device is silent.
+
+        With several streams, `joined` gives the whole run so far, which is judged in their place.
+        """
         due = abs(now_s - self._judged.at_s) >= _JUDGED_EVERY_MODEL_S
         marks = self.detector.marks
         if due or marks != self._judged.marks or marks.finished:
+            if joined and (run := joined()):
+                self.detector = self._new_detector(rate_hz=run.recording.rate_hz)
+                self.detector.marks = Marks(run.marks_s)
+                self.detector.feed(run.recording.time_s, self._less_codes(run.recording.channels))
             self._judged = self._judgement(now_s)
         verdict, in_waves = self._judged.verdict, self._judged.in_waves
         state, clock_s, ending = self._state(verdict, now_s)
@@ -122,6 +128,14 @@ class Monitor:
         return Reading(
             state, clock_s, verdict, in_waves, now_s - self._in_order_s, ending, *figures
         )
+
+    def _less_codes(self, channels: Mapping[str, FloatArray]) -> Mapping[str, FloatArray]:
+        if not self._codes:
+            return channels
+        return {
+            role: np.where(np.isin(channels.get(raw_name(role), v), self._codes), np.nan, v)
+            for role, v in channels.items()
+        }
 
     def _judgement(self, now_s: float) -> _Judgement:
         found = self.detector

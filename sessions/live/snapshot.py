@@ -7,7 +7,7 @@ from daq.euler import mixing_warning
 from daq.live.health import Health
 from sessions.live import alarms
 from sessions.live.monitor import Reading
-from sessions.live.watch import Watch
+from sessions.live.view import LiveView
 from sessions.store.settings import Settings
 
 _SETTLING_S = 1.0  # A source's first samples may take this long.
@@ -36,7 +36,7 @@ class Snapshot:
 
 def with_health(
     snapshot: Snapshot,
-    watch: Watch,
+    watch: LiveView,
     faults: Sequence[str | None],
     settings: Settings,
     *,

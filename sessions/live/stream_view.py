@@ -41,7 +41,7 @@ class StreamView:
         self.check = RunningCheck(description, pace)
         self.timeline = Timeline(description.rate_hz, description.speed / pace)
         self.history = History(list(self.calibrator.units), self.rate_hz)
-        self.skipped = 0
+        self.skipped = self.repeated = self.late = 0
         self.time_s: float | None = None
         self.host_s: float | None = None
         self._anchor_s = 0.0, 0.0  # A time on the journal's clock, and the true one.
@@ -71,13 +71,13 @@ class StreamView:
         time_s, host_s, channels = self.history.recent(math.inf)
         self._remember(time_s, host_s, again(channels))
 
-    def add(self, placed: TimedBlock) -> tuple[FloatArray, dict[str, FloatArray]]:
+    def add(self, block: TimedBlock) -> tuple[FloatArray, dict[str, FloatArray]]:
         if self.time_s is None:
             # The last of the first block came promptly, so it is where the host's clock puts it.
-            self._anchor_s = float(placed.time_s[-1]), float(placed.time_s[-1])
-        self.check.add(float(placed.time_s[-1]), placed.host_s, int(placed.link[-1]))
-        time_s = self.true_s(placed.time_s)
-        channels = self.calibrator(self.description.without_codes(placed.channels, self._missing))
+            self._anchor_s = float(block.time_s[-1]), float(block.time_s[-1])
+        self.check.add(float(block.time_s[-1]), block.host_s, int(block.link[-1]))
+        time_s = self.true_s(block.time_s)
+        channels = self.calibrator(self.description.without_codes(block.channels, self._missing))
         steps = np.diff(time_s, prepend=time_s[0] if self.time_s is None else self.time_s)
         steps *= self.rate_hz
         missed = int(np.rint(steps[steps > GAP_INTERVALS] - 1).sum())
@@ -86,8 +86,8 @@ class StreamView:
             self._lost[role] += missed + len(time_s) - len(good)
             low, high = self._ranges[role]
             self._ranges[role] = good.min(initial=low), good.max(initial=high)
-        self.history.add(replace(placed, time_s=time_s), channels)
-        self.time_s, self.host_s = float(time_s[-1]), placed.host_s
+        self.history.add(replace(block, time_s=time_s), channels)
+        self.time_s, self.host_s = float(time_s[-1]), block.host_s
         return time_s, channels
 
     def review_clock(self, *, from_start: bool) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow.parquet as pq
 from filelock import Timeout
 
-from daq.calibrating import calibrate, records_used
+from daq.calibrating import records_used
 from daq.recording import Recording
 from processing.errors import TankLabError, naming
 from processing.inputs import Step
@@ -28,10 +28,9 @@ from sessions.store.journal import (
     this_computer,
 )
 from sessions.store.originals import stream_path
-from sessions.store.probes import probe_gain
 from sessions.store.run_file import RunInfo, encode_run, parquet_bytes, read_run, run_path
 from sessions.store.safe_writes import write_atomically
-from sessions.store.streams import merge
+from sessions.store.streams import merge_and_calibrate
 
 JOURNAL_DAMAGED = "journal_damaged"
 
@@ -222,9 +221,8 @@ def _store(campaign_folder: Path, run_id: str, contents: Contents) -> None:
         write_atomically(path, content, scratch=campaign_folder)
         if len(pq.read_table(path, page_checksum_verification=True)) != len(stream):
             raise _not_as_written()
-    merged = merge(header.streams, contents.streams, header.missing, contents.ropes_s)
-    gains = [*(probe_gain(*probe) for probe in header.probes.values()), *header.gains]
-    recording = calibrate(merged.recording, gains, header.long_axis)
+    merged = merge_and_calibrate(header, contents.streams, contents.ropes_s)
+    recording = merged.recording
     if contents.damaged:
         recording = replace(recording, warnings=(*recording.warnings, _damage(contents)))
     info = RunInfo(

@@ -1,21 +1,25 @@
 """From a journal's streams to one recording: each by its better clock, and all on roll's."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pyarrow as pa
+from numpy.typing import ArrayLike
 
-from daq.calibrating import unit_warnings
+from daq.calibrating import calibrate, unit_warnings
 from daq.euler import mixing_warning
 from daq.joining import Part, channel_names, common_clock, join
-from daq.live.clock_check import Finding, check_clock, last_of_each_block
+from daq.live.clock_check import ClockCheck, check_clock, last_of_each_block
 from daq.live.source import Description
 from daq.live.timeline import kept_apart
 from daq.recording import Channel, Recording
 from processing.arrays import FloatArray
 from processing.signals.clock_fit import ClockFit, fit_clock, follow_arrivals
-from sessions.store.journal import StreamHeader
+from sessions.store.journal import Header, StreamHeader
+from sessions.store.probes import probe_gain
+
+# A journal's stream by its columns' names. An Arrow table will do.
+Columns = Mapping[str, ArrayLike]
 
 _CLOSEST = 0.01  # Of an interval.
 _FEWEST_ARRIVALS, _NEAR_ARRIVALS = 10, 100
@@ -37,15 +41,15 @@ class Merged:
     marks_s: tuple[float, ...] = ()
 
 
-class _Timed:
+class _StreamClock:
     """A stream that has samples, on the better of its own clock and the computer's."""
 
-    def __init__(self, description: Description, stream: pa.Table) -> None:
-        self.own_s: FloatArray = stream["time_s"].to_numpy()
+    def __init__(self, description: Description, stream: Columns) -> None:
+        self.own_s: FloatArray = np.asarray(stream["time_s"])
         self.time_s, self.rate_hz = self.own_s, description.rate_hz
         self._speed = description.speed
-        self._cuts = np.flatnonzero(np.diff(stream["link"].to_numpy())) + 1
-        self._host_s = np.split(stream["host_s"].to_numpy(), self._cuts)
+        self._cuts = np.flatnonzero(np.diff(np.asarray(stream["link"]))) + 1
+        self._host_s = np.split(np.asarray(stream["host_s"]), self._cuts)
         each = [check_clock(description, *link) for link in self._links()]
         self.findings = sorted(filter(None, each), key=lambda finding: -finding.span_s)
         if self.findings and self.findings[0].by_host:
@@ -55,7 +59,7 @@ class _Timed:
         self.fits = [(link[0], self._fit(*link)) for link in self._links()]
         self.error_s = max(fit.error_s / fit.pace for _, fit in self.fits)
 
-    def move_to(self, lead: "_Timed") -> None:
+    def move_to(self, lead: "_StreamClock") -> None:
         """By the fits of the links that were up at each moment."""
         host_s = np.hstack([fit.host_s(time_s) for time_s, fit in self.fits])
         begins_s = np.maximum.accumulate([fit.host_s(t[:1])[0] for t, fit in lead.fits])
@@ -75,7 +79,7 @@ class _Timed:
             return ClockFit(float(host_s[-1] - time_s[-1]), 1.0, float(np.ptp(time_s)))
         return fit
 
-    def _go_by_host(self, findings: Sequence[Finding | None], longest: Finding) -> None:
+    def _go_by_host(self, findings: Sequence[ClockCheck | None], longest: ClockCheck) -> None:
         taken_s = []
         for (time_s, host_s), finding in zip(self._links(), findings, strict=True):
             pace = (finding or longest).pace / self._speed
@@ -106,9 +110,18 @@ class _Timed:
         self.time_s = kept_apart(-np.inf, time_s, np.full(len(time_s), _CLOSEST / self.rate_hz))
 
 
+def merge_and_calibrate(
+    header: Header, streams: Sequence[Columns], ropes_s: Sequence[float]
+) -> Merged:
+    """The run that a journal's streams make, by the gains that were in force when it began."""
+    merged = merge(header.streams, streams, header.missing, ropes_s)
+    gains = [*(probe_gain(*probe) for probe in header.probes.values()), *header.gains]
+    return replace(merged, recording=calibrate(merged.recording, gains, header.long_axis))
+
+
 def merge(
     headers: Sequence[StreamHeader],
-    streams: Sequence[pa.Table],
+    streams: Sequence[Columns],
     missing: Sequence[float] = (),
     marks_s: Sequence[float] = (),
 ) -> Merged:
@@ -118,9 +131,9 @@ def merge(
     """
     names = channel_names([header.description for header in headers])
     timed = {
-        index: _Timed(header.description, stream)
+        index: _StreamClock(header.description, stream)
         for index, (header, stream) in enumerate(zip(headers, streams, strict=True))
-        if len(stream)
+        if np.asarray(stream["time_s"]).size
     }
     first = next(iter(timed.values()))
     lead = next((own for index, own in timed.items() if "roll" in names[index].values()), first)
@@ -134,22 +147,22 @@ def merge(
         for own in [timed.get(index)]
     ]
     found = [(headers[index].source, f) for index, own in timed.items() for f in own.findings]
-    faults = {source: f"{source}: {f.fault}" for source, f in reversed(found) if f.fault}
+    faults = {source: f.fault.about(source) for source, f in reversed(found) if f.fault}
     recording = join(parts)
     return Merged(
         replace(recording, warnings=(*recording.warnings, *faults.values())),
         max((float(np.hypot(lead.error_s, own.error_s)) for own in others), default=None),
         bool(faults),
-        next((f"{source}: {finding.doubt}" for source, finding in found if finding.doubt), None),
+        next((finding.doubt.about(source) for source, finding in found if finding.doubt), None),
         tuple(at + float(np.interp(at, lead.own_s, lead.time_s - lead.own_s)) for at in marks_s),
     )
 
 
 def _part(
-    description: Description, stream: pa.Table, timed: _Timed | None, missing: Sequence[float]
+    description: Description, stream: Columns, timed: _StreamClock | None, missing: Sequence[float]
 ) -> Part:
     """A sample that never came is a missing one."""
-    columns = {name: stream[name].to_numpy() for name in description.units}
+    columns = {name: np.asarray(stream[name]) for name in description.units}
     warnings, events = description.warnings, []
     if description.roll_first and "yaw" in columns:
         warnings += mixing_warning(columns["yaw"])

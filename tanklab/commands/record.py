@@ -7,9 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from daq.read_options import FROM, GROUP, UNTIL, ReadOptions
 from processing.errors import TankLabError
+from processing.notices import Notice, Words
 from sessions.output.text_tables import figure, marked, minutes
+from sessions.store.labels import HS, checked_hs
 from tanklab import options, run_views, terminal
+from tanklab.command import command
 
 if TYPE_CHECKING:
     from sessions.live.recorder import Recorder, Saved
@@ -23,14 +27,16 @@ def register(app: typer.Typer) -> None:
     app.command()(record)
 
 
+@command
 def record(
     campaign: options.CampaignOption,
-    hs: Annotated[float, typer.Option(metavar="M", help="Nominal Hs, full-scale metres.")],
+    hs: Annotated[float, HS],
     source: Annotated[
         list[str],
         typer.Option(
-            help="sim, replay:FILE, serial:PORT[@BAUD], qtm:HOST[:PORT], tcp:HOST:PORT or "
-            "udp:[ADDRESS:]PORT. Repeatable."
+            metavar="KIND[:ADDRESS]",
+            help="Record from sim, replay:FILE, serial:PORT[@BAUD], qtm:HOST[:PORT], "
+            "tcp:HOST:PORT or udp:[ADDRESS:]PORT. Repeatable.",
         ),
     ],
     scale: options.Scale = None,
@@ -42,9 +48,7 @@ def record(
         float, typer.Option(metavar="N", help="Run sim and replay at N times real time.")
     ] = 1.0,
     set: options.Set = None,
-    map: options.Map = None,
-    rate: options.Rate = None,
-    body: options.Body = None,
+    reading: ReadOptions | None = None,
     json: options.Json = False,
     armed: Annotated[
         bool, typer.Option("--armed", help="Wait in calm water, and let the waves begin the run.")
@@ -55,11 +59,17 @@ def record(
     Enter marks a pull on the rope. Ctrl-C stops the run and saves it.
     """
     from sessions.live.recorder import Recorder
-    from sessions.store.labels import checked_hs
 
     checked_hs(hs)
+    of_a_file = {reading.group, reading.from_s, reading.until_s} - {None} if reading else None
+    if of_a_file and not any(name.lower().startswith("replay:") for name in source):
+        raise TankLabError(
+            Words("{a}, {b} and {c} are for a file that is replayed.", a=GROUP, b=FROM, c=UNTIL),
+            "Leave them out.",
+            code="not_a_replay",
+        )
     store = options.open_or_create(campaign, scale, set)
-    with Recorder(store, source, reading=options.reading(map, rate, body), speed=speed) as recorder:
+    with Recorder(store, source, reading=reading, speed=speed) as recorder:
         terminal.warn_all(recorder.warnings)
         with terminal.on_signals(_SIGNALS, lambda n: recorder.stop(interrupted=n not in _KEYS)):
             if armed:
@@ -95,10 +105,15 @@ def _follow(recorder: "Recorder") -> "Saved":
             if recorder.armed:
                 time.sleep(0.1)
             elif not (recorder.recording or recorder.saved):
-                raise TankLabError("It was stopped before any waves came.", "Nothing was stored.")
+                raise TankLabError(
+                    "It was stopped before any waves came.",
+                    "Nothing was stored.",
+                    code="stopped_while_armed",
+                )
             snapshot = recorder.snapshot
             for alarm in (alarm for alarm in snapshot.alarms if alarm not in alarms):
-                terminal.warn(f"ALARM at {snapshot.now_s:.1f} s. {alarm}")
+                said = Words("ALARM at {at_s:.1f} s. {alarm}", at_s=snapshot.now_s, alarm=alarm)
+                terminal.warn(Notice("alarm", said))
             terminal.warn_all(notice for notice in snapshot.notices if notice not in noticed)
             alarms, noticed = snapshot.alarms, noticed | {*snapshot.notices}
             show(_status(snapshot))
@@ -126,10 +141,13 @@ def _report(saved: "Saved", *, as_json: bool) -> None:
     terminal.note(
         f"The run was {saved.ending}. Samples lost: {lost}. Lines skipped: {saved.skipped}."
     )
+    if saved.repeated or saved.late:
+        terminal.note(f"Lines that came twice: {saved.repeated}. Out of order: {saved.late}.")
     if saved.row and saved.row["alignment_s"] is not None:
         terminal.note(f"The sources' clocks align to {saved.row['alignment_s'] * 1000:.1f} ms.")
     if as_json:
         counts = {"lost_samples": saved.lost, "skipped_lines": saved.skipped}
+        counts |= {"repeated_lines": saved.repeated, "late_lines": saved.late}
         ending = {"ending": saved.ending.name.lower(), "alarms": saved.alarms}
         terminal.print_json((saved.row or {"run_id": saved.run_id}) | counts | ending)
     elif saved.row:

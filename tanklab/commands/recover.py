@@ -5,15 +5,20 @@ from typing import Annotated
 import typer
 
 from tanklab import options, run_views, terminal
+from tanklab.command import command
 
 
 def register(app: typer.Typer) -> None:
     app.command()(recover)
 
 
+@command
 def recover(
     folder: options.CampaignFolder,
-    run_id: Annotated[str | None, typer.Argument(metavar="[RUN_ID]", help="Else all.")] = None,
+    run_id: Annotated[
+        str | None,
+        typer.Argument(metavar="[RUN_ID]", help="The run to store. Without it, all are stored."),
+    ] = None,
     json: options.Json = False,
 ) -> None:
     """Store what has come of a run that another computer was recording, as an interrupted one.

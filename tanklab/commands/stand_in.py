@@ -3,12 +3,13 @@
 import time
 from contextlib import ExitStack, closing, suppress
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from daq.simulation.line_styles import Stamp, Style
+from daq.simulation.line_styles import PORT, QTM_PORT, SERIAL_PORT, Stamp, Style
 from tanklab import terminal
+from tanklab.command import command
 
 
 class Device(StrEnum):
@@ -23,33 +24,50 @@ def register(app: typer.Typer) -> None:
     app.command("stand-in")(stand_in)
 
 
+def _option(placeholder: str, help: str, **limits: Any) -> Any:
+    return typer.Option(metavar=placeholder, help=help, **limits)
+
+
+@command
 def stand_in(
-    device: Annotated[Device, typer.Argument(help="both is QTM for the motions, and serial.")],
-    hs: Annotated[float, typer.Option(metavar="M", help="Full-scale Hs.")] = 2.3,
-    scale: Annotated[float, typer.Option(metavar="N")] = 27.0,
-    seed: Annotated[int, typer.Option(min=0)] = 1,
-    calm: Annotated[float, typer.Option(metavar="S", help="Calm water before each run.")] = 30.0,
-    speed: Annotated[float, typer.Option(metavar="N", help="Times real time.")] = 1.0,
-    qtm_port: Annotated[int, typer.Option(help="0 takes any free one.")] = 22223,
-    serial_port: Annotated[
-        str | None, typer.Option(help="Write to this port, not to a new pseudo-terminal.")
+    device: Annotated[
+        Device,
+        typer.Argument(help="The device to imitate: both is QTM with a serial device."),
+    ],
+    hs: Annotated[float, _option("M", "The sea's Hs, in full-scale metres.")] = 2.3,
+    scale: Annotated[float, _option("N", "The model's scale, as the N of 1:N.")] = 27.0,
+    seed: Annotated[int, _option("N", "The seed of the first run's waves.", min=0)] = 1,
+    calm: Annotated[
+        float, _option("S", "The calm water before each run, in model seconds.")
+    ] = 30.0,
+    speed: Annotated[float, _option("N", "Play at N times real time.")] = 1.0,
+    qtm_port: Annotated[int, QTM_PORT] = 22223,
+    serial_port: Annotated[str | None, SERIAL_PORT] = None,
+    baud: Annotated[int, _option("N", "That serial port's speed, in baud.")] = 460_800,
+    duration: Annotated[
+        float | None, _option("S", "Exit after this many real seconds.", min=0)
     ] = None,
-    baud: int = 460_800,
-    duration: Annotated[float | None, typer.Option(metavar="S", min=0, help="Then exit.")] = None,
-    port: Annotated[
-        int, typer.Option(min=0, max=65535, help="For tcp or udp. 0 takes any free one.")
-    ] = 0,
+    port: Annotated[int, _option("N", PORT.help, min=0, max=65535)] = 0,
     analog: Annotated[
-        bool, typer.Option("--analog", help="QTM's analog board has the carriage and the probes.")
+        bool,
+        typer.Option(
+            "--analog", help="Send the carriage and the probes on two analog boards of QTM."
+        ),
     ] = False,
     skip: Annotated[
-        float, typer.Option(metavar="SHARE", min=0, max=0.9, help="Of its frames, QTM skips these.")
+        float, _option("SHARE", "QTM skips this share of its frames, such as 0.05.", min=0, max=0.9)
     ] = 0.0,
-    lines: Annotated[Style, typer.Option(help="How the lines are written.")] = Style.CSV,
-    stamp: Annotated[Stamp, typer.Option(help="What the lines say of the time.")] = Stamp.COUNTER,
+    lines: Annotated[Style, typer.Option(help="Write the lines in this form.")] = Style.CSV,
+    stamp: Annotated[Stamp, typer.Option(help="Give each line this kind of time.")] = Stamp.COUNTER,
     pace: Annotated[
-        float, typer.Option(metavar="N", min=0.01, help="Of the clock that stamps them; 1 is true.")
+        float, _option("N", "The lines' clock runs at N times the true pace.", min=0.01)
     ] = 1.0,
+    disorder: Annotated[
+        float,
+        _option(
+            "SHARE", "Over udp, this share comes late, and as much comes twice.", min=0, max=0.5
+        ),
+    ] = 0.0,
 ) -> None:
     """Serve the simulator on this computer, as a QTM server or as a device that sends lines.
 
@@ -73,10 +91,11 @@ def stand_in(
             serial = SerialDevice(tank, serial_port, baud, sketch=sketch)
             devices.callback(serial.close)
             sources.append("serial:OTHER_END" if serial_port else serial.source)
-        if device in (Device.TCP, Device.UDP):
-            sender = (TcpDevice if device is Device.TCP else UdpDevice)(tank, port, sketch)
-            devices.callback(sender.close)
-            sources.append(sender.source)
+        if device is Device.TCP:
+            sources.append(devices.enter_context(closing(TcpDevice(tank, port, sketch))).source)
+        if device is Device.UDP:
+            sender = UdpDevice(tank, port, sketch, disorder=disorder)
+            sources.append(devices.enter_context(closing(sender)).source)
         terminal.say(" ".join(f"--source {source}" for source in sources))
         terminal.note(f"SIMULATED data. Waves come in {max(calm, 10) / speed:g} s. Ctrl-C ends it.")
         time.sleep(duration or 0)

@@ -14,7 +14,7 @@ from daq.live.health import status_of
 from daq.live.history import History
 from daq.live.qtm_frames import Frames
 from daq.live.qtm_settings import Board, QtmSettings
-from daq.live.serial_lines import Lines, Stream
+from daq.live.serial_lines import LineDecoder, Lines
 from daq.live.source import Block
 from daq.live.sources import SourceOptions, make_source
 from daq.live.timeline import Timeline
@@ -141,7 +141,7 @@ def parse(data, *mapped, cuts=(), first=b""):
     """The stream's description, and its samples, from bytes that arrive in pieces."""
     options, lines = ReadOptions(parse_map(mapped)), Lines()
     lines.feed(first or data, options)
-    stream = Stream(lines, options)
+    stream = LineDecoder(lines, options)
     blocks = [stream.block(lines)]
     edges = [0, *sorted(cuts), len(data)]
     for piece in map(slice, edges, edges[1:]) if first else ():

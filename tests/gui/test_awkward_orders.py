@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog
 from gui.channels import ROLE
 from gui.forms import save_path
 from sessions.campaign import Campaign
-from sessions.live.journal_writer import Take
+from sessions.live.journal_writer import JournalWriter
 from sessions.review.amending import amend
 from tests import laboratory as lab
 from tests import support
@@ -145,8 +145,8 @@ def test_the_live_page_resumes_at_the_last_hs_and_marks_it(user, campaign):
 
 
 def test_a_rope_pull_that_comes_too_late_can_be_added(user, campaign, monkeypatch):
-    may_save, save = threading.Event(), Take.save
-    monkeypatch.setattr(Take, "save", lambda take: may_save.wait(60) and save(take))
+    may_save, save = threading.Event(), JournalWriter.save
+    monkeypatch.setattr(JournalWriter, "save", lambda writer: may_save.wait(60) and save(writer))
     user.open(campaign)
     source = Scripted()
     live = connect(user, source)

@@ -7,6 +7,7 @@ from contextlib import ExitStack, closing
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from daq.live import feed
@@ -253,6 +254,19 @@ def test_a_network_device_that_restarts_leaves_a_gap(connect, empty, monkeypatch
         roll = empty.run(recorder.wait().run_id).recording.channels["roll"]
     assert np.isfinite(roll[[0, -1]]).all()
     assert np.isnan(roll).sum() == recorder.saved.lost["roll"]
+
+
+def test_late_and_repeated_datagrams_are_counted_and_change_no_sample(cli, empty):
+    tank = Tank(HS_M, scale=SCALE, speed=2)
+    with closing(UdpDevice(tank, disorder=0.2)) as device:
+        given = "--campaign", empty.folder, "--hs", HS_M, "--source", device.source
+        row = cli("record", *given, "--duration", 6, "--json").json()
+    assert min(row["repeated_lines"], row["late_lines"]) > 0
+    stream = pd.read_parquet(empty.folder / "streams" / f"{row['run_id']}-1.parquet")[237:]
+    first = round(stream.device_s.iloc[0] * 237)
+    np.testing.assert_allclose(np.diff(stream.time_s), 1 / 237)
+    sent = tank.samples(first, first + len(stream))
+    np.testing.assert_allclose(stream.roll, sent[:, 0], atol=1e-5)
 
 
 def test_udp_keeps_to_its_first_sender_and_takes_datagrams_as_lines():

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from daq.live import line_source
 from daq.live.line_source import LineSource
-from daq.live.serial_lines import Lines, Stream
+from daq.live.serial_lines import LineDecoder, Lines
 from daq.read_options import ReadOptions, parse_map
 from processing.errors import TankLabError
 
@@ -17,7 +17,7 @@ from processing.errors import TankLabError
 def parse(sample, *mapped, before=b""):
     lines, options = Lines(), ReadOptions(parse_map(mapped))
     lines.feed(b"\n" + before + (sample + b"\r\n") * 5, options)
-    stream = Stream(lines, options)
+    stream = LineDecoder(lines, options)
     return stream.description, stream.block(lines)
 
 

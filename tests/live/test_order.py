@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from daq.live.network import UDP_PATIENCE_S
-from daq.live.serial_lines import Lines, Stream
+from daq.live.serial_lines import LineDecoder, Lines
 from daq.live.timeline import Timeline
 from daq.read_options import ReadOptions
 
@@ -38,7 +38,7 @@ def received(name, arrivals):
         while arrivals and arrivals[0][0] <= now_s:
             lines.feed(arrivals.pop(0)[1].encode(), options)
         if stream is None:
-            stream = Stream(lines, options, patience_s=UDP_PATIENCE_S)
+            stream = LineDecoder(lines, options, patience_s=UDP_PATIENCE_S)
             timeline = Timeline(stream.description.rate_hz)
         block = stream.block(lines, now_s)
         counts += Counter(skipped=block.skipped, repeated=block.repeated, late=block.late)

@@ -61,11 +61,12 @@ def test_a_kill_loses_at_most_the_last_second(empty, kind, wait_s):
     np.testing.assert_allclose(stream.roll, tank.samples(first, last + 1)[:, 0], atol=1e-5)
 
 
-def test_no_library_is_loaded_while_samples_wait(empty):
+@pytest.mark.parametrize("sources", [["sim"], ["sim:1", "sim:1"]])
+def test_no_library_is_loaded_while_samples_wait(empty, sources):
     """Loading one holds up the source's thread for longer than a port can wait."""
     script = f"""
 import sys, time, tanklab
-with tanklab.Recorder(tanklab.Campaign({str(empty.folder)!r}), ["sim"], speed=10) as recorder:
+with tanklab.Recorder(tanklab.Campaign({str(empty.folder)!r}), {sources}, speed=10) as recorder:
     before = set(sys.modules)
     recorder.record(2)
     while recorder.snapshot.now_s < 15:

@@ -375,3 +375,19 @@ def test_the_command_records_the_simulator(cli, tmp_path):
     assert (row["outcome"], row["ending"], row["simulated"]) == ("capsized", "capsize", True)
     assert set(row["lost_samples"].values()) == {0}
     assert cli("runs", tmp_path, "--json").json()[0]["time_s"] == row["time_s"]
+
+
+def test_a_replay_takes_every_reading_option(cli, tmp_path):
+    run, book = recording((20, 21, 35)), tmp_path / "runs.xlsx"
+    table = pd.DataFrame({"time [s]": run.time_s, "roll [deg]": run.channels["roll"]})[:1500]
+    table["wave_travel [m]"] = run.channels["wave_travel"][:1500]
+    with pd.ExcelWriter(book) as sheets:
+        table[:500].to_excel(sheets, sheet_name="calm", index=False)
+        table.to_excel(sheets, sheet_name="waves", index=False)
+    given = ["record", "--campaign", tmp_path / "c", "--scale", 27, "--hs", HS_M, "--speed", 50]
+    given += ["--group", "waves", "--until", 15, "--json"]
+    row = cli(*given, "--source", f"replay:{book}").json()
+    assert row["ending"] == "source"
+    stored = Campaign(tmp_path / "c").run(row["run_id"]).recording
+    assert stored.time_s[-1] == pytest.approx(15, abs=0.03)
+    assert "a file that is replayed" in cli(*given, "--source", "sim").err

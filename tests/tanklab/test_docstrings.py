@@ -6,6 +6,7 @@ import re
 import pytest
 
 import tanklab
+from tests.tanklab.test_released import own_members
 
 _SCALED = re.compile(r"_(m|s|hz|kg|t|min)$")
 _SCALE = re.compile(r"model( scale| metre| second|'s)|full(.scale| or model)|real|likewise", re.I)
@@ -18,7 +19,7 @@ def public():
         for name in module.__all__:
             yield prefix + name, (value := getattr(module, name))
             for member, found in inspect.getmembers(value) if inspect.isclass(value) else ():
-                own = member in vars(value) and not member.startswith("_")
+                own = member in own_members(value) and not member.startswith("_")
                 if own and (callable(found) or isinstance(found, property)):
                     yield f"{name}.{member}", found
 

@@ -55,12 +55,19 @@ def arguments(name, function):
         yield f"{name}({argument.name}{where})"
 
 
+def own_members(value):
+    """The names that a class of ours defines, or takes from another of its package."""
+    kinds = inspect.getmro(value) if inspect.isclass(value) else ()
+    package = value.__module__.partition(".")[0]
+    return {name for kind in kinds if kind.__module__.startswith(package) for name in vars(kind)}
+
+
 def api():
     found = {name: getattr(tanklab, name) for name in tanklab.__all__}
     found |= {f"predict.{name}": getattr(tanklab.predict, name) for name in tanklab.predict.__all__}
     for name, value in found.items():
         yield from arguments(f"tanklab.{name}", value)
-        for member in vars(value) if inspect.isclass(value) else ():
+        for member in own_members(value):
             if not member.startswith("_"):
                 method, path = getattr(value, member), f"tanklab.{name}.{member}"
                 yield from arguments(path, method) if callable(method) else [path]

@@ -6,7 +6,7 @@ import pytest
 
 from processing.errors import TankLabError
 from sessions.live import journal_writer
-from sessions.live.journal_writer import Take
+from sessions.live.journal_writer import JournalWriter
 from sessions.store import journal as journal_module
 from sessions.store.journal import Ending, read_journal
 from sessions.store.recovery import journal_folder, journals
@@ -45,29 +45,29 @@ class TestPowerCut:
         assert disk.at_risk() == []
 
     def test_a_recording_syncs_itself_as_it_goes(self, disk):
-        take = Take(journal_folder(disk.root, "run"), HEADER)
-        take.write(0, block("roll", 0))
+        writer = JournalWriter(journal_folder(disk.root, "run"), HEADER)
+        writer.write(0, block("roll", 0))
         until(lambda: disk.at_risk() == [])
-        assert take.save()
+        assert writer.save()
 
     def test_the_ending_is_safe_before_the_run_is_stored(self, disk, monkeypatch):
         monkeypatch.setattr(journal_writer, "save_journal", lambda _: disk.at_risk())
-        assert Take(journal_folder(disk.root, "run"), HEADER).save() == []
+        assert JournalWriter(journal_folder(disk.root, "run"), HEADER).save() == []
 
     def test_a_journal_that_cannot_be_begun_leaves_no_lost_run(self, tmp_path, monkeypatch):
         monkeypatch.setattr(os, "fsync", fail)
         with pytest.raises(TankLabError, match="Input/output error"):
-            Take(journal_folder(tmp_path, "run"), HEADER)
+            JournalWriter(journal_folder(tmp_path, "run"), HEADER)
         assert journals(tmp_path) == []
 
     def test_a_disk_that_cannot_sync_ends_the_recording_and_says_so(self, tmp_path, monkeypatch):
-        take = Take(journal_folder(tmp_path, "run"), HEADER)
-        take.write(0, block("roll", 0))
+        writer = JournalWriter(journal_folder(tmp_path, "run"), HEADER)
+        writer.write(0, block("roll", 0))
         with monkeypatch.context() as patch:
             patch.setattr(os, "fsync", fail)
-            until(lambda: take.ending is Ending.FAULT)
-        assert "Input/output error" in str(take.fault)
-        assert take.save()
+            until(lambda: writer.ending is Ending.FAULT)
+        assert "Input/output error" in str(writer.fault)
+        assert writer.save()
         info, recording = read_run(run_path(tmp_path, "run"))
         assert (info.interrupted, len(recording.time_s)) == (True, BLOCK)
 
@@ -181,5 +181,5 @@ def test_a_changed_digit_of_the_header_is_damage_and_the_spare_stands_in(tmp_pat
 def test_a_second_writer_of_the_same_name_leaves_the_first_ones_samples(tmp_path):
     folder = closed(tmp_path)
     with pytest.raises(TankLabError):
-        Take(folder, HEADER)
+        JournalWriter(folder, HEADER)
     assert lengths(folder) == [50, 50]

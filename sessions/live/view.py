@@ -29,11 +29,11 @@ Samples = tuple[FloatArray, dict[str, FloatArray]]
 _DRAWN_GAP_S = 0.1  # A few skipped frames leave no hole in a trace.
 
 
-class Watch:
-    """`place` is for a source's own thread. Any thread may call the rest.
+class LiveView:
+    """All the streams as the operator sees them. Only a source's own thread calls `place`.
 
     `reading` holds the gains, the long axis and the codes for no reading, and `probes` any further
-    gains. `paces` are those that an earlier watch found for the streams' clocks.
+    gains. `paces` are those that an earlier view found for the streams' clocks.
     """
 
     def __init__(
@@ -93,9 +93,22 @@ class Watch:
         """Lines that could not be read."""
         return sum(stream.skipped for stream in self._streams)
 
+    @property
+    def repeated(self) -> int:
+        """Lines that came again, and were dropped."""
+        return sum(stream.repeated for stream in self._streams)
+
+    @property
+    def late(self) -> int:
+        """Lines that came after a later one."""
+        return sum(stream.late for stream in self._streams)
+
     def place(self, index: int, block: Block, arrival: Arrival) -> TimedBlock | None:
+        """Put a block on the recording's clock. None if it has no samples."""
         stream = self._streams[index]
         stream.skipped += block.skipped
+        stream.repeated += block.repeated
+        stream.late += block.late
         if len(block.device_s) == 0:
             return None
         speed = stream.description.speed
@@ -189,3 +202,6 @@ class Watch:
         with self._lock:
             found = {h.channel: h for s in self._streams for h in s.health(host_s, still_s)}
         return {role: found[role] for role in ROLES if role in found}
+
+
+Watch = LiveView  # Its released name.
