@@ -162,7 +162,8 @@ def add_mishaps(campaign: Campaign, progress: Progress | None = None) -> ImportR
 
 
 def _mishap(kind: str) -> Mishap:
-    return Mishap(kind, length_s=_MISHAP_MODEL_S.get(kind, 1.0))
+    usual = Mishap.usual(kind)
+    return replace(usual, length_s=_MISHAP_MODEL_S.get(kind, usual.length_s))
 
 
 def _by_two_recorders(run: Recording) -> tuple[Recording, Recording]:

@@ -7,15 +7,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from daq.recording import Recording
 from daq.roles import NOMINAL_RATE_HZ, ROLES
-from daq.simulation.simulator import CALM_MODEL_S, simulate
+from daq.simulation.simulator import CALM_MODEL_S, simulated_run
 from processing.arrays import FloatArray
 from processing.errors import require_positive
 
 TANK_SIDE_ROLES = ("carriage_speed", "wave_fixed", "wave_travel")
-
-_CALM_SAMPLES = int((CALM_MODEL_S - 1) * NOMINAL_RATE_HZ)
 
 
 class Tank:
@@ -33,8 +30,14 @@ class Tank:
     ) -> None:
         require_positive(speed=speed)
         require_positive(or_zero=True, calm_time=calm_s)
-        self._lead = max(round((calm_s - CALM_MODEL_S) * NOMINAL_RATE_HZ), 0)
-        self._run = lru_cache(2)(lambda n: self._rows(simulate(hs_m, seed + n, scale=scale)))
+        calm_s = max(calm_s, CALM_MODEL_S)
+
+        @lru_cache(2)
+        def rows(number: int) -> FloatArray:
+            run, _ = simulated_run(hs_m, seed + number, scale=scale, calm_model_s=calm_s)
+            return np.column_stack([run.channels[role] for role in ROLES])
+
+        self._run = rows
         self._starts = [0, len(self._run(0))]
         self._lock = threading.Lock()
         self.speed, self._clock, self._began_s = speed, clock, clock()
@@ -53,7 +56,3 @@ class Tank:
                 if first < self._starts[number + 1] and start < end:
                     parts.append(self._run(number)[max(first - start, 0) : end - start])
         return np.concatenate(parts)
-
-    def _rows(self, run: Recording) -> FloatArray:
-        rows = np.column_stack([run.channels[role] for role in ROLES])
-        return np.concatenate([rows[np.arange(self._lead) % _CALM_SAMPLES], rows])
