@@ -14,6 +14,7 @@ from daq.roles import NOMINAL_RATE_HZ, WAVE_ROLES
 from daq.simulation.mishaps import MISHAPS, Mishap
 from daq.simulation.simulator import DamagedShip, sensor_noise, simulate
 from daq.simulation.tank import TANK_SIDE_ROLES
+from daq.simulation.waves import Basin
 from processing.errors import TankLabError
 from processing.method import LEAST_RUNS
 from sessions.calibrations.records import Calibration, Result, keep
@@ -54,7 +55,7 @@ _STATEMENTS = {
     "roll-radius": (round(DamagedShip().gyradius_m / _SHIP["beam_m"], 2), "the simulator's own"),
     "pitch-radius": (0.25, "an example"),
     "sea-area": (REQUIRED_HS_M, "an example"),
-    "basin-depth": (2.2, "an example, since the waves are those of deep water"),
+    "basin-depth": (Basin().depth_m, "the simulator's own"),
     "basin-width": (None, "the tank has no sides"),
     "drift": (None, "the model drifts beam-on, with its damage to the waves"),
 }

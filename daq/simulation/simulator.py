@@ -183,7 +183,7 @@ def simulated_run(
         capsize_s=when_s(_going_over(free, min(crew.rope_deg, _LOST_DEG))),
         unaided_s=when_s(_going_over(free, _LOST_DEG)),
         rope_s=when_s(rope),
-        paddle_stop_s=float(min(stop_s, off_s if on_s == math.inf else stop_s)),
+        paddle_stop_s=float(min(stop_s, off_s) if on_s == math.inf else stop_s),
     )
     return mishap.spoil(recording, for_mishap) if mishap else recording, truth
 

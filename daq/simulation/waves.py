@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from processing.arrays import FloatArray
+from processing.errors import require_positive
+from processing.limits import require_within
 from processing.scaling import GRAVITY_M_S2
 from processing.signals.jonswap import SeaTarget
 
@@ -38,6 +40,21 @@ class Basin:
     reflection: float = 0.0
     ripple_share: float = 0.0
     seiche_share: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_positive(length_of_the_tank=self.length_m, depth_of_the_tank=self.depth_m)
+        require_within(
+            (0, self.length_m),
+            "m",
+            place_of_the_model=self.model_at_m,
+            place_of_the_fixed_probe=self.fixed_probe_at_m,
+        )
+        require_within(
+            (0, 1),
+            reflection=self.reflection,
+            share_of_old_ripples=self.ripple_share,
+            share_of_the_seiche=self.seiche_share,
+        )
 
     @classmethod
     def on_any_day(cls, random: np.random.Generator) -> "Basin":

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import fft, signal
 
-from daq.simulation.simulator import simulate
+from daq.simulation.simulator import simulated_run
 from processing.errors import TankLabError
 from processing.rules import SeaRule
 from processing.scaling import Froude
@@ -88,8 +88,8 @@ def test_resampling_keeps_gaps():
 
 
 def test_the_simulators_sea_meets_the_method():
-    run = simulate(1.5, seed=1)
-    waves = run.time_s > 11
+    run, truth = simulated_run(1.5, seed=1)
+    waves = (run.time_s > truth.waves_s) & (run.time_s < truth.waves_s + 1800 / 27**0.5)
     sea = measure_sea(run.time_s[waves], run.channels["wave_fixed"][waves], run.rate_hz)
     assert all(check.met for check in tolerances(sea, 1.5 / 27, SeaRule()))
 

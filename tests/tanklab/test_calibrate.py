@@ -7,6 +7,7 @@ import pytest
 from daq.formats.writers import recording_csv
 from daq.read_options import ReadOptions
 from daq.simulation.simulator import simulate
+from daq.simulation.waves import Basin
 from sessions.calibrations.from_files import read_readings
 from sessions.calibrations.records import KINDS, records
 from sessions.campaign import Campaign
@@ -84,9 +85,10 @@ def test_a_probe_in_volts_gives_heights_once_calibrated(cli, campaign, tmp_path)
 
 
 def test_waves_against_the_target_and_over_three_locations(cli, tmp_path):
-    run = simulate(1.5, 1)
-    wave = run.channels["wave_fixed"]
-    columns = run.time_s, wave, 0.98 * wave, 0.9 * wave, 0 * wave
+    run = simulate(1.5, 1, basin=Basin())
+    cycle = (run.time_s > 25) & (run.time_s < 25 + 1800 / 27**0.5)
+    wave = run.channels["wave_fixed"][cycle]
+    columns = run.time_s[cycle], wave, 0.98 * wave, 0.9 * wave, 0 * wave
     path = table(tmp_path / "a.csv", "time,WP1 [m],WP2 [m],WP3 [m],WP4 [m]", *columns)
     found = cli("waves", path, "--hs", 1.5, "--scale", 27, "--json").json()
     assert found["probes"][0]["hm0_m"] == pytest.approx(1.0125 * 1.5 / 27, rel=0.005)
