@@ -93,12 +93,12 @@ class Keeper:
     def accept_loss(self, files: Iterable[str | Path]) -> None:
         """Strike files from the list, and move aside what is left of them."""
         self.migrate()
-        faults, names = self.refresh({}, everything=True).faults, []
-        for file in files:
-            name = next((n for n in faults if (self._folder / n).match(str(file) or "/")), None)
-            if name is None:
-                raise _not_lost(str(file), faults)
-            names.append(name)
+        faults, names = self.refresh({}, everything=True).faults, set()
+        for file in map(str, files):
+            if not (named := {name for name in faults if (self._folder / name).match(file or "/")}):
+                raise _not_lost(file, faults)
+            names |= named
+        for name in sorted(names):
             path = self._folder / name
             if path.exists() and name != CONTENTS_FILE and faults[name].code != OUTDATED:
                 with naming(path):

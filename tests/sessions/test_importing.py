@@ -390,6 +390,20 @@ class TestGains:
         assert "has no gain" in str(tanklab.recalibrate(empty).refused[0])
         assert_right(empty.runs()[0])
 
+    @pytest.mark.parametrize("in_volts", [False, True])
+    def test_a_column_with_no_unit_becomes_volts_only_on_request(self, empty, day, in_volts):
+        time_s = lab.ticks(50)
+        roll = (lab.heel_deg(time_s, 1) + 22.5) / 9 if in_volts else lab.heel_deg(time_s, 1)
+        columns = {"Roll": roll, "Wave [m]": lab.wave_m(time_s, 1)}
+        before = bring(empty, lab.write_table(day / "r1.txt", time_s, columns)).runs
+        tanklab.channel(empty, "roll", gain=9, offset=-22.5)
+        done = tanklab.recalibrate(empty)
+        assert (done.runs, [said.code for said in done.warnings]) == (before, ["gain_not_applied"])
+        if in_volts:
+            assert_right(*tanklab.recalibrate(empty, unitless=True).runs)
+            tanklab.channel(empty, "roll", gain=4.5, offset=-11.25)
+            assert tanklab.recalibrate(empty).recalibrated == ["Hs2-r1"]
+
     def test_a_turned_sign_is_not_turned_back_by_way_of_an_export(self, empty, day, tmp_path):
         tanklab.channel(empty, "roll", gain=-1, unit="deg")
         lab.write_motions(day / "r1.csv"), lab.write_probes(day / "r1.txt")
