@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from sessions.compliance.statements import state
     from sessions.live.recorder import Recorder
     from sessions.report.writing import report
-    from sessions.review.amending import amend, split, undo
+    from sessions.review.amending import amend, answer, split, undo
     from sessions.review.conditions import rename_condition
     from sessions.review.exporting import export
     from sessions.review.logbook import logbook, note
@@ -41,6 +41,7 @@ __all__ = [
     "TankLabError",
     "amend",
     "analyse_decay",
+    "answer",
     "calibrate_probe",
     "channel",
     "check_wand",
@@ -78,6 +79,7 @@ _HOMES = {
     "TankLabError": "processing.errors",
     "amend": "sessions.review.amending",
     "analyse_decay": "calibration.decay",
+    "answer": "sessions.review.amending",
     "calibrate_probe": "calibration.probe",
     "channel": "tanklab.api",
     "check_wand": "calibration.wand",

@@ -1,5 +1,6 @@
 """How runs and their summary look in a terminal."""
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -41,8 +42,8 @@ def print_runs(rows: Rows) -> None:
     )
 
 
-def print_summary(rows: Rows) -> None:
-    """A line for each Hs, then what each flag among the runs means."""
+def print_summary(rows: Rows, folder: object = "DIR") -> None:
+    """A line for each Hs, then the warnings among the runs' flags, and their questions."""
     from sessions.results.summary import tally
 
     if not rows:
@@ -77,21 +78,24 @@ def print_summary(rows: Rows) -> None:
             ),
         )
     print_flags(rows)
-    print_questions(rows)
+    print_questions(rows, folder)
 
 
-def print_questions(rows: Rows) -> None:
-    if not (asking := [row for row in rows if row["needs_review"]]):
+def print_questions(rows: Rows, folder: object = "DIR") -> None:
+    """Each open question, and the command for each answer, once for all the runs that share it."""
+    from sessions.review.questions import alike, shared_answers
+
+    if not (waiting := sum(row["needs_review"] for row in rows)):
         return
-    count = "1 run needs" if len(asking) == 1 else f"{len(asking)} runs need"
+    count = "1 run needs" if waiting == 1 else f"{waiting} runs need"
     terminal.say(f"\n{count} review. Times here are model seconds on the record's clock.")
-    for row in asking:
-        for question in row["review"].splitlines():
-            terminal.say(f"{row['run_id']}: {question}")
-    terminal.say(
-        "If a verdict stands, say so with tanklab amend DIR RUN_ID --confirm --reason TEXT. "
-        "Until then the statistics are provisional."
-    )
+    for questions in alike(rows):
+        terminal.say()
+        for question in questions:
+            terminal.say(f"{question.run_id}: {question.text}")
+        amend = " ".join(map(_typed, ["tanklab", "amend", folder, *(q.run_id for q in questions)]))
+        for key, text in shared_answers(questions).items():
+            terminal.say(f"  {text}:\n    {amend} --answer {key} --reason TEXT")
 
 
 def print_stakes(campaign: "Campaign", rows: Rows) -> None:
@@ -104,12 +108,13 @@ def print_stakes(campaign: "Campaign", rows: Rows) -> None:
 
 
 def print_flags(rows: Rows) -> None:
+    """What each flag among the runs means. Most are details, which are printed on request."""
     from processing.verdict.outcomes import FLAGS
     from sessions.results.tables import runs_by_flag
 
     for flag, run_ids in runs_by_flag(rows).items():
         more = f" and {len(run_ids) - 3} more" if run_ids[3:] else ""
-        terminal.say(f"{flag} ({', '.join(run_ids[:3])}{more}): {FLAGS[flag]}")
+        terminal.say(FLAGS[flag].about(f"{flag} ({', '.join(run_ids[:3])}{more})"))
 
 
 def print_import(report: "ImportReport", *, as_json: bool) -> None:
@@ -136,6 +141,11 @@ def print_import(report: "ImportReport", *, as_json: bool) -> None:
     if report.added or report.known or report.refused:
         terminal.note(report.counts())
     terminal.fail_on(report.refused)
+
+
+def _typed(word: object) -> str:
+    """In the double quotes that every shell takes, if it needs any."""
+    return str(word) if re.fullmatch(r"[\w./:\\-]+", str(word)) else f'"{word}"'
 
 
 def _title(title: str, rows: Rows) -> str:

@@ -253,7 +253,8 @@ def _floats_as_it_did(course: Course) -> Iterator[Question]:
             f"The model's mean {found.role} changes by {change}, from about {found.until_s:.0f} s. "
             "Did it sink?"
         )
-        sank = Reply("capsized", f"It was lost, at {found.until_s:.1f} s", capsize_s=found.until_s)
+        at_s = min(found.until_s, course.deadline_s - INSTANT_MODEL_S)
+        sank = Reply("capsized", f"It was lost, at {at_s:.1f} s", capsize_s=at_s)
         answers = sank, Reply("afloat", "It stayed afloat")
         yield Question("settled", text, found.from_s, found.until_s, answers)
 

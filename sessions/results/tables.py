@@ -149,23 +149,25 @@ def review_columns(questions: Sequence[Question]) -> Row:
 
 
 def asking(row: Row, question: Question) -> Row:
-    """The row with one more open question."""
-    offered = list(row["answers"])
+    """The row with one more open question. No two of its answers have the same key."""
+    offered, text = list(row["answers"]), " ".join(question.text.split())
     for answer in question.answers:
         taken = {other["key"] for other in offered}
+        if answer.excluded and answer.key in taken:
+            continue
         keys = (answer.key, *(f"{answer.key}-{n}" for n in range(2, len(taken) + 2)))
         offered.append(
             {
                 "key": next(key for key in keys if key not in taken),
                 "text": answer.text,
                 "flag": question.flag,
-                "question": str(question.text),
+                "question": text,
                 "amendment": answer.amendment,
             }
         )
     if not row["needs_review"]:
         row = row | {"review_from_s": question.from_s, "review_until_s": question.until_s}
-    review = "\n".join(filter(None, [row["review"], question.text]))
+    review = "\n".join(filter(None, [row["review"], text]))
     return row | {"needs_review": True, "review": review, "answers": offered}
 
 

@@ -1,24 +1,35 @@
 """Checks an operator's decision against the run, and logs it."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 import numpy as np
 from pydantic import ValidationError
 
 from processing.errors import TankLabError, naming
+from processing.inputs import Input
+from processing.notices import Words
 from processing.verdict.outcomes import Outcome
 from sessions.campaign import Campaign, Run
 from sessions.results.analysis import analyse
-from sessions.results.review import HEEL_FLAG
-from sessions.results.tables import Row, flags_of
+from sessions.results.tables import Row
 from sessions.store.amendment_log import (
     Amendment,
     Confirmation,
     Decisions,
     Split,
     decisions_of,
+    encode_log,
     in_force,
 )
 from sessions.store.labels import checked_condition, checked_hs, unused_id
 from sessions.store.safe_writes import Clock, local_now
+
+_ON_THE_RECORD = "in model seconds on the record's clock"
+START = Input("start_s", "--start", "Start", f"When the run starts, {_ON_THE_RECORD}.", "s", "S")
+CAPSIZE = Input(
+    "capsize_s", "--capsize", "Capsize", f"When the model capsized, {_ON_THE_RECORD}.", "s", "S"
+)
 
 
 def amend(
@@ -82,7 +93,53 @@ def amend(
     with campaign.writing(), naming(run_id):
         run = campaign.run(run_id)
         amendment = _amendment(_checked(change, run), reason, clock)
-        return _log(campaign, run, _confirming(campaign, run, amendment) if confirm else amendment)
+        if confirm:
+            asked = [offered["flag"] for offered in _row(campaign, run_id)["answers"]]
+            amendment = _confirming(campaign, run, amendment, asked, of_all=True)
+        return _log(campaign, {run_id: _extended(campaign, run, amendment)})[0]
+
+
+def answer(
+    campaign: Campaign,
+    run_ids: str | Sequence[str],
+    key: str,
+    *,
+    reason: str,
+    clock: Clock = local_now,
+) -> list[Row]:
+    """Answer a question of one run, or of many. If one of them lacks that answer, none is changed.
+
+    Args:
+        campaign: An open `Campaign`.
+        run_ids: A run's id, or several.
+        key: The answer's key, from the `answers` of each run's row.
+        reason: How you know, for the log and the report.
+        clock: Gives the date and time to put on it.
+
+    Returns:
+        The new rows of those runs, and of any that an answer split from them.
+    """
+    with campaign.writing():
+        rows = {row["run_id"]: row for row in campaign.refresh()}
+        logs: dict[str, list[Amendment]] = {}
+        parts: list[str] = []
+        for run_id in dict.fromkeys([run_ids] if isinstance(run_ids, str) else run_ids):
+            with naming(run_id):
+                run = campaign.run(run_id)
+                chosen = _chosen(rows[run_id], key)
+                changes = dict(chosen["amendment"])
+                if (at_s := changes.pop("split_s", None)) is not None:
+                    parting = _parting(campaign, run, at_s, parts)
+                    parts.append(parting.run_id)
+                    amendment = _amendment(Decisions(split=parting), reason, clock)
+                else:
+                    change = Decisions(**changes, answer=chosen["text"])
+                    if change.capsize_s is not None:
+                        change = change.model_copy(update={"outcome": Outcome.CAPSIZED})
+                    amendment = _amendment(change, reason, clock)
+                    amendment = _confirming(campaign, run, amendment, [chosen["flag"]])
+                logs[run_id] = _extended(campaign, run, amendment)
+        return _log(campaign, logs, parts)
 
 
 def split(
@@ -104,15 +161,9 @@ def split(
     """
     with campaign.writing(), naming(run_id):
         run = campaign.run(run_id)
-        _check_split(run, at_s, campaign.settings.start.calm_model_s)
-        taken = [*campaign.run_ids(), *campaign.logged_ids(), *campaign.gone]
-        stored_id = campaign.run_path(run_id).stem[:50]
-        names = (unused_id(f"{stored_id}_part{number}", ()) for number in range(2, len(taken) + 3))
-        second = next(name for name in names if unused_id(name, taken) == name)
-        result = run.result
-        parting = Split(at_s=at_s, run_id=second, hs_m=result.hs_m, condition=result.condition)
-        first = _log(campaign, run, _amendment(Decisions(split=parting), reason, clock))
-        return [first, *(row for row in campaign.refresh() if row["run_id"] == second)]
+        parting = _parting(campaign, run, at_s)
+        log = [*run.result.amendments, _amendment(Decisions(split=parting), reason, clock)]
+        return _log(campaign, {run_id: log}, [parting.run_id])
 
 
 def undo(campaign: Campaign, run_id: str, *, reason: str, clock: Clock = local_now) -> Row:
@@ -132,13 +183,30 @@ def undo(campaign: Campaign, run_id: str, *, reason: str, clock: Clock = local_n
         if not in_force(run.result.amendments):
             parent = _row(campaign, run_id)["split_from"]
             remedy = f"To take back the split, undo it on {parent}." if parent else ""
-            raise TankLabError("The run has no amendment to undo.", remedy or "Check the run's id.")
-        return _log(campaign, run, _amendment(None, reason, clock))
+            raise TankLabError(
+                "The run has no amendment to undo.",
+                remedy or "Check the run's id.",
+                code="nothing_to_undo",
+            )
+        log = [*run.result.amendments, _amendment(None, reason, clock)]
+        return _log(campaign, {run_id: log})[0]
+
+
+def _chosen(row: Row, key: str) -> Mapping[str, Any]:
+    offered: dict[str, Mapping[str, Any]] = {answer["key"]: answer for answer in row["answers"]}
+    if key in offered:
+        return offered[key]
+    remedy = f"Its answers are {', '.join(offered)}." if offered else "It has no open question."
+    raise TankLabError(f'The run has no answer "{key}".', remedy, code="no_such_answer")
 
 
 def _amendment(change: Decisions | None, reason: str, clock: Clock) -> Amendment:
     if not reason.strip():
-        raise TankLabError("An amendment needs a reason.", "Say why, for whoever signs the report.")
+        raise TankLabError(
+            "An amendment needs a reason.",
+            "Say why, for whoever signs the report.",
+            code="no_reason",
+        )
     return Amendment(date=clock(), reason=" ".join(reason.split()), change=change)
 
 
@@ -149,6 +217,7 @@ def _checked(change: Decisions, run: Run) -> Decisions:
             raise TankLabError(
                 f"{time_s:g} s is outside the record, which runs from {first_s:g} to {last_s:g} s.",
                 "Give model seconds on the record's own clock.",
+                code="outside_the_record",
             )
     if change.capsize_s is not None and change.outcome is not Outcome.CAPSIZED:
         raise TankLabError(f"A run that is {change.outcome} has no capsize time.", "Leave it out.")
@@ -158,10 +227,22 @@ def _checked(change: Decisions, run: Run) -> Decisions:
         capsize_s = verdict.fate.capsize_s or first_over.capsize_s
         if capsize_s is None:
             raise TankLabError(
-                "The roll shows no capsize, so its time is needed.", "Give --capsize S."
+                "The roll shows no capsize, so its time is needed.",
+                Words("Give it with {capsize}.", capsize=CAPSIZE),
+                code="no_capsize_time",
             )
         return change.model_copy(update={"capsize_s": capsize_s})
     return change
+
+
+def _parting(campaign: Campaign, run: Run, at_s: float, promised: Sequence[str] = ()) -> Split:
+    """The second run gets an id that no run has had, and that is not `promised` to another."""
+    _check_split(run, at_s, campaign.settings.start.calm_model_s)
+    taken = [*campaign.run_ids(), *campaign.logged_ids(), *campaign.gone, *promised]
+    stored_id = campaign.run_path(run.run_id).stem[:50]
+    names = (unused_id(f"{stored_id}_part{number}", ()) for number in range(2, len(taken) + 3))
+    second = next(name for name in names if unused_id(name, taken) == name)
+    return Split(at_s=at_s, run_id=second, hs_m=run.result.hs_m, condition=run.result.condition)
 
 
 def _check_split(run: Run, at_s: float, calm_s: float) -> None:
@@ -174,6 +255,7 @@ def _check_split(run: Run, at_s: float, calm_s: float) -> None:
             f"A split at {at_s:g} s leaves no run on one side: the record runs from {first_s:g} "
             f"to {last_s:g} s.",
             "Give model seconds on the record's own clock, in the calm water between the runs.",
+            code="outside_the_record",
         )
     made = decisions_of(run.result.amendments)
     if later := [s for s in (made.start_s, made.capsize_s, made.rope_s) if s and s >= at_s]:
@@ -183,12 +265,18 @@ def _check_split(run: Run, at_s: float, calm_s: float) -> None:
         )
 
 
-def _confirming(campaign: Campaign, run: Run, amendment: Amendment) -> Amendment:
-    """With the result that it leads to, and all that is asked about that."""
-    log = [*run.result.amendments, amendment]
-    verdict = analyse(run.recording, run.result.info, campaign.settings, log).verdict
-    flags = [question.flag for question in verdict.questions]
-    flags += [flag for flag in flags_of(_row(campaign, run.run_id)) if flag == HEEL_FLAG]
+def _confirming(
+    campaign: Campaign, run: Run, amendment: Amendment, flags: list[str], *, of_all: bool = False
+) -> Amendment:
+    """With the result that it leads to, and the flags of the questions that are now settled.
+
+    Those are `flags`, the ones that were settled before, and with `of_all` any that it raises.
+    """
+    log = run.result.amendments
+    verdict = analyse(run.recording, run.result.info, campaign.settings, [*log, amendment]).verdict
+    before = decisions_of(log).confirmed
+    flags = [*flags, *(before.flags if before and before.is_of(run.result.verdict) else ())]
+    flags += [question.flag for question in verdict.questions if of_all]
     confirmed = Confirmation(
         outcome=verdict.fate.outcome,
         time_s=verdict.fate.time_s,
@@ -199,15 +287,30 @@ def _confirming(campaign: Campaign, run: Run, amendment: Amendment) -> Amendment
     return amendment.model_copy(update={"change": change})
 
 
-def _row(campaign: Campaign, run_id: str) -> Row:
-    return next(row for row in campaign.refresh() if row["run_id"] == run_id)
-
-
-def _log(campaign: Campaign, run: Run, amendment: Amendment) -> Row:
+def _extended(campaign: Campaign, run: Run, amendment: Amendment) -> list[Amendment]:
+    """The run's log with one more amendment, which must lead to the outcome that it sets."""
     log = [*run.result.amendments, amendment]
     if wanted := amendment.change and amendment.change.outcome:
         fate = analyse(run.recording, run.result.info, campaign.settings, log).verdict.fate
         if fate.outcome is not wanted:
-            raise TankLabError(fate.reason, "Check the times, or set the start with --start S.")
-    campaign.append_amendments({run.run_id: amendment})
-    return _row(campaign, run.run_id)
+            raise TankLabError(
+                fate.reason,
+                "Check the times.",
+                Words("The start can be set with {start}.", start=START),
+                code="outcome_impossible",
+            )
+    return log
+
+
+def _row(campaign: Campaign, run_id: str) -> Row:
+    return next(row for row in campaign.refresh() if row["run_id"] == run_id)
+
+
+def _log(
+    campaign: Campaign, logs: Mapping[str, Sequence[Amendment]], parts: Sequence[str] = ()
+) -> list[Row]:
+    """Store these runs' logs. Returns their rows, and those of the `parts` split from them."""
+    for run_id, log in logs.items():
+        campaign.write(campaign.log_path(run_id), encode_log(log))
+    rows = {row["run_id"]: row for row in campaign.refresh()}
+    return [rows[run_id] for run_id in (*logs, *parts)]
