@@ -117,7 +117,7 @@ def print_flags(rows: Rows) -> None:
         terminal.say(FLAGS[flag].about(f"{flag} ({', '.join(run_ids[:3])}{more})"))
 
 
-def print_import(report: "ImportReport", *, as_json: bool) -> None:
+def print_import(report: "ImportReport", *, as_json: bool, folder: object = "DIR") -> None:
     from sessions.results.provenance import alignment_in_words
     from sessions.results.summary import tally
 
@@ -134,7 +134,7 @@ def print_import(report: "ImportReport", *, as_json: bool) -> None:
             }
         )
     else:
-        print_summary(report.runs)
+        print_summary(report.runs, folder)
     for row in report.runs:
         if row["alignment"] and row["run_id"] in report.added:
             terminal.note(f"{row['run_id']}: {alignment_in_words(row)}")

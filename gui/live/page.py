@@ -20,6 +20,7 @@ from gui.live.gauges import Banner, Hull
 from gui.live.matrix import Matrix
 from gui.live.sources import choose_sources
 from gui.plot_menu import add_plot_menu
+from gui.runs.question import QuestionBar
 from gui.terms import meaning
 from gui.widgets import STRETCH, Page, button, column, holder, key_action, label, row
 from gui.workspace import Workspace
@@ -31,6 +32,8 @@ from sessions.live.recorder import Recorder, Saved
 from sessions.live.snapshot import Snapshot
 from sessions.output.text_tables import marked, minutes
 from sessions.results.tables import Row, hs_label
+from sessions.review import amending
+from sessions.review.questions import AT_THE_TANK, questions_in
 from sessions.store.settings import MAX_HS_M
 
 _FRAME_MS = 50
@@ -72,6 +75,7 @@ class LivePage(Page):
         self.strip, self.display = Banner(26), RollDisplay(self)
         self.channels = LiveChannels(self, workspace)
         self.alarm = label(kind="alarm", wrap=True)
+        self.asking = QuestionBar()
         self.notice, self.figures = label(wrap=True), label(kind="figures")
         self.figures.setToolTip(f"{meaning('Hm0')}\n{meaning('mean heel')}")
         self.link = label(kind="faint", wrap=True)
@@ -99,6 +103,7 @@ class LivePage(Page):
             add_plot_menu(charts, charts, workspace)
         self._lay_out()
 
+        self.asking.answered.connect(self._answer)
         self.condition.changed.connect(self._show_matrix)
         self.matrix.chosen.connect(self.hs.setValue)
         self.hs.valueChanged.connect(self.matrix.mark)
@@ -131,7 +136,7 @@ class LivePage(Page):
         self._follow(recorder, snapshot)
         saved = self._saved_row()
         alarm, figures = (
-            words.alarms(snapshot, saved),
+            words.alarms(snapshot),
             words.figures(snapshot.reading, self.hs.value()),
         )
         self._show_state(snapshot, saved)
@@ -153,6 +158,7 @@ class LivePage(Page):
             self.others.show_health(snapshot.health, self.workspace.theme)
         self.alarm.setText(alarm)
         self.alarm.setVisible(bool(alarm))
+        self.asking.ask(questions_in(saved)[:1] if saved and not self.workspace.recording else [])
         self.figures.setText(figures)
         self.link.setText(marked(recorder.name, recorder.simulated) if recorder else "")
         self.notice.setText(words.notices(recorder, snapshot, saved) if recorder else _FIRST)
@@ -189,7 +195,8 @@ class LivePage(Page):
         for text in (self.notice, self.link):
             text.setAlignment(Qt.AlignmentFlag.AlignTop)
         foot = row((self.notice, 1), self.link)
-        self.setLayout(column(bar, self.banner, self.alarm, (row((charts, 1), side), 1), foot))
+        middle = row((charts, 1), side)
+        self.setLayout(column(bar, self.banner, self.alarm, self.asking, (middle, 1), foot))
 
     def _dress(self) -> None:
         theme = self.hull.theme = self.workspace.theme
@@ -242,6 +249,15 @@ class LivePage(Page):
             answer.clicked.connect(lambda _=False, chosen=chosen: self._begin(chosen))
         box.addButton(QMessageBox.StandardButton.Cancel)
         box.open()
+
+    def _answer(self, key: str) -> None:
+        """The operator has just seen the run, so no other reason is asked for."""
+        run_id = self.asking.questions[0].run_id
+        self.setFocus()
+        self.workspace.change(
+            "Answering",
+            lambda campaign, _: amending.answer(campaign, run_id, key, reason=AT_THE_TANK),
+        )
 
     def _mark_rope(self) -> None:
         if recorder := self.workspace.recorder:

@@ -10,7 +10,7 @@ from sessions.live.monitor import Reading, State
 from sessions.live.recorder import Recorder
 from sessions.live.snapshot import Snapshot
 from sessions.output.text_tables import figure
-from sessions.results.tables import SEA_OFF, Row, flags_of, sea_is_off
+from sessions.results.tables import Row, flags_of, outcome_in_words
 
 _COLOURS = {State.WARNING: CAUTION, State.OVER: ALARM, State.CAPSIZED: ALARM, State.SURVIVED: GOOD}
 _OUTCOME_COLOURS = {"capsized": ALARM, "survived": GOOD}
@@ -46,19 +46,17 @@ def headline(
     if snapshot.missed:
         return Headline("waves passed unrecorded", CAUTION)
     if saved:
-        outcome = saved["outcome"]
-        return Headline(f"saved: {outcome}", _OUTCOME_COLOURS.get(outcome), saved["time_s"])
+        colour = CAUTION if saved["needs_review"] else _OUTCOME_COLOURS.get(saved["outcome"])
+        return Headline(f"saved: {outcome_in_words(saved)}", colour, saved["time_s"])
     return Headline("not recording")
 
 
-def alarms(snapshot: Snapshot, saved: Row | None) -> str:
+def alarms(snapshot: Snapshot) -> str:
     found = list(map(for_window, snapshot.alarms))
     if snapshot.reading and snapshot.reading.roped:
         found.insert(0, "The rope is marked. Shift+F12 takes that back.")
     if snapshot.missed and not snapshot.reading:
         found.append("Those waves are still in memory. Press F5 to store them as a run.")
-    if saved and sea_is_off(saved):
-        found.append(f"{saved['run_id']}: {SEA_OFF}")
     return " ".join(found)
 
 

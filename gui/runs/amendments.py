@@ -1,4 +1,4 @@
-"""The dialogs in which an operator overrules the analysis. Their times are those of the plots."""
+"""The dialogs in which an operator overrules the analysis. Times are those of the record's clock."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from gui.forms import Field, FormDialog
 from gui.workspace import Workspace, sentence
-from processing.errors import TankLabError
+from processing.inputs import Input
 from processing.verdict.outcomes import Outcome
 from sessions.campaign import Campaign
-from sessions.review import amending
+from sessions.review import amending, inputs
 from sessions.review.viewing import View
 
 _KEPT = "The computed result is kept, and the reason goes in the report."
@@ -38,18 +38,22 @@ class Amender:
         left: Callable[[], object],
     ) -> None:
         self._parent, self._workspace, self._run_ids = parent, workspace, run_ids
-        self._run, self._scale = view.runs[0], view.scale
+        self._run = view.runs[0]
         self._cursor_s, self._done, self._left = cursor_s, done, left
 
-    def move(self, key: str, shown_s: float) -> None:
-        name = key.removesuffix("_s")
-        self._ask(f"Move the {name}", [self._time(key, f"The {name}", shown_s)], amending.amend)
+    def answer(self, key: str, text: str) -> None:
+        act = partial(amending.answer, key=key)
+        self._ask(text, [], act, "Seen in the record")
+
+    def move(self, key: str, at_s: float) -> None:
+        moved = {each.name: each for each in (inputs.START, inputs.CAPSIZE)}[key]
+        self._ask(f"Move the {moved.title.lower()}", [_time(moved, at_s)], amending.amend)
 
     def set_outcome(self) -> None:
         outcome = self._run.result.verdict.fate.outcome
         fields = [
             Field("outcome", "Outcome", default=outcome, choices=list(Outcome)),
-            self._time("capsize_s", "The capsize", None, hint="if the roll does not show it"),
+            _time(inputs.CAPSIZE, None, hint="if the roll does not show it"),
         ]
         self._ask("Set the outcome", fields, amending.amend)
 
@@ -58,13 +62,11 @@ class Amender:
         self._ask("Confirm the verdict", [], act, "Looked at the record, and it stands")
 
     def split(self) -> None:
-        at_s = self._run.result.verdict.split_s
-        shown_s = self._cursor_s if at_s is None else self._scale.shown_s(at_s)
-        field = self._time("at_s", "The second run begins", shown_s)
+        field = _time(inputs.AT, self._run.result.verdict.split_s or self._cursor_s)
         self._ask("Split into two runs", [field], amending.split)
 
     def mark_rope(self) -> None:
-        field = self._time("rope_s", "The pull", self._cursor_s)
+        field = _time(inputs.ROPE, self._cursor_s)
         self._ask("Mark a pull on the rope", [field], amending.amend)
 
     def relabel(self) -> None:
@@ -88,49 +90,42 @@ class Amender:
     def undo(self) -> None:
         self._ask("Undo the last amendment", [], amending.undo)
 
-    def _time(self, key: str, name: str, shown_s: float | None, hint: str = "") -> Field:
-        default = None if shown_s is None else round(shown_s, 3)
-        title = f"{name}, in {self._scale.name} s on the plot"
-        return Field(key, title, default=default, required=not hint, hint=hint)
-
     def _ask(
         self, title: str, fields: Sequence[Field], act: Callable[..., object], reason: str = ""
     ) -> FormDialog:
         """`act` takes the campaign, a run's id, and the dialog's values."""
-        waiting = list(self._run_ids)
+        run_ids = list(self._run_ids)
 
         def accept(given: dict[str, Any]) -> None:
-            values = {
-                key: self._scale.record_s(value, self._run) if key.endswith("_s") else value
-                for key, value in given.items()
-            }
-
             def work(campaign: Campaign, progress: Callable[[int, int], None]) -> None:
-                while waiting:
-                    progress(len(self._run_ids) - len(waiting), len(self._run_ids))
-                    act(campaign, waiting[0], **values)
-                    del waiting[0]
+                with campaign.writing():  # One change: if a run refuses it, none takes it.
+                    for done, run_id in enumerate(run_ids):
+                        progress(done, len(run_ids))
+                        act(campaign, run_id, **given)
 
             def again(error: BaseException) -> None:
                 # Ask again with what was typed, so that a refusal costs no retyping.
-                self._run_ids = waiting
                 asked = self._ask(title, fields, act)
-                refused = isinstance(error, TankLabError)
-                asked.refusal.setText(sentence(TankLabError(error.args[0]) if refused else error))
+                asked.refusal.setText(sentence(error))
                 for key, value in given.items():
                     asked.form.set(key, value)
 
             self._workspace.change("Amending", work, lambda _: self._done(), again)
 
-        named = f"{len(waiting)} runs" if waiting[_MOST_NAMED:] else ", ".join(waiting)
+        named = f"{len(run_ids)} runs" if run_ids[_MOST_NAMED:] else ", ".join(run_ids)
         why = Field("reason", "Reason", "text", reason, required=True)
         about, start_s = f"{title}: {named}. {_KEPT}", self._run.result.verdict.start_s
         if start_s is not None and any(field.key.endswith("_s") for field in fields):
-            start = f"{self._scale.shown_s(start_s):.1f} s"
-            about += f"\n\nTimes are the plot's, not counted from the start, which is at {start}."
+            about += f"\n\nTimes are the plot's. They do not count from the start, at {start_s:.1f} s."
         dialog = FormDialog(self._parent, title, about, [*fields, why], accept)
         dialog.rejected.connect(lambda: self._left())
         if isinstance(entry := dialog.form.inputs["reason"], QLineEdit):
             entry.setFocus()
             entry.selectAll()
         return dialog
+
+
+def _time(instant: Input, at_s: float | None, hint: str = "") -> Field:
+    default = None if at_s is None else round(at_s, 3)
+    title = f"{instant.title} ({instant.unit})"
+    return Field(instant.name, title, default=default, required=not hint, hint=hint)

@@ -10,6 +10,7 @@ from gui.forms import save_path
 from gui.runs import story, table
 from gui.runs.amendments import Amender
 from gui.runs.plots import RunTraces
+from gui.runs.question import QuestionBar
 from gui.terms import meaning
 from gui.traces import HOW, Traces
 from gui.widgets import (
@@ -31,6 +32,7 @@ from sessions.campaign import Run
 from sessions.results.tables import Row
 from sessions.review.exporting import export
 from sessions.review.logbook import Note, logbook
+from sessions.review.questions import alike, asked_of_all
 from sessions.review.viewing import (
     MOST_OVERLAID,
     Scale,
@@ -64,11 +66,15 @@ class RunsPage(Page):
         self.flagged.setToolTip(meaning("flagged"))
         self.scale = combo(["Full scale", "Model scale"])
         self.scale.setCurrentText(str(workspace.preferences.value("scale", "")))
-        self.scale.setToolTip("For the plots, the table's times, and every time that you type.")
+        self.scale.setToolTip("For heights, the table's times, and runs drawn over one another.")
         self.channels = QMenu(self)
-        self.question, self.readout = label("", "warning", wrap=True), label(HOW, "faint")
+        self.readout = label(HOW, "faint")
         self.next = button("", self.review_next)
-        self.confirm = button("Confirm… (C)", self._amending(Amender.confirm), main=True)
+        self.confirm = button("Confirm… (C)", self._amending(Amender.confirm))
+        self.confirm.setToolTip("The result stands as it is, whatever is asked about it.")
+        self.others = button("", self._select_alike)
+        self.asking = QuestionBar(self.others, self.confirm)
+        self.question = self.asking.text
         self.exclude = button("Exclude…", self._exclude)
         self.undo = button("Undo…", self._amending(Amender.undo))
         self._for_one = {
@@ -91,6 +97,7 @@ class RunsPage(Page):
         self._lay_out()
         self._offer_keys(False)
 
+        self.asking.answered.connect(self._answer)
         self.flagged.toggled.connect(lambda: self._fill())
         self.cursors.toggled.connect(self.plots.show_cursors)
         self.scale.currentTextChanged.connect(self._rescale)
@@ -131,15 +138,31 @@ class RunsPage(Page):
         run_id = next_to_review(rows, after)
         self._reviewing = run_id is not None
         if run_id:
-            if run_id not in shown:
-                for box in (self.hs, self.condition):
-                    box.setCurrentIndex(0)
-                self.flagged.setChecked(False)
-            self._selected = [run_id]
-            self._fill()
+            self._go_to([run_id])
 
     def export_table(self) -> None:
         self._export(None)
+
+    def _go_to(self, run_ids: list[str]) -> None:
+        """Select these runs, and lift the filters if they hide one."""
+        if not set(run_ids) <= set(table.run_ids(self.table)):
+            for box in (self.hs, self.condition):
+                box.setCurrentIndex(0)
+            self.flagged.setChecked(False)
+        self._selected = run_ids
+        self._fill()
+
+    def _asked_alike(self) -> list[str]:
+        """All the runs that have the question which is shown."""
+        shown = self.asking.questions
+        groups = (group for group in alike(self.workspace.rows) if shown and shown[0] in group)
+        return [question.run_id for question in next(groups, [])]
+
+    def _select_alike(self) -> None:
+        self._go_to(self._asked_alike())
+
+    def _answer(self, key: str) -> None:
+        self._amending(Amender.answer, key, self.asking.buttons[key].text())()
 
     def _lay_out(self) -> None:
         choose = QPushButton("Channels  ")
@@ -149,7 +172,6 @@ class RunsPage(Page):
         self._relabel = button("Relabel…", self._amending(Amender.relabel))
         actions = row(outcome, rope, split, self._relabel, self.exclude, self.undo, note, exporting)
         actions.setSpacing(4)
-        self._asking = holder(row((self.question, 1), self.confirm))
         views = QTabWidget(documentMode=True)
         views.addTab(self.plots, "Traces")
         views.addTab(self.spectrum, "Spectrum")
@@ -160,7 +182,7 @@ class RunsPage(Page):
         listing.setMaximumWidth(540)
         key = label(_KEY, "faint")
         key.setMinimumWidth(1)
-        viewer = column(actions, self._asking, (views, 1), self.readout, key)
+        viewer = column(actions, self.asking, (views, 1), self.readout, key)
         viewer.setSpacing(4)
         self._content = holder(row((listing, 4), (viewer, 5)))
         self._empty = label(
@@ -219,9 +241,10 @@ class RunsPage(Page):
         self._offer_actions()
         self._offer_channels()
         rows, run = self._rows(), self.run
-        asking = bool(run and rows and rows[0]["needs_review"])
-        self.question.setText(story.question(rows[0], view.scale) if view and asking else "")
-        self._asking.setVisible(asking)
+        self.asking.ask(asked_of_all(rows) if view else [])
+        count = len(self._asked_alike())
+        self.others.setText(f"Select all {count} with this question")
+        self.others.setVisible(count > len(rows))
         if run and rows:
             self.text.set(*story.story(run, rows[0], notes))
             if self._reviewing and (places := places_asked_about(run, rows[0])):
@@ -250,7 +273,7 @@ class RunsPage(Page):
             control.setEnabled(run is not None)
         for control in (self._relabel, self.exclude):
             control.setEnabled(self.view is not None and not self._loading)
-        self.confirm.setEnabled(bool(run and rows and rows[0]["needs_review"]))
+        self.confirm.setEnabled(not self._loading and any(row["needs_review"] for row in rows))
         self.undo.setEnabled(bool(run and in_force(run.result.amendments)))
         self.exclude.setText(
             "Include…" if rows and all(r["excluded"] for r in rows) else "Exclude…"

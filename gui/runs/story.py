@@ -2,30 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 
-from gui.remedies import flag_title, for_window
+from gui.remedies import flag_title
 from gui.widgets import Strong, Verbatim, Warn
 from processing.verdict.outcomes import FLAGS
 from sessions.campaign import Run
 from sessions.output.text_tables import figure, marked
 from sessions.results.provenance import alignment_in_words
-from sessions.results.tables import SEA_OFF, Row, flags_of, sea_is_off
+from sessions.results.tables import Row, flags_of
 from sessions.review.logbook import Note
-from sessions.review.viewing import Scale
 
 
 def headline(row: Row) -> Strong:
     after = "" if row["time_s"] is None else f" after {row['time_s']:.1f} s at full scale"
     return Strong(marked(f"{row['run_id']}: {row['outcome']}{after}", row["simulated"]))
-
-
-def question(row: Row, scale: Scale) -> str:
-    """Its own times are model seconds, so at full scale it says where that is on the plot."""
-    span_s = row["review_from_s"], row["review_until_s"]
-    asked = f"Needs review. {for_window(row['review'])}"
-    if scale.factors.time == 1 or None in span_s:
-        return asked
-    place = "{:.0f} to {:.0f} s".format(*map(scale.shown_s, span_s))
-    return f"{asked} (Model seconds. On this plot: {place}.)"
 
 
 def story(run: Run, row: Row, notes: Sequence[Note]) -> Iterator[str]:
@@ -36,9 +25,8 @@ def story(run: Run, row: Row, notes: Sequence[Note]) -> Iterator[str]:
     yield headline(row)
     yield f"Hs {result.hs_m:g} m. {verdict.fate.reason} {roll} Sea: {sea}, {row['sea_verdict']}."
     for flag in (flag for flag in flags_of(row) if flag != "amended"):
-        yield Warn(f"{flag_title(flag).capitalize()}: {FLAGS[flag]}")
-    off = SEA_OFF if sea_is_off(row) else None
-    yield from (Warn(warning) for warning in (repeats, off, *run.recording.warnings) if warning)
+        yield FLAGS[flag].about(flag_title(flag).capitalize())
+    yield from (Warn(warning) for warning in (repeats, *run.recording.warnings) if warning)
     yield from (Verbatim(entry) for entry in (*result.amendments, *notes))
     if row["mean_heel_deg"] is not None:
         drift = "" if row["drift_m_s"] is None else f", drift {row['drift_m_s']:.2f} m/s"

@@ -72,7 +72,7 @@ def _invalid(evidence: Evidence, verdict: Verdict, flags: set[str], cause: str) 
     other = EXCLUDE
     if verdict.start_s is None:
         at_s = evidence.first_s
-        other = Reply("start-at-once", f"Time it from its first sample, at {at_s:.1f} s", at_s)
+        other = Reply("start-at-once", "Time it from its first sample", at_s, start_s=at_s)
     answers = other, Reply("invalid", "It is no valid run")
     question = Question(cause, str(FLAGS[cause]), evidence.first_s, evidence.last_s, answers)
     fate = Fate(Outcome.INVALID, reason=str(FLAGS[cause]))

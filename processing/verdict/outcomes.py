@@ -46,16 +46,22 @@ class Fate:
 class Reply:
     """One answer to a question, and the amendment that it makes.
 
-    `key` is the same on every run that has the question. With no amendment, the result stands.
+    `key` is the same on every run that has the question. So is `gist`, which is what it says
+    without the time `at_s` that it names. With no amendment, the result stands.
     """
 
     key: str
-    text: str
+    gist: str
+    at_s: float | None = None
     start_s: float | None = None
     capsize_s: float | None = None
     split_s: float | None = None
     outcome: Outcome | None = None
     excluded: bool | None = None
+
+    @property
+    def text(self) -> str:
+        return self.gist if self.at_s is None else f"{self.gist}, at {self.at_s:.1f} s"
 
     @property
     def amendment(self) -> dict[str, float | str | bool]:

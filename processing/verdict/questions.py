@@ -51,7 +51,7 @@ def _capsize_was_seen(course: Course) -> Iterator[Question]:
     roll, over, rule = course.roll, course.excursion, course.evidence.rules.capsize
     if over is None or course.marks.capsize_s is not None:
         return
-    answers = Reply("capsized", f"The model went over, at {over.begin_s:.1f} s"), EXCLUDE
+    answers = Reply("capsized", "The model went over", over.begin_s), EXCLUDE
     if roll is not course.evidence.roll:
         text = (
             f"The roll jumps past {rule.angle_deg:g}° at {over.begin_s:.1f} s, and the run was "
@@ -195,7 +195,7 @@ def _roll_was_seen(course: Course) -> Iterator[Question]:
 def _sea_was_nominal(course: Course) -> Iterator[Question]:
     """The probes show the nominal sea from its arrival until the outcome was decided."""
     evidence, from_s, until_s = course.evidence, course.waves_s, course.decided_s
-    answers = Reply("sea-right", "The sea was right"), EXCLUDE
+    answers = Reply("count", "Count the run as it is"), EXCLUDE
     capsize_s, stop = course.fate.capsize_s, course.stop
     if stop and capsize_s and capsize_s >= max(stop.fall_s, stop.begin_s - evidence.period_s):
         text = (
@@ -203,7 +203,7 @@ def _sea_was_nominal(course: Course) -> Iterator[Question]:
             f"{stop.fall_s:.0f} s. Did the waves capsize it?"
         )
         replies = (
-            Reply("capsized", f"The waves capsized it, at {capsize_s:.1f} s"),
+            Reply("capsized", "The waves capsized it", capsize_s),
             Reply("handled", "It was handled afterwards", outcome=Outcome.INCOMPLETE),
         )
         if course.marks.capsize_s is None:
@@ -212,7 +212,7 @@ def _sea_was_nominal(course: Course) -> Iterator[Question]:
     for lull in (lull for lull in course.lulls if lull.begin_s < until_s and lull is not stop):
         text = (
             f"No probe shows waves from {lull.begin_s:.0f} to {lull.end_s:.0f} s, though the model "
-            "goes on rolling. Did the sea run as it should?"
+            "goes on rolling. Did the sea go on?"
         )
         yield Question("probe_died", text, lull.begin_s, lull.end_s, answers)
 
@@ -225,14 +225,14 @@ def _sea_was_nominal(course: Course) -> Iterator[Question]:
         )
         text = (
             f"The waves are about {measured_m:.2g} m high, and the run's Hs is {nominal_m:.3g} m. "
-            "Was the sea right? If it was another one, correct the run's Hs."
+            "Does it count at that Hs? If the sea was another one, correct the run's Hs."
         )
         yield Question("sea_mismatch", text, from_s, until_s, answers)
     low = evidence.exposure.lowest_sea(from_s, until_s)
     if low and low.share < evidence.rules.exposure.least_share:
         text = (
             f"The sea falls to {low.share:.0%} of its height from {low.from_s:.0f} to "
-            f"{low.until_s:.0f} s. Did it run as it should?"
+            f"{low.until_s:.0f} s. Does the run still count?"
         )
         yield Question("sea_fell", text, low.from_s, low.until_s, answers)
     if height_m is None and course.fate.outcome is Outcome.SURVIVED:
@@ -254,7 +254,7 @@ def _floats_as_it_did(course: Course) -> Iterator[Question]:
             "Did it sink?"
         )
         at_s = min(found.until_s, course.deadline_s - INSTANT_MODEL_S)
-        sank = Reply("capsized", f"It was lost, at {at_s:.1f} s", capsize_s=at_s)
+        sank = Reply("capsized", "It was lost", at_s, capsize_s=at_s)
         answers = sank, Reply("afloat", "It stayed afloat")
         yield Question("settled", text, found.from_s, found.until_s, answers)
 
@@ -267,11 +267,11 @@ def _is_one_run(course: Course) -> Iterator[Question]:
             "the first part is judged. Is the rest another run?"
         )
         answers = (
-            Reply("split", f"It is: split the record at {at_s:.0f} s", split_s=at_s),
+            Reply("split", "It is: split the record", at_s, split_s=at_s),
             Reply("one-run", "It is not: count the first part alone"),
         )
         yield Question("second_run", text, stop.fall_s, stop.end_s, answers)
 
 
 def _capsized(at_s: float) -> Reply:
-    return Reply("capsized", f"The model was going over, at {at_s:.1f} s", capsize_s=at_s)
+    return Reply("capsized", "The model was going over", at_s, capsize_s=at_s)

@@ -36,7 +36,7 @@ def after_handling(evidence: Evidence, start: Start, over_s: float | None) -> St
         answers = _either(start.at_s, start.waves_s, chosen_s=start.waves_s)
     else:
         text += ", or is the Hs, the scale or the probe's unit wrong?"
-        answers = Reply("capsized", f"The waves capsized it, at {over_s:.1f} s"), EXCLUDE
+        answers = Reply("capsized", "The waves capsized it", over_s), EXCLUDE
     question = Question("start_decides", text, start.at_s, max(over_s, start.waves_s), answers)
     others = [asked for asked in start.questions if asked.flag != question.flag]
     return Start(start.waves_s, start.waves_s, start.waves_s, start.flags, (*others, question))
@@ -50,7 +50,7 @@ def _first_start(evidence: Evidence) -> Start:
     late = probe.was_blind(slack_s) or probe.passed_over(slack_s)
     if probe.calm and (late or evidence.exposure.rolled_before(at_s)):
         text = f"The probe may have missed the first waves. Did they arrive before {at_s:.1f} s?"
-        answers = Reply("start-right", f"No: they arrived at {at_s:.1f} s"), EXCLUDE
+        answers = Reply("start-right", "The start is right", at_s), EXCLUDE
         question = Question("late_start", text, probe.calm.end_s, at_s, answers)
         return replace(start, since_s=probe.calm.end_s, questions=(question,))
     if _was_a_ripple(evidence, start):
@@ -93,7 +93,7 @@ def _after_false_starts(evidence: Evidence, first: Start) -> Start:
             f"Waves came at {first.at_s:.0f} s and stopped at {lull.fall_s:.0f} s. Was that a "
             "false start, which left the model as it was?"
         )
-        answers = Reply("later-start", f"Yes: the run starts at {at_s:.1f} s"), EXCLUDE
+        answers = Reply("later-start", "It was: the later waves start the run", at_s), EXCLUDE
         question = Question("false_start", text, first.at_s, at_s, answers)
         start = Start(at_s, max(at_s, again.sizeable_s or at_s), at_s, (), (question,))
     return start
@@ -102,7 +102,10 @@ def _after_false_starts(evidence: Evidence, first: Start) -> Start:
 def _either(earlier_s: float, later_s: float, *, chosen_s: float) -> tuple[Reply, Reply]:
     """Both starts as answers. The one that is already chosen needs no amendment."""
     earlier, later = (
-        Reply(key, f"The run starts at {at_s:.1f} s", None if at_s == chosen_s else at_s)
-        for key, at_s in (("earlier-start", earlier_s), ("later-start", later_s))
+        Reply(key, f"{what} starts the run", at_s, start_s=None if at_s == chosen_s else at_s)
+        for key, what, at_s in (
+            ("earlier-start", "The ripple", earlier_s),
+            ("later-start", "The first wave of any size", later_s),
+        )
     )
     return earlier, later

@@ -8,7 +8,8 @@ from daq.calibrating import lacks_gain, raw_name
 from daq.live.health import Health, Status
 from daq.roles import ROLES, WAVE_ROLES
 from processing.errors import TankLabError
-from processing.verdict.outcomes import FLAGS
+from processing.notices import Notice
+from processing.verdict.outcomes import FLAGS, Outcome, Verdict
 from sessions.live.monitor import Reading
 from sessions.live.view import LiveView, Trace
 from sessions.store.settings import Settings
@@ -25,6 +26,13 @@ _SAYS = {
     Status.SLOW: "arrives slower than its rate",
     Status.FAST: "arrives faster than its rate, so the clock is wrong: give the true rate",
 }
+# With no figures, which would make each moment's alarm a new one.
+_OF_THE_SEA = {
+    "sea_mismatch": "The sea is not this run's Hs. Check the Hs and the wave maker.",
+    "sea_fell": "The sea has fallen well under this run's Hs. Check the wave maker.",
+    "waves_stopped": "The waves have stopped.",
+    "probe_died": "No probe shows the waves any more.",
+}
 
 
 def signal_alarms(health: Mapping[str, Health], *, in_waves: bool) -> Iterator[str]:
@@ -40,6 +48,15 @@ def start_alarms(reading: Reading) -> Iterator[str]:
         yield FLAGS["over_at_start"]
     elif reading.unstarted_s > _NO_START_AFTER_MODEL_S:
         yield "No calm water came before the waves, so there is no clock. Stop the run yourself."
+
+
+def sea_alarms(verdict: Verdict) -> dict[str, Notice]:
+    """What is wrong with the sea of a run that is still undecided, by its flag."""
+    if verdict.fate.outcome is not Outcome.INCOMPLETE:
+        return {}
+    flags = [question.flag for question in verdict.questions]
+    flags += ["waves_stopped"] * (verdict.exposure_end_s is not None)
+    return {flag: Notice(flag, text) for flag, text in _OF_THE_SEA.items() if flag in flags}
 
 
 def missing_roles(units: Mapping[str, str]) -> list[str]:

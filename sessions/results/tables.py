@@ -160,6 +160,7 @@ def asking(row: Row, question: Question) -> Row:
             {
                 "key": next(key for key in keys if key not in taken),
                 "text": answer.text,
+                "gist": answer.gist,
                 "flag": question.flag,
                 "question": text,
                 "amendment": answer.amendment,

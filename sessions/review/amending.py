@@ -1,18 +1,19 @@
 """Checks an operator's decision against the run, and logs it."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import ValidationError
 
 from processing.errors import TankLabError, naming
-from processing.inputs import Input
 from processing.notices import Words
 from processing.verdict.outcomes import Outcome
 from sessions.campaign import Campaign, Run
+from sessions.operations import operation
 from sessions.results.analysis import analyse
 from sessions.results.tables import Row
+from sessions.review import inputs
 from sessions.store.amendment_log import (
     Amendment,
     Confirmation,
@@ -22,48 +23,33 @@ from sessions.store.amendment_log import (
     encode_log,
     in_force,
 )
-from sessions.store.labels import checked_condition, checked_hs, unused_id
+from sessions.store.labels import CONDITION, HS, checked_condition, checked_hs, unused_id
 from sessions.store.safe_writes import Clock, local_now
 
-_ON_THE_RECORD = "in model seconds on the record's clock"
-START = Input("start_s", "--start", "Start", f"When the run starts, {_ON_THE_RECORD}.", "s", "S")
-CAPSIZE = Input(
-    "capsize_s", "--capsize", "Capsize", f"When the model capsized, {_ON_THE_RECORD}.", "s", "S"
-)
 
-
+@operation
 def amend(
     campaign: Campaign,
-    run_id: str,
+    run_id: Annotated[str, inputs.RUN],
     *,
-    reason: str,
-    start_s: float | None = None,
-    outcome: str | None = None,
-    capsize_s: float | None = None,
-    rope_s: float | None = None,
-    excluded: bool | None = None,
-    hs_m: float | None = None,
-    condition: str | None = None,
-    confirm: bool = False,
+    reason: Annotated[str, inputs.REASON],
+    start_s: Annotated[float | None, inputs.START] = None,
+    outcome: Annotated[str | None, inputs.OUTCOME] = None,
+    capsize_s: Annotated[float | None, inputs.CAPSIZE] = None,
+    rope_s: Annotated[float | None, inputs.ROPE] = None,
+    excluded: Annotated[bool | None, inputs.EXCLUDED] = None,
+    hs_m: Annotated[float | None, HS] = None,
+    condition: Annotated[str | None, CONDITION] = None,
+    confirm: Annotated[bool, inputs.CONFIRM] = False,
     clock: Clock = local_now,
 ) -> Row:
     """Overrule the analysis of a run. Its samples are not touched, and the log keeps the change.
 
-    Times are model seconds on the record's clock. What is not given stays as it is.
+    What is not given stays as it is. A capsize time makes the outcome "capsized". If a confirmed
+    result changes later, the run needs review again.
 
     Args:
-        campaign: An open `Campaign`.
-        run_id: The run's id.
-        reason: Why, for the log and the report.
-        start_s: When the run starts.
-        outcome: "capsized", "survived", "incomplete" or "invalid".
-        capsize_s: When the model capsized. It makes the outcome "capsized".
-        rope_s: When the rope was pulled.
-        excluded: Whether to leave the run out of the statistics.
-        hs_m: Its nominal Hs, in full-scale metres.
-        condition: The name of its loading or damage case.
-        confirm: Answer the run's questions: its result stands, with any changes given here. If that
-            result changes later, the run needs review again.
+        campaign: A `Campaign`, or its folder.
         clock: Gives the date and time to put on it.
 
     Returns:
@@ -99,21 +85,21 @@ def amend(
         return _log(campaign, {run_id: _extended(campaign, run, amendment)})[0]
 
 
+@operation
 def answer(
     campaign: Campaign,
-    run_ids: str | Sequence[str],
-    key: str,
+    run_ids: Annotated[Sequence[str] | str, inputs.RUNS],
+    key: Annotated[str, inputs.ANSWER],
     *,
-    reason: str,
+    reason: Annotated[str, inputs.REASON],
     clock: Clock = local_now,
 ) -> list[Row]:
     """Answer a question of one run, or of many. If one of them lacks that answer, none is changed.
 
+    A run's row lists its `answers`, each with a `key` and its `text`.
+
     Args:
-        campaign: An open `Campaign`.
-        run_ids: A run's id, or several.
-        key: The answer's key, from the `answers` of each run's row.
-        reason: How you know, for the log and the report.
+        campaign: A `Campaign`, or its folder.
         clock: Gives the date and time to put on it.
 
     Returns:
@@ -142,18 +128,21 @@ def answer(
         return _log(campaign, logs, parts)
 
 
+@operation
 def split(
-    campaign: Campaign, run_id: str, *, at_s: float, reason: str, clock: Clock = local_now
+    campaign: Campaign,
+    run_id: Annotated[str, inputs.RUN],
+    *,
+    at_s: Annotated[float, inputs.AT],
+    reason: Annotated[str, inputs.REASON],
+    clock: Clock = local_now,
 ) -> list[Row]:
     """Part a record that holds two runs.
 
     The first keeps the id. The stored samples are not touched, so `undo` on it joins them again.
 
     Args:
-        campaign: An open `Campaign`.
-        run_id: The run's id.
-        at_s: Where to part it, in model seconds on the record's clock.
-        reason: Why, for the log and the report.
+        campaign: A `Campaign`, or its folder.
         clock: Gives the date and time to put on it.
 
     Returns:
@@ -166,13 +155,18 @@ def split(
         return _log(campaign, {run_id: log}, [parting.run_id])
 
 
-def undo(campaign: Campaign, run_id: str, *, reason: str, clock: Clock = local_now) -> Row:
+@operation
+def undo(
+    campaign: Campaign,
+    run_id: Annotated[str, inputs.RUN],
+    *,
+    reason: Annotated[str, inputs.REASON],
+    clock: Clock = local_now,
+) -> Row:
     """Take back a run's last amendment. The log keeps both.
 
     Args:
-        campaign: An open `Campaign`.
-        run_id: The run's id.
-        reason: Why, for the log and the report.
+        campaign: A `Campaign`, or its folder.
         clock: Gives the date and time to put on it.
 
     Returns:
@@ -228,7 +222,7 @@ def _checked(change: Decisions, run: Run) -> Decisions:
         if capsize_s is None:
             raise TankLabError(
                 "The roll shows no capsize, so its time is needed.",
-                Words("Give it with {capsize}.", capsize=CAPSIZE),
+                Words("Give it with {capsize}.", capsize=inputs.CAPSIZE),
                 code="no_capsize_time",
             )
         return change.model_copy(update={"capsize_s": capsize_s})
@@ -296,7 +290,7 @@ def _extended(campaign: Campaign, run: Run, amendment: Amendment) -> list[Amendm
             raise TankLabError(
                 fate.reason,
                 "Check the times.",
-                Words("The start can be set with {start}.", start=START),
+                Words("The start can be set with {start}.", start=inputs.START),
                 code="outcome_impossible",
             )
     return log

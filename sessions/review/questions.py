@@ -2,18 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from sessions.results.tables import Row
+
+AT_THE_TANK = "The operator said so when the run ended."
 
 
 @dataclass(frozen=True)
 class OpenQuestion:
-    """One of a run's questions. `answers` gives each answer's words by its key."""
+    """One of a run's questions. `answers` gives each answer by its key, as the row has it."""
 
     run_id: str
     flag: str
     text: str
-    answers: dict[str, str]
+    answers: dict[str, dict[str, Any]]
 
     def is_like(self, other: "OpenQuestion") -> bool:
         """Whether one answer can settle both."""
@@ -25,7 +28,7 @@ def questions_in(row: Row) -> list[OpenQuestion]:
     found = []
     for text in row["review"].splitlines():
         own = [answer for answer in row["answers"] if answer["question"] == text]
-        answers = {answer["key"]: answer["text"] for answer in own}
+        answers = {answer["key"]: answer for answer in own}
         found.append(OpenQuestion(row["run_id"], own[0]["flag"] if own else "", text, answers))
     return found
 
@@ -41,9 +44,12 @@ def alike(rows: Sequence[Row]) -> list[list[OpenQuestion]]:
     return groups
 
 
+def asked_of_all(rows: Sequence[Row]) -> list[OpenQuestion]:
+    """The first question that every one of the runs has, as each of them has it."""
+    return next((group for group in alike(rows) if len(group) == len(rows)), [])
+
+
 def shared_answers(questions: Sequence[OpenQuestion]) -> dict[str, str]:
     """The answers to a group of questions, in words that hold for each of its runs."""
-    return {
-        key: text if all(q.answers[key] == text for q in questions) else f"{text}, and likewise"
-        for key, text in questions[0].answers.items()
-    }
+    words = "gist" if questions[1:] else "text"
+    return {key: answer[words] for key, answer in questions[0].answers.items()}

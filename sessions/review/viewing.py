@@ -10,7 +10,6 @@ from daq.calibrating import raw_name
 from daq.roles import ROLES, WAVE_ROLES
 from daq.units import quantity_of
 from processing.arrays import FloatArray
-from processing.errors import TankLabError
 from processing.scaling import Froude
 from processing.verdict.screen import Span, screen_angle, screen_probe
 from sessions.campaign import Campaign, Run
@@ -26,7 +25,10 @@ _LEAST_CONTEXT_S = 10.0  # Model seconds on each side of a place that is asked a
 
 @dataclass(frozen=True)
 class Scale:
-    """Model or full scale, for plots and for what is typed alike."""
+    """Model or full scale. One run alone is always drawn on its record's clock, in model seconds.
+
+    Those are the seconds of every question and amendment.
+    """
 
     factors: Froude
     name: str
@@ -34,20 +36,6 @@ class Scale:
     @classmethod
     def of(cls, settings: Settings, *, full: bool) -> "Scale":
         return cls(settings.model.froude, "full-scale") if full else cls(Froude(1), "model")
-
-    def shown_s(self, record_s: float) -> float:
-        return record_s * self.factors.time
-
-    def record_s(self, shown_s: float, run: Run) -> float:
-        """Refuses a time outside the run, in this scale's own seconds."""
-        first_s, last_s = run.recording.time_s[[0, -1]]
-        if not first_s <= (record_s := shown_s / self.factors.time) <= last_s:
-            raise TankLabError(
-                f"{shown_s:g} s is outside the record, which runs from {self.shown_s(first_s):g} "
-                f"to {self.shown_s(last_s):g} {self.name} s.",
-                "Give a time that the plot shows.",
-            )
-        return record_s
 
 
 @dataclass(frozen=True)
@@ -86,14 +74,15 @@ def view_of(
     offered = {name: title for run in runs for name, title in _offered(run).items()}
     usual = ("roll", runs[0].result.verdict.probe or "wave_travel")
     shown = [n for n in offered if n in (channels or ())] or [n for n in offered if n in usual]
-    since = "time on the record's clock" if alone else "time from the start"
-    x_title = f"{scale.name.capitalize()} {since} (s)"
+    x_title, time_factor = f"{scale.name.capitalize()} time from the start (s)", scale.factors.time
+    if alone:
+        x_title, time_factor = "Model time on the record's clock (s)", 1.0
     screened = _screened(runs[0], settings, shown) if alone else {}
     curves, titles = [], {}
     for run in runs:
         recording, start_s = run.recording, run.result.verdict.start_s
         zero_s = 0 if alone else recording.time_s[0] if start_s is None else start_s
-        x, label = (recording.time_s - zero_s) * scale.factors.time, "" if alone else run.run_id
+        x, label = (recording.time_s - zero_s) * time_factor, "" if alone else run.run_id
         label += " (no start)" if label and start_s is None else ""
         for name in (name for name in shown if name in recording.channels):
             titles[name], factor = _scaled(offered[name], recording.units[name], scale)

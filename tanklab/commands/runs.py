@@ -1,122 +1,137 @@
 """`runs`, `amend`, `split` and `export`: working with a campaign's stored runs."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from processing.errors import TankLabError
+from processing.inputs import Input
+from processing.notices import Words
+from sessions.results.tables import Row
+from sessions.review import amending, exporting, inputs
+from sessions.store.labels import CONDITION, HS
 from tanklab import options, run_views, terminal
+from tanklab.command import command
+
+_UNDO = Input("undo", "--undo", "Undo", "Take back the last amendment.")
+_TO = Input("to", "--to", "File", "The .csv, .xlsx, .parquet or .txt file to write.", "", "FILE")
+_SAMPLES_OF = replace(inputs.RUN, help="The run whose samples to write.", placeholder="[RUN_ID]")
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(runs)
-    app.command()(amend)
-    app.command()(split)
-    app.command()(export)
+    for function in (runs, amend, split, export):
+        app.command()(command(function))
 
 
 def runs(folder: options.CampaignFolder, json: options.Json = False) -> None:
-    """List a campaign's runs, after recovering any that was interrupted."""
+    """List a campaign's runs, and the questions that they have open."""
     campaign = options.open_campaign(folder)
     with terminal.progress("Analysing") as progress:
         rows = campaign.runs(progress)
-    terminal.warn_all(campaign.notes)
     if json:
         terminal.print_json(rows)
     else:
         if rows:
             run_views.print_runs(rows)
-        run_views.print_summary(rows)
+        run_views.print_summary(rows, folder)
         run_views.print_stakes(campaign, rows)
+    terminal.warn_all(campaign.notes)
     terminal.fail_on(campaign.problems)
 
 
 def amend(
     folder: options.CampaignFolder,
-    run_id: Annotated[str, typer.Argument(metavar="RUN_ID")],
-    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why. It goes in the report.")],
-    start: Annotated[float | None, typer.Option(metavar="S", help="The start.")] = None,
-    outcome: Annotated[
-        str | None, typer.Option(help="capsized, survived, incomplete or invalid.")
-    ] = None,
-    capsize: Annotated[float | None, typer.Option(metavar="S", help="The capsize.")] = None,
-    rope: Annotated[float | None, typer.Option(metavar="S", help="A rope pull.")] = None,
-    exclude: Annotated[
-        bool | None, typer.Option("--exclude/--include", help="Leave it out of the statistics.")
-    ] = None,
-    hs: options.Hs = None,
-    condition: options.Condition = None,
-    undo: Annotated[bool, typer.Option("--undo", help="Take back the last amendment.")] = False,
+    run_id: Annotated[list[str] | str, inputs.RUNS],
+    reason: Annotated[str, inputs.REASON],
+    start: Annotated[float | None, inputs.START] = None,
+    outcome: Annotated[str | None, inputs.OUTCOME] = None,
+    capsize: Annotated[float | None, inputs.CAPSIZE] = None,
+    rope: Annotated[float | None, inputs.ROPE] = None,
+    exclude: Annotated[bool | None, inputs.EXCLUDED] = None,
+    hs: Annotated[float | None, HS] = None,
+    condition: Annotated[str | None, CONDITION] = None,
+    undo: Annotated[bool, _UNDO] = False,
     json: options.Json = False,
-    confirm: Annotated[
-        bool, typer.Option("--confirm", help="You have looked, and the verdict stands.")
-    ] = False,
+    confirm: Annotated[bool, inputs.CONFIRM] = False,
+    answer: Annotated[str | None, inputs.ANSWER] = None,
 ) -> None:
-    """Overrule the analysis of a run. The computed result is kept beside yours.
+    """Answer a question, or overrule the analysis, for one run or many.
 
-    Times are model seconds on the record's own clock, like start_s in the table.
+    The computed result is kept beside yours. If one run refuses the change, none takes it.
     """
-    from sessions.review import amending
-
-    given = any(v is not None for v in (start, outcome, capsize, rope, exclude, hs, condition))
-    if undo == (given or confirm):
-        raise typer.BadParameter("Give a change, such as --start or --confirm, or else --undo.")
-    campaign = options.open_campaign(folder)
-    if undo:
-        row = amending.undo(campaign, run_id, reason=reason)
-    else:
-        row = amending.amend(
-            campaign,
-            run_id,
-            reason=reason,
-            start_s=start,
-            outcome=outcome,
-            capsize_s=capsize,
-            rope_s=rope,
-            excluded=exclude,
-            hs_m=hs,
-            condition=condition,
-            confirm=confirm,
+    changes = (start, outcome, capsize, rope, exclude, hs, condition)
+    changing = confirm or any(change is not None for change in changes)
+    if changing + undo + (answer is not None) != 1:
+        raise typer.BadParameter("Give --answer, or --undo, or a change such as --start.")
+    run_ids = list(dict.fromkeys([run_id] if isinstance(run_id, str) else run_id))
+    if run_ids[1:] and any(time_s is not None for time_s in (start, capsize, rope)):
+        raise TankLabError(
+            "A time belongs to one run.",
+            Words("Amend each by itself, or give them all an {answer}.", answer=inputs.ANSWER),
+            code="one_time_for_many",
         )
+    campaign = options.open_campaign(folder)
+    with campaign.writing():
+        if answer is not None:
+            rows = amending.answer(campaign, run_ids, answer, reason=reason)
+        elif undo:
+            rows = [amending.undo(campaign, each, reason=reason) for each in run_ids]
+        else:
+            rows = [
+                amending.amend(
+                    campaign,
+                    each,
+                    reason=reason,
+                    start_s=start,
+                    outcome=outcome,
+                    capsize_s=capsize,
+                    rope_s=rope,
+                    excluded=exclude,
+                    hs_m=hs,
+                    condition=condition,
+                    confirm=confirm,
+                )
+                for each in run_ids
+            ]
     if json:
-        terminal.print_json(row)
+        terminal.print_json(rows if run_ids[1:] else rows[0])
     else:
-        run_views.print_runs([row])
-        terminal.say(row["amendments"])
-        run_views.print_questions([row])
+        _print_changed(rows, folder)
+    terminal.warn_all(campaign.notes)
 
 
 def split(
     folder: options.CampaignFolder,
-    run_id: Annotated[str, typer.Argument(metavar="RUN_ID")],
-    at: Annotated[float, typer.Option(metavar="S", help="In the calm water between the runs.")],
-    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why. It goes in the report.")],
+    run_id: Annotated[str, inputs.RUN],
+    at: Annotated[float, inputs.AT],
+    reason: Annotated[str, inputs.REASON],
     json: options.Json = False,
 ) -> None:
-    """Part a record that holds two runs. To join them again, give amend --undo on the first.
-
-    The time is in model seconds on the record's own clock, like start_s in the table.
-    """
-    from sessions.review import amending
-
+    """Part a record that holds two runs. To join them again, give amend --undo on the first."""
     rows = amending.split(options.open_campaign(folder), run_id, at_s=at, reason=reason)
     if json:
         terminal.print_json(rows)
     else:
-        run_views.print_runs(rows)
-        run_views.print_questions(rows)
+        _print_changed(rows, folder)
 
 
 def export(
     folder: options.CampaignFolder,
-    to: Annotated[Path, typer.Option(metavar="FILE", help="A .csv, .xlsx, .parquet or .txt file.")],
-    run_id: Annotated[str | None, typer.Argument(metavar="[RUN_ID]")] = None,
+    to: Annotated[Path, _TO],
+    run_id: Annotated[str | None, _SAMPLES_OF] = None,
 ) -> None:
     """Write the run table, or one run's samples, for another program."""
-    from sessions.review import exporting
-
     campaign = options.open_campaign(folder)
     exporting.export(campaign, to, run_id)
-    terminal.note(f"Wrote {to}.")
+    terminal.note(Words("Wrote {to}.", to=to))
     terminal.warn_all(campaign.notes)
     terminal.fail_on(campaign.problems)
+
+
+def _print_changed(rows: list[Row], folder: Path) -> None:
+    run_views.print_runs(rows)
+    if len(rows) == 1:
+        terminal.say(rows[0]["amendments"])
+    run_views.print_questions(rows, folder)
