@@ -57,20 +57,20 @@ def _ramp(roll, first, degrees):
     roll[first : first + len(ramp)] = ramp
 
 
-def recording(*heels, duration_s=FULL_S):
+def recording(*heels, duration_s=FULL_S, hs_m=HS_M):
     time_s = clock(duration_s)
-    channels = {"roll": rolling(time_s, *heels), "wave_travel": waves(time_s)}
+    channels = {"roll": rolling(time_s, *heels), "wave_travel": waves(time_s, 0.015 * hs_m)}
     return Recording(time_s, RATE_HZ, channels, {"roll": "deg", "wave_travel": "m"})
 
 
-def write_export(path, *heels, duration_s=FULL_S):
+def write_export(path, *heels, duration_s=FULL_S, hs_m=HS_M):
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(spike2_text(recording(*heels, duration_s=duration_s)))
+    path.write_bytes(spike2_text(recording(*heels, duration_s=duration_s, hs_m=hs_m)))
     return path
 
 
-def write_capsize(path, at_s=50.0):
-    return write_export(path, (at_s, at_s + 2, 35), duration_s=at_s + 2)
+def write_capsize(path, at_s=50.0, hs_m=HS_M):
+    return write_export(path, (at_s, at_s + 2, 35), duration_s=at_s + 2, hs_m=hs_m)
 
 
 def full_scale_s(record_s):

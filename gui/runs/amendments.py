@@ -1,4 +1,4 @@
-"""The dialogs in which an operator overrules the analysis. Times are those of the record's clock."""
+"""The dialogs in which an operator overrules the analysis. Times are on the record's clock."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -116,7 +116,9 @@ class Amender:
         why = Field("reason", "Reason", "text", reason, required=True)
         about, start_s = f"{title}: {named}. {_KEPT}", self._run.result.verdict.start_s
         if start_s is not None and any(field.key.endswith("_s") for field in fields):
-            about += f"\n\nTimes are the plot's. They do not count from the start, at {start_s:.1f} s."
+            about += (
+                f"\n\nTimes are the plot's. They do not count from the start, at {start_s:.1f} s."
+            )
         dialog = FormDialog(self._parent, title, about, [*fields, why], accept)
         dialog.rejected.connect(lambda: self._left())
         if isinstance(entry := dialog.form.inputs["reason"], QLineEdit):

@@ -19,7 +19,6 @@ from sessions.importing.pairing import Namesakes, by_name
 from sessions.importing.reading import Known, Ready, RunReader
 from sessions.importing.rereading import change_between
 from sessions.results.index import Entry
-from sessions.results.tables import SEA_OFF, sea_is_off
 from sessions.store.labels import checked_condition, other_hs, unused_id
 from sessions.store.originals import stream_path
 from sessions.store.run_file import read_footer, run_path
@@ -82,8 +81,6 @@ class _Import:
             if row["same_waves_as"] and {row["run_id"], row["same_waves_as"]} & set(report.added):
                 same = Words("The waves are those of {run}.", run=row["same_waves_as"])
                 report.warn(Notice("same_waves", same, "Each run needs its own."), row["run_id"])
-            if row["run_id"] in report.added and sea_is_off(row):
-                report.warn(SEA_OFF, row["run_id"])
         return report
 
     def _groups(self, paths: list[Path]) -> list[Namesakes]:

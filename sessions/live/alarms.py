@@ -9,7 +9,7 @@ from daq.live.health import Health, Status
 from daq.roles import ROLES, WAVE_ROLES
 from processing.errors import TankLabError
 from processing.notices import Notice
-from processing.verdict.outcomes import FLAGS, Outcome, Verdict
+from processing.verdict.outcomes import FLAGS
 from sessions.live.monitor import Reading
 from sessions.live.view import LiveView, Trace
 from sessions.store.settings import Settings
@@ -30,8 +30,7 @@ _SAYS = {
 _OF_THE_SEA = {
     "sea_mismatch": "The sea is not this run's Hs. Check the Hs and the wave maker.",
     "sea_fell": "The sea has fallen well under this run's Hs. Check the wave maker.",
-    "waves_stopped": "The waves have stopped.",
-    "probe_died": "No probe shows the waves any more.",
+    "waves_stopped": "No probe shows waves any more. Check the wave maker and the probes.",
 }
 
 
@@ -50,13 +49,11 @@ def start_alarms(reading: Reading) -> Iterator[str]:
         yield "No calm water came before the waves, so there is no clock. Stop the run yourself."
 
 
-def sea_alarms(verdict: Verdict) -> dict[str, Notice]:
-    """What is wrong with the sea of a run that is still undecided, by its flag."""
-    if verdict.fate.outcome is not Outcome.INCOMPLETE:
-        return {}
-    flags = [question.flag for question in verdict.questions]
-    flags += ["waves_stopped"] * (verdict.exposure_end_s is not None)
-    return {flag: Notice(flag, text) for flag, text in _OF_THE_SEA.items() if flag in flags}
+def sea_alarms(reading: Reading) -> Iterator[tuple[Notice, float]]:
+    """What is wrong with a run's sea, and for how many model seconds that has been known."""
+    for flag, age_s in reading.ages_s.items():
+        if flag in _OF_THE_SEA:
+            yield Notice(flag, _OF_THE_SEA[flag]), age_s
 
 
 def missing_roles(units: Mapping[str, str]) -> list[str]:

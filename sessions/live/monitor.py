@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import partial
 
@@ -43,6 +43,7 @@ class Reading:
     """`clock_s` is full-scale time from the start. `ending` is set once the run should stop.
 
     `hm0_m` is the sea's since the start, at full scale. `mean_heel_deg` is over the last window.
+    `ages_s` says for how many model seconds an undecided run has had each of its flags.
     """
 
     state: State
@@ -54,6 +55,7 @@ class Reading:
     hm0_m: float | None = None
     mean_heel_deg: float | None = None
     roped: bool = False  # Whether the rope is marked, even where that decides nothing.
+    ages_s: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,7 @@ class Monitor:
         self._codes = settings.channels.missing
         self._roll_s = self._warned_s = self._over_s = -math.inf
         self._in_order_s = 0.0
+        self._flagged_s: dict[str, float] = {}
         self._capsize_seen_s: float | None = None
         self._judged = self._judgement(-math.inf)
 
@@ -125,8 +128,10 @@ class Monitor:
         if not in_waves or verdict.start_s is not None:
             self._in_order_s = now_s
         figures = self._judged.hm0_m, self._judged.mean_heel_deg, bool(marks.ropes_s)
+        flags = verdict.flags if verdict.fate.outcome is Outcome.INCOMPLETE else ()
+        ages_s = {flag: now_s - self._flagged_s.setdefault(flag, now_s) for flag in flags}
         return Reading(
-            state, clock_s, verdict, in_waves, now_s - self._in_order_s, ending, *figures
+            state, clock_s, verdict, in_waves, now_s - self._in_order_s, ending, *figures, ages_s
         )
 
     def _less_codes(self, channels: Mapping[str, FloatArray]) -> Mapping[str, FloatArray]:

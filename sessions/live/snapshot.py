@@ -11,7 +11,7 @@ from sessions.live.view import LiveView
 from sessions.store.settings import Settings
 
 _SETTLING_S = 1.0  # A source's first samples may take this long.
-_CLOCK_ALARM_S = 10.0
+_SOUNDS_FOR_S = 10.0  # Then it is a notice: an alarm must not drown that of a capsize for good.
 _YAW_STEP_DEG = 10  # Coarse, so that the notice does not change with each wave.
 
 
@@ -58,12 +58,15 @@ def with_health(
         others = {role: h for role, h in health.items() if not faults[watch.stream_of(role)]}
         found += alarms.signal_alarms(others, in_waves=bool(reading and reading.in_waves))
     found += filter(None, dict.fromkeys(faults))
-    for index, fault, age_s in watch.clock_faults(host_s):
-        # In a run an alarm sounds, and must not drown that of a capsize for good.
-        said = notices if reading and age_s > _CLOCK_ALARM_S else found
-        said.append(f"{names[index]}: {fault}" if names else fault)
+    lasting: list[tuple[str, float]] = [
+        (f"{names[index]}: {fault}" if names else fault, age_s)
+        for index, fault, age_s in watch.clock_faults(host_s)
+    ]
     if reading:
         found += alarms.start_alarms(reading)
+        lasting += alarms.sea_alarms(reading)
+    for fault, age_s in lasting:
+        (notices if reading and age_s > _SOUNDS_FOR_S else found).append(fault)
     if not reading or snapshot.now_s < settings.start.calm_model_s:
         traces = watch.traces(settings.start.calm_model_s)
         if watch.roll_first and "yaw" in traces:

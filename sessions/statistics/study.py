@@ -1,7 +1,6 @@
 """What is being analysed: a campaign, a table, or one of the published examples."""
 
 import unicodedata
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
@@ -14,12 +13,14 @@ from daq.roles import squeezed
 from daq.text.sheet import Sheet, read_sheet, sheet_of
 from processing.errors import TankLabError
 from processing.limits import EXPOSURE_TIME_S, require_within
+from processing.notices import Weight
 from processing.survival.analysis import Statistics, analyse_runs
 from processing.survival.planner import Plan, plan_next
 from processing.survival.runs import Questions, Runs, band_of, stopped_runs
 from processing.survival.unreviewed import ReviewRange, review_ranges
+from processing.verdict.flags import FLAGS
 from sessions.campaign import Campaign
-from sessions.results.tables import SEA_OFF, Row, arrow_table, flags_of, is_counted, sea_is_off
+from sessions.results.tables import Row, arrow_table, is_counted, runs_by_flag
 from sessions.statistics.further_columns import cases_in, with_measured_sea
 from sessions.statistics.in_words import provisional
 from sessions.statistics.outcome_columns import TRUTHS
@@ -170,21 +171,13 @@ def campaign_study(
     sheet = sheet_of(arrow_table(rows), str(campaign.folder))
     simulated, notes = _simulated(sheet)
     notes += (*map(str, campaign.problems), *campaign.notes)
-    flags = Counter(
-        flag
-        for row in filter(is_counted, rows)
-        for flag in flags_of(row)
-        if flag not in ("amended", "rope", "confirmed", "split")
-    )
-    if flags:
-        listed = ", ".join(f"{flag} ({count})" for flag, count in flags.most_common())
-        notes += (f"Runs that count here carry flags: {listed}. Look at them before you sign.",)
+    for flag, run_ids in runs_by_flag(list(filter(is_counted, rows))).items():
+        if FLAGS[flag].weight is Weight.WARNING:  # The others have asked, or are details.
+            notes += (FLAGS[flag].about(", ".join(run_ids)),)
     if repeated := [row["run_id"] for row in rows if row["same_waves_as"]]:
         notes += (
             f"These runs repeat another's waves, so are not independent: {', '.join(repeated)}.",
         )
-    if off := [row["run_id"] for row in rows if is_counted(row) and sea_is_off(row)]:
-        notes += (f"{', '.join(off)}: {SEA_OFF}",)
     runs = _with_reviews(sheet, runs_in(sheet, settings.capsize.exposure_s, predictors))
     runs, of_sea = with_measured_sea(sheet, runs)
     return Study(

@@ -137,7 +137,7 @@ def process(
                     rows = store.refresh(everything=True, progress=progress)
                 report = ImportReport(runs=rows, refused=store.problems)
     terminal.warn_all(store.notes)
-    run_views.print_import(report, as_json=json)
+    run_views.print_import(report, as_json=json, folder=campaign)
 
 
 def _watch(

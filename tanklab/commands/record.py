@@ -3,6 +3,7 @@
 import sys
 import threading
 import time
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -80,7 +81,7 @@ def record(
             if sys.stdin and sys.stdin.isatty():
                 threading.Thread(target=_mark_ropes, args=[recorder], daemon=True).start()
             saved = _follow(recorder)
-    _report(saved, as_json=json)
+    _report(saved, campaign, as_json=json)
 
 
 def _mark_ropes(recorder: "Recorder") -> None:
@@ -131,11 +132,7 @@ def _status(snapshot: "Snapshot") -> str:
     )
 
 
-def _report(saved: "Saved", *, as_json: bool) -> None:
-    from sessions.results.tables import SEA_OFF, sea_is_off
-
-    if saved.row and sea_is_off(saved.row):
-        terminal.warn(SEA_OFF)
+def _report(saved: "Saved", folder: Path, *, as_json: bool) -> None:
     terminal.warn_all(saved.notes)
     lost = max(saved.lost.values(), default=0)
     terminal.note(
@@ -154,4 +151,5 @@ def _report(saved: "Saved", *, as_json: bool) -> None:
         run_views.print_runs([saved.row])
         terminal.say(saved.row["reason"])
         run_views.print_flags([saved.row])
+        run_views.print_questions([saved.row], folder)
     terminal.fail_on([saved.error] if saved.error else [])

@@ -2,6 +2,7 @@ import pytest
 
 from gui.runs.table import run_ids
 from sessions.importing import ImportOptions, import_files
+from tests.sessions.test_answers import CAUGHT_S, caught  # noqa: F401
 from tests.sessions.test_review import write_two_runs
 
 
@@ -30,3 +31,25 @@ def test_splitting_at_the_time_that_is_offered(user, runs):
     user.answer(reason="Two runs")
     assert run_ids(runs.table) == ["over", "two", "two_part2", "upright"]
     assert not any(row["needs_review"] for row in user.workspace.rows)
+
+
+def test_the_answer_and_the_dialog_give_the_same_seconds(user, runs):
+    at_s = runs.run.result.verdict.split_s
+    assert runs.scale.currentText() == "Full scale"
+    assert runs.asking.buttons["split"].text().endswith(f"at {at_s:.1f} s")
+    user.click("Split…")
+    user.answer(at_s=at_s, reason="Two runs")
+    assert [row["from_s"] for row in user.workspace.rows if row["split_from"]] == [at_s]
+
+
+def test_one_button_answers_all_the_runs_that_have_the_question(user, caught):  # noqa: F811
+    user.open(caught)
+    page = user.go("Runs")
+    user.click("Next of 3 to review (N)")
+    assert page.asking.buttons["capsized"].text() == "The model was going over, at 40.0 s"
+    user.click("Select all 3 with this question")
+    user.click("The model was going over")
+    user.answer(reason="The crew pulls at 25°")
+    found = {row["run_id"]: row["capsize_s"] for row in user.workspace.rows if row["amendments"]}
+    assert found == pytest.approx(CAUGHT_S)
+    assert not page.asking.isVisible()

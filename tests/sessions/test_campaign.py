@@ -11,7 +11,6 @@ from daq.read_options import ReadOptions, parse_map
 from processing.errors import TankLabError
 from sessions.campaign import Campaign
 from sessions.importing import ImportOptions, import_files
-from sessions.results.tables import SEA_OFF
 from sessions.review.amending import amend, undo
 from sessions.statistics.study import open_study
 from sessions.store.labels import hs_in_path, unused_id
@@ -83,7 +82,7 @@ def test_roll_in_radians_taken_for_degrees_is_flagged(campaign, tmp_path):
     table["Roll"] = table.pop("1 Roll [deg]") / 57.3
     table.to_csv(tmp_path / "Hs2.csv", index=False)
     import_files(campaign, [tmp_path / "Hs2.csv"])
-    assert tables(campaign)["flags"]["Hs2"] == "small_roll"
+    assert tables(campaign)["flags"]["Hs2"] == "ended_early,roll_died,small_roll"
 
 
 def test_a_cancelled_import_keeps_what_it_finished(campaign, tmp_path):
@@ -319,7 +318,9 @@ def test_a_time_column_is_remembered_by_its_name(campaign, tmp_path):
     assert "in an earlier file's ms it gives 50,000 samples" in str(report.refused[0])
 
 
-def test_a_run_whose_sea_is_far_from_its_hs_is_pointed_out(campaign, tmp_path):
+def test_a_run_whose_sea_is_far_from_its_hs_asks(campaign, tmp_path):
     report = import_files(campaign, [write_export(tmp_path / "Hs3.txt", (70, 71, 5))])
-    assert report.warnings[SEA_OFF] == ["Hs3"]
-    assert f"Hs3: {SEA_OFF}" in open_study(campaign).notes
+    assert [(row["run_id"], row["flags"]) for row in report.runs if row["needs_review"]] == [
+        ("Hs3", "sea_mismatch")
+    ]
+    assert open_study(campaign).analyse().unreviewed == ("Hs3",)

@@ -94,7 +94,6 @@ class TestConfirming:
 
 class TestSplitting:
     def test_both_runs_count_and_the_file_stays_one(self, cli, twice, tmp_path):
-        assert "split the record at" in rows(twice)["two"]["review"]
         at_s = twice.run("two").result.verdict.split_s
         first, second = cli(
             "split", twice.folder, "two", "--at", at_s, "--reason", "x", "--json"
@@ -181,7 +180,7 @@ def test_a_capsize_in_pitch_is_no_survival_unless_that_is_some_other_angle(
     run = support.recording()
     pitch = level_deg + support.rolling(run.time_s, (50, 60, 35))
     row = add(campaign, tmp_path / "a.txt", run, pitch=pitch)
-    assert (row["outcome"], "long_axis" in row["review"]) == (outcome, outcome == "incomplete")
+    assert (row["outcome"], "tilted" in row["flags"]) == (outcome, outcome == "incomplete")
 
 
 def test_a_loggers_code_within_the_rolls_range_is_missing_once_it_is_named(campaign, tmp_path):
@@ -200,8 +199,8 @@ class TestStatistics:
     @pytest.fixture
     def banded(self, doubted, tmp_path):
         """Capsizes at 2, 2.2 and 3 m, survivals at 1, 2 and 2.5 m, and one in doubt at 2 m."""
-        paths = [write_capsize(tmp_path / f"Hs{hs_m}.txt", 10 * hs_m) for hs_m in (2.2, 3)]
-        paths += [write_export(tmp_path / f"Hs{h}.txt", duration_s=380 + h) for h in (1, 2.5)]
+        paths = [write_capsize(tmp_path / f"Hs{hs_m}.txt", 10 * hs_m, hs_m) for hs_m in (2.2, 3)]
+        paths += [write_export(tmp_path / f"Hs{h}.txt", hs_m=h) for h in (1, 2.5)]
         import_files(doubted, paths)
         return doubted
 
@@ -264,6 +263,7 @@ def test_an_upgrade_keeps_the_last_row_of_a_run_that_cannot_be_read(tmp_path, fa
 
 def test_new_rules_at_their_defaults_do_not_outdate_a_damaged_run(campaign):
     """The digest is the one that the first release made of these settings."""
+    campaign.configure({"start.floor": 0})
     digest = "1fd187e2f0af0f3dbc7302427b312d822b4e61c9e3b464ddfc4d82574e23dda3"
     campaign.configure({"start.floor": 0})
     path = campaign.folder / ".index.json"
