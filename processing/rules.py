@@ -29,6 +29,11 @@ _LATER_KEYS = {
 }
 
 
+def _threshold(default: float, title: str, reason: str, **limits: Any) -> Any:
+    """A setting that decides a verdict. The window shows the reason for its default."""
+    return Field(default=default, title=title, description=reason, **limits)
+
+
 class Section(BaseModel):
     """A group of settings: immutable, finite, and with no room for a misspelt key."""
 
@@ -36,32 +41,87 @@ class Section(BaseModel):
 
 
 class StartRule(Section):
-    calm_model_s: Positive = Field(default=4.0, title="Calm window (model s)")
-    factor: float = Field(
-        default=1.5, ge=1, title="Threshold over the calm water's largest elevation"
+    calm_model_s: Positive = _threshold(
+        4.0, "Calm window (model s)", "The thesis's window: a few periods of any ripple."
     )
-    floor: Fraction = Field(default=0.03, title="Least threshold, as a share of Hs")
-    sizeable_wave: Fraction = Field(default=0.1, title="A wave of any size, as a share of Hs")
-    early_periods: Positive = Field(default=3.0, title="An early start, in peak periods")
-    calm_ratio: Positive = Field(
-        default=0.3, title="Calm water's largest share of the waves' spread"
+    factor: float = _threshold(
+        1.5,
+        "Threshold over the calm water's largest elevation",
+        "The thesis's margin over the ripples.",
+        ge=1,
     )
-    dead_ratio: Fraction = Field(default=0.1, title="A dead probe's share of the other's spread")
+    floor: Fraction = _threshold(
+        0.03,
+        "Least threshold, as a share of Hs",
+        "Old ripples, drift and the paddle's pickup stay under it. The first real waves do not.",
+    )
+    sizeable_wave: Fraction = _threshold(
+        0.1, "A wave of any size, as a share of Hs", "A lower wave cannot capsize a model."
+    )
+    early_periods: Positive = _threshold(
+        3.0,
+        "An early start, in peak periods",
+        "A sea that is building up sends a crest more often than this.",
+    )
+    calm_ratio: Positive = _threshold(
+        0.3,
+        "Calm water's largest share of the waves' spread",
+        "Waves in the calm window would set a threshold that no first wave reaches.",
+    )
+    dead_ratio: Fraction = _threshold(
+        0.1,
+        "A dead probe's share of the other's spread",
+        "Two probes in one sea never differ by so much.",
+    )
 
 
 class CapsizeRule(Section):
     criterion: Criterion = Field(default="20-degree", title="Criterion")
-    exposure_s: Positive = Field(default=EXPOSURE_S, title="Exposure time (s)")
-    angle_deg: Angle = Field(default=20.0, title="An excursion begins over (deg)")
-    release_deg: Angle = Field(default=19.0, title="An excursion ends under (deg)")
-    certain_deg: Angle = Field(default=30.0, title="A capsize at once over (deg)")
-    sustained_s: Positive = Field(default=20.0, title="A capsize after lasting (s)")
-    mean_window_s: Positive = Field(default=180.0, title="Window of the mean heel (s)")
-    rope_s: Positive = Field(default=20.0, title="A rope pull counts within (s)")
+    exposure_s: Positive = _threshold(
+        EXPOSURE_S, "Exposure time (s)", "The test method's 30 minutes."
+    )
+    angle_deg: Angle = _threshold(
+        20.0,
+        "An excursion begins over (deg)",
+        "The angle of the thesis's rule, and of the test method's mean heel.",
+    )
+    release_deg: Angle = _threshold(
+        19.0,
+        "An excursion ends under (deg)",
+        "A degree of margin, so that noise does not part one excursion into many.",
+    )
+    certain_deg: Angle = _threshold(
+        30.0, "A capsize at once over (deg)", "The test method's limit for the roll."
+    )
+    sustained_s: Positive = _threshold(
+        20.0,
+        "A capsize after lasting (s)",
+        "Longer than a ship's roll period, so it is a heel and no swing.",
+    )
+    mean_window_s: Positive = _threshold(
+        180.0, "Window of the mean heel (s)", "The test method's 3 minutes."
+    )
+    rope_s: Positive = _threshold(
+        20.0,
+        "A rope pull counts within (s)",
+        "The time that it takes to pull the rope and press the key.",
+    )
     stopped_s: Positive = 60.0
-    stop_model_s: Positive = Field(default=60.0, title="A crew stops a run within (model s)")
-    solas_deg: Angle = Field(default=15.0, title="Angle of solas-15 (deg)")
-    threshold_deg: Angle = Field(default=40.0, title="Angle of threshold-40 (deg)")
+    stop_model_s: Positive = _threshold(
+        60.0,
+        "A crew stops a run within (model s)",
+        "The time that it takes to right the model and press Stop.",
+    )
+    solas_deg: Angle = _threshold(
+        15.0,
+        "Angle of solas-15 (deg)",
+        "The heel at which SOLAS gives a passenger ship no survival.",
+    )
+    threshold_deg: Angle = _threshold(
+        40.0,
+        "Angle of threshold-40 (deg)",
+        "The angle that numerical studies often take for a capsize.",
+    )
 
     @model_validator(mode="after")
     def _angles_in_order(self) -> Self:
@@ -71,33 +131,105 @@ class CapsizeRule(Section):
 
 
 class FaultRule(Section):
-    glitch_deg: Positive = Field(default=10.0, title="A lone jump ends the roll over (deg)")
-    glitch_samples: int = Field(default=3, ge=1, le=20, title="Longest stray ending (samples)")
-    frozen_model_s: Positive = Field(default=5.0, title="Roll is frozen after (model s)")
-    bridged_s: Positive = Field(
-        default=2.0, title="Longest gap that counts within an excursion (s)"
+    glitch_deg: Positive = _threshold(
+        10.0, "A lone jump ends the roll over (deg)", "No model rolls so far between two samples."
     )
-    missing_limit_s: Positive = Field(default=180.0, title="Most missing roll in a survival (s)")
-    jump_ratio: float = Field(default=6.0, ge=3, title="A jump, in steps of its neighbours")
-    jump_deg: Positive = Field(default=2.0, title="Least jump of the roll (deg)")
-    jump_spreads: Positive = Field(default=0.5, title="Least jump of a probe, in its spreads")
+    glitch_samples: int = _threshold(
+        3,
+        "Longest stray ending (samples)",
+        "A recorder that is stopped may write a few wild samples.",
+        ge=1,
+        le=20,
+    )
+    frozen_model_s: Positive = _threshold(
+        5.0,
+        "Roll is frozen after (model s)",
+        "Several roll periods, in which waves would have moved any model.",
+    )
+    bridged_s: Positive = _threshold(
+        2.0,
+        "Longest gap that counts within an excursion (s)",
+        "Far too short for a ship to right itself and go over again.",
+    )
+    missing_limit_s: Positive = _threshold(
+        180.0, "Most missing roll in a survival (s)", "A tenth of the exposure time."
+    )
+    jump_ratio: float = _threshold(
+        6.0,
+        "A jump, in steps of its neighbours",
+        "The steps of a smooth signal differ from their neighbours by far less.",
+        ge=3,
+    )
+    jump_deg: Positive = _threshold(
+        2.0,
+        "Least jump of the roll (deg)",
+        "Over a sensor's noise, and too little to make a capsize.",
+    )
+    jump_spreads: Positive = _threshold(
+        0.5,
+        "Least jump of a probe, in its spreads",
+        "Over a probe's noise, and too little to change the measured sea.",
+    )
 
 
 class ExposureRule(Section):
-    window_periods: int = Field(default=10, ge=4, le=100, title="Shortest calm, in peak periods")
-    calm_share: Fraction = Field(default=0.25, title="A stopped sea's share of the usual spread")
-    last_periods: Positive = Field(default=3.0, title="The last waves act for (peak periods)")
-    false_start_s: Positive = Field(default=300.0, title="Longest false start (s)")
-    steady_periods: int = Field(default=20, ge=5, title="The sea is checked over (peak periods)")
-    least_share: Fraction = Field(default=0.5, title="Its least share of the nominal sea")
+    window_periods: int = _threshold(
+        10,
+        "Shortest calm, in peak periods",
+        "Longer than the lull between two groups of waves.",
+        ge=4,
+        le=100,
+    )
+    calm_share: Fraction = _threshold(
+        0.25,
+        "A stopped sea's share of the usual spread",
+        "No running sea falls so low for that long.",
+    )
+    last_periods: Positive = _threshold(
+        3.0,
+        "The last waves act for (peak periods)",
+        "A model that the last waves have flooded takes this long to go over.",
+    )
+    false_start_s: Positive = _threshold(
+        300.0, "Longest false start (s)", "A longer spell of waves is a run of its own."
+    )
+    steady_periods: int = _threshold(
+        20,
+        "The sea is checked over (peak periods)",
+        "Long enough for the groups of a JONSWAP sea to even out.",
+        ge=5,
+    )
+    least_share: Fraction = _threshold(
+        0.5,
+        "Its least share of the nominal sea",
+        "A steady JONSWAP sea stays over it, and one that pauses or sags does not.",
+    )
 
 
 class ReviewRule(Section):
-    near_deg: Positive = Field(default=5.0, title="Near the capsize angle is within (deg)")
-    hiding_s: Positive = Field(default=10.0, title="A gap there hides a capsize after (s)")
-    heel_deg: Positive = Field(default=1.0, title="Calm-water roll may be off by (deg)")
-    sinkage_m: Positive = Field(default=1.0, title="A survivor's mean heave may change by (m)")
-    trim_deg: Positive = Field(default=2.0, title="Its mean pitch may change by (deg)")
+    near_deg: Positive = _threshold(
+        5.0, "Near the capsize angle is within (deg)", "One swing can add this much to a heel."
+    )
+    hiding_s: Positive = _threshold(
+        10.0,
+        "A gap there hides a capsize after (s)",
+        "Half of an excursion that would be a capsize.",
+    )
+    heel_deg: Positive = _threshold(
+        1.0,
+        "Calm-water roll may be off by (deg)",
+        "The test method's least heel, which a wrong zero could fake or hide.",
+    )
+    sinkage_m: Positive = _threshold(
+        1.0,
+        "A survivor's mean heave may change by (m)",
+        "Floodwater on deck sinks a model that survives by less.",
+    )
+    trim_deg: Positive = _threshold(
+        2.0,
+        "Its mean pitch may change by (deg)",
+        "Floodwater on deck trims a model that survives by less.",
+    )
 
 
 class SeaRule(Section):

@@ -19,6 +19,8 @@ from processing.verdict.screen import Span, screen_angle, screen_probe
 from processing.verdict.start import StartDetector, chosen_probe
 
 _TILT_SLACK_DEG = 1.0  # Ordinary pitch adds less than this to a large roll.
+_OTHER_RATE = 0.2  # Jitter moves a clock's usual step by less than this share.
+_ENOUGH_STEPS = 1000  # More would not change their median.
 
 
 @dataclass(frozen=True)
@@ -166,6 +168,7 @@ class Evidence:
 
 def _rate_hz(samples: Samples, otherwise_hz: float) -> float:
     """A channel's own rate, where it is plainly not the roll's."""
-    steps_s = np.diff(samples[0][:1000])
+    steps_s = np.diff(samples[0][:_ENOUGH_STEPS])
     step_s = float(np.median(steps_s)) if len(steps_s) else 0
-    return 1 / step_s if step_s > 0 and abs(step_s * otherwise_hz - 1) > 0.2 else otherwise_hz
+    differs = step_s > 0 and abs(step_s * otherwise_hz - 1) > _OTHER_RATE
+    return 1 / step_s if differs else otherwise_hz

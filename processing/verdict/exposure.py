@@ -18,6 +18,7 @@ _UNDER_WAY = 0.5  # Waves or swings over this are no echo of a sea that has stop
 _STILL_ROLL = 0.05  # Flooding can damp a model's roll, but not to this.
 # A sensor's most noise, and how many times its calm-water swing waves must make of that.
 _NOISE_DEG, _LIVELIER = 0.5, 2
+_ROUNDING = 1e-9  # Of a reading's level.
 
 
 @dataclass(frozen=True)
@@ -149,7 +150,7 @@ class Exposure:
         fall = earliest + int(full.max(initial=-1)) + 1
         steady = self._rule.steady_periods
         before, since = self._swing[max(first, fall - steady) : fall], self._swing[begin:end]
-        before, since = before[np.isfinite(before)], since[np.isfinite(since)][: 2 * steady]
+        before, since = before[np.isfinite(before)], since[np.isfinite(since)][:steady]
         if len(before) and len(since):
             stopped = np.median(since) < _UNDER_WAY * np.median(before)
         else:  # With no roll to go by, the probes are believed if they gave readings.
@@ -189,12 +190,12 @@ def _spreads(signal: Signal, parts_s: FloatArray, *, about_a_slope: bool = False
             means[counts > 0] = sums / counts[counts > 0]
         table = means.reshape(-1, _PARTS)
         off = (table - (table.sum(axis=1) / parts)[:, None]) * seen
-        return np.where(np.abs(off) < 1e-9 * np.abs(table), 0, off)  # Only rounding.
+        return np.where(np.abs(off) < _ROUNDING * np.abs(table), 0, off)
 
     off = about_the_mean(kept(good, signal.values))
     if about_a_slope:
         when = about_the_mean(time_s - parts_s[0])
-        slopes = (off * when).sum(axis=1) / np.maximum(np.square(when).sum(axis=1), 1e-12)
+        slopes = (off * when).sum(axis=1) / np.maximum(np.square(when).sum(axis=1), _ROUNDING)
         off -= slopes[:, None] * when
     return np.where(parts > _PARTS / 2, np.sqrt(np.square(off).sum(axis=1) / parts), np.nan)
 

@@ -9,9 +9,15 @@ from processing.arrays import BoolArray, FloatArray, IntArray
 from processing.signals.sampling import GAP_INTERVALS
 
 BRIEF_S = 0.2  # Too short to tell a piece of signal by its shape.
-_NEIGHBOURS = 8
+_NEIGHBOURS = 8  # Enough steps for a median, and few enough to lie within one swing.
 _SLOWEST_INTERVAL_S = 0.04  # A slower logger's steps are large by nature.
 _RUN_UP = 0.25  # A step this share of the next, in the same direction, is part of one movement.
+_AT_ONCE_S = 0.1  # A move within this time of another follows on from it.
+_LARGE_RATIO = 0.5  # A large step is suspect in itself, so it needs only this share of the ratio.
+# A probe's noise is often spiky. A step is within it up to a multiple of the steps that are so
+# rare, unless that reaches a share of a large step.
+_RARE_SHARE, _SPIKY_NOISE, _MOST_NOISE = 0.005, 2, 0.5
+_ENOUGH_STEPS = 2000  # More would not change their quantiles.
 
 
 @dataclass(frozen=True)
@@ -57,7 +63,8 @@ class Steps:
             return at
         pace = np.abs(self._pace(at))
         large = limits.large * max(1, 1 / self._rate_hz / _SLOWEST_INTERVAL_S)
-        found = pace > np.where(pace > large, limits.ratio / 2, limits.ratio) * self.usual_step(at)
+        ratio = limits.ratio * np.where(pace > large, _LARGE_RATIO, 1)
+        found = pace > ratio * self.usual_step(at)
         turned = np.zeros(len(at), dtype=bool)
         for side in (-1, 1):
             beside = self._pace_beside(at, side) * np.sign(self.change[at])
@@ -97,12 +104,11 @@ class Steps:
         at = np.flatnonzero(size > self.limits.least)
         if len(at) == 0:
             return at
-        limits, sample = self.limits, size[:: len(size) // 2000 | 1]
-        usual, rare = np.quantile(sample, [0.5, 0.995]).tolist()
+        limits, sample = self.limits, size[:: len(size) // _ENOUGH_STEPS | 1]
+        usual, rare = float(np.median(sample)), float(np.quantile(sample, 1 - _RARE_SHARE))
         if limits.angle:
             return at[size[at] > min(limits.ratio * usual, limits.large)]
-        # A probe's noise is often spiky, and its spikes are no faults while they are small.
-        noise = max(limits.ratio * usual, min(2 * rare, limits.large / 2))
+        noise = max(limits.ratio * usual, min(_SPIKY_NOISE * rare, _MOST_NOISE * limits.large))
         return at[size[at] > min(noise, limits.most)]
 
     def _exists(self, places: IntArray) -> BoolArray:
@@ -121,5 +127,5 @@ class Steps:
         places = np.searchsorted(self.moves, at) + side
         beside = self.moves.take(places, mode="clip")
         apart_s = np.abs(self.time_s[beside] - self.time_s[at])
-        close = (apart_s <= BRIEF_S / 2) | (np.abs(beside - at) == 1)
+        close = (apart_s <= _AT_ONCE_S) | (np.abs(beside - at) == 1)
         return np.where(close & self._exists(places), self._pace(beside), 0.0)

@@ -16,7 +16,7 @@ from processing.verdict.roll_faults import RollCleaner, clamps_and_holds, signed
 from processing.verdict.screen import Signal, Span
 
 SKIPPED_INTERVALS = 3.5  # A live stream skips two frames in a row as a matter of course.
-_MICRO = 1e6
+_MICRO = 1e6  # Parts of a degree.
 # Twice the pace of a model that rolls 30° to each side in a second.
 _ABRUPT_DEG, _ABRUPT_MODEL_S = 15.0, 0.04
 _ALL_BUT_DEG = 1.0  # A model that a rope holds still trembles by less.

@@ -17,10 +17,16 @@ from processing.verdict.strays import LEVEL_S, sift
 
 Span = tuple[float, float]
 
-_MOST_DEG = 90.0
+_MOST_DEG = 90.0  # No model turns so far in one step, even across a gap.
 _PROBE_LARGE, _PROBE_MOST = 4, 20  # In spreads: about Hs, and far beyond any wave.
-_PROBE_HELD_S = 2.0
+_PROBE_HELD_S = 2.0  # About a wave: water does not stand still for that long.
 _WAVY_PATH = 2.5  # In heights. A fault's way out and back makes two.
+_IN_A_PIECE = 32  # A probe's spread is read from pieces about a wave long, of this many samples.
+# The spread in waves is that of the piece which this share of them exceeds. If the waves fill less
+# of the record, it is a share of the liveliest piece's, once so many are set aside as faults.
+_LIVELY_SHARE, _OF_THE_LIVELIEST, _SPOILT_PIECES = 0.2, 0.5, 4
+_QUARTILES_APART = 1.35  # In standard deviations of a normal distribution.
+_FLICKER_STEPS = 4  # The spread of still water on a coarse sensor, whose flicker is no jump.
 # Far beyond a step of a drifting model's place, in metres, or of a carriage's speed, in m/s.
 _DRIFT_LEAST, _DRIFT_MOST = {"m": 0.1, "m/s": 0.5}, 50.0
 
@@ -121,22 +127,26 @@ def gaps_in(time_s: FloatArray, rate_hz: float) -> list[Span]:
 
 def _spread_in_waves(values: FloatArray, rate_hz: float) -> float:
     """Much like the standard deviation, but moved neither by calm water nor by bursts."""
-    stride = max(int(rate_hz * LEVEL_S / 32), 1)
+    stride = max(int(rate_hz * LEVEL_S / _IN_A_PIECE), 1)
     values = values[::stride]
-    width = min(max(round(rate_hz * LEVEL_S / stride), 32), len(values))
-    if width < 4:
+    width = min(max(round(rate_hz * LEVEL_S / stride), _IN_A_PIECE), len(values))
+    if (quarter := width // 4) == 0:
         return np.inf
     pieces = values[: len(values) // width * width].reshape(-1, width)
     moves, pieces = np.abs(np.diff(pieces)), np.sort(pieces)
-    ranges = pieces[:, -1 - width // 4] - pieces[:, width // 4]
+    ranges = pieces[:, -1 - quarter] - pieces[:, quarter]
     # The waves may fill only a little of the record, and a fault may spoil a few pieces. But no
     # fault swings smoothly to and fro, so one piece that does is enough.
     wavy = (moves.max(axis=1) < ranges) & (moves.sum(axis=1) > _WAVY_PATH * np.ptp(pieces, axis=1))
-    few = max(ranges[wavy].max(initial=0), np.sort(ranges)[-min(5, (len(ranges) + 1) // 2)])
-    spread = max(np.sort(ranges)[len(ranges) * 4 // 5], few / 2) / 1.35
-    if spread == 0:  # Still water on a coarse sensor, whose flicker is no jump.
+    ordered = np.sort(ranges)[::-1]
+    liveliest = max(
+        ranges[wavy].max(initial=0), ordered[min(_SPOILT_PIECES, (len(ranges) - 1) // 2)]
+    )
+    lively = ordered[int((len(ranges) - 1) * _LIVELY_SHARE)]
+    spread = max(lively, _OF_THE_LIVELIEST * liveliest) / _QUARTILES_APART
+    if spread == 0:
         steps = np.abs(np.diff(values))
-        return float(4 * steps[steps > 0].min(initial=np.inf))
+        return float(_FLICKER_STEPS * steps[steps > 0].min(initial=np.inf))
     return float(spread)
 
 

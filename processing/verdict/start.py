@@ -13,6 +13,8 @@ from processing.rules import StartRule
 _SIZEABLE_THRESHOLDS = 5
 _BLIND_MODEL_S = 2.0  # A probe that is silent for this long can have missed a whole wave.
 _LIVELY_SHARE = 0.2  # A probe whose calm readings change less often may just be coarse.
+_ROUGH_SHARE = 0.5  # Of a wave of any size. Water that spreads by more already has such waves.
+_ROUNDING = 1e-6  # Of a reading's level.
 _SEARCHED_AT_ONCE = 8192  # The start comes early, so most of a long block needs no search.
 
 
@@ -88,7 +90,7 @@ class StartDetector:
     @property
     def flat(self) -> bool:
         """Whether the probe has shown no change since the calm window, rounding apart."""
-        return self.spread <= 1e-6 * abs(self._sum) / max(self._count, 1)
+        return self.spread <= _ROUNDING * abs(self._sum) / max(self._count, 1)
 
     @property
     def was_calm(self) -> bool:
@@ -97,7 +99,7 @@ class StartDetector:
     @property
     def began_rough(self) -> bool:
         """Waves from the first sample on set a threshold that no later wave may reach."""
-        rough = self._rule.sizeable_wave * self._model_hs / 2
+        rough = _ROUGH_SHARE * self._rule.sizeable_wave * self._model_hs
         return self.calibrated and self.calm is not None and self.calm.spread > rough
 
     @property

@@ -9,9 +9,24 @@ from processing.signals.sampling import GAP_INTERVALS
 from processing.verdict.jumps import BRIEF_S, Limits, Steps
 
 LEVEL_S = 2.0  # About a period of the waves or the roll.
-_MOST_SWING = 4  # In large steps: 20° to each side, or four times Hs.
-_WILD_BEGINNING_S = 5.0
-_MOST_ROUNDS = 9
+_MOST_ROUNDS = 9  # Only a record that is all faults needs more.
+_SCRAP_RATIO = 4  # A brief piece amid this many times as much that is wild is no signal.
+# The least drop to zero that counts, as a share of the least jump. A probe's is smaller, since in
+# calm water it could give a false start.
+_LEAST_DROP_OF_ANGLE, _LEAST_DROP_OF_PROBE = 0.5, 0.1
+_LARGE_DROP_STEPS = 2  # A large drop to zero is a fault once it is this many usual steps.
+_HOLDS_AROUND = 5  # On each side. They show how long a coarse sensor usually holds a value.
+# Waves that begin abruptly are no change of level. They swing this many times as much as the calm
+# beside them, and by less than so many large steps: 20° to each side, or four times Hs.
+_LIVELIER, _MOST_SWING = 3, 4
+# First samples that lie off are wild if they last under this time, or lie so many large steps off.
+_WILD_BEGINNING_S, _WILD_BEGINNING_STEPS = 5.0, 2
+# A later step undoes a jump if it leaves less than this share of it. The signal moves meanwhile,
+# and a small jump is more easily matched by chance.
+_LEFT_OF_LARGE, _LEFT_OF_SMALL = 0.5, 0.3
+# Two small jumps that are further apart than this must show in the level between them: by at
+# least and at most these shares of the jump, against the level over so long before.
+_APART_S, _LEAST_SHIFT, _MOST_SHIFT, _LEVEL_BEFORE_S = 0.5, 0.6, 1.5, 4.0
 
 
 def sift(
@@ -53,7 +68,7 @@ def _scraps(good: BoolArray, time_s: FloatArray) -> BoolArray:
     edges = np.flatnonzero(np.diff(good, prepend=False, append=False))
     firsts, ends = edges.reshape(-1, 2).T
     wild = np.diff(np.concatenate([[0], edges, [len(good)]]))[::2]
-    scrap = (wild[:-1] + wild[1:] > 4 * (ends - firsts)) & (
+    scrap = (wild[:-1] + wild[1:] > _SCRAP_RATIO * (ends - firsts)) & (
         time_s[ends - 1] - time_s[firsts] < BRIEF_S
     )
     return _marked(len(good), firsts[scrap], ends[scrap])
@@ -72,8 +87,7 @@ def _dropped_to_zero(
     firsts, ends = np.flatnonzero(np.diff(zero, prepend=False, append=False)).reshape(-1, 2).T
     beside = np.concatenate([[0], values, [0]])
     drop = np.maximum(np.abs(beside[firsts]), np.abs(beside[ends + 1]))
-    # In calm water a probe's smallest drop could give a false start.
-    least = limits.least / (2 if limits.angle else 10)
+    least = limits.least * (_LEAST_DROP_OF_ANGLE if limits.angle else _LEAST_DROP_OF_PROBE)
     if drop.max() <= least:
         return np.zeros(len(values), dtype=bool)
     lone = ends - firsts == 1
@@ -87,7 +101,7 @@ def _dropped_to_zero(
     firsts, ends, drop = firsts[sizeable], ends[sizeable], drop[sizeable]
     others = Steps(time_s[~zero], values[~zero], rate_hz, limits)
     usual = others.usual_step(np.searchsorted(others.time_s, time_s[firsts]) - 1)
-    dropped = (drop > limits.ratio * usual) | (drop > limits.large) & (drop > 2 * usual)
+    dropped = drop > usual * np.where(drop > limits.large, _LARGE_DROP_STEPS, limits.ratio)
     if len(firsts) and firsts[0] == 0:  # Made-up calm water is zero too.
         after = values[ends[0] :][: round(LEVEL_S * rate_hz) + 1]
         dropped[0] &= not after[after != 0].min() < 0 < after[after != 0].max()
@@ -128,7 +142,8 @@ def _stuck(steps: Steps) -> BoolArray:
     lengths = np.diff(firsts, append=len(steps.values))
     before = np.searchsorted(steps.moves, steps.jumps)
     holds = np.concatenate([before[before > 0], before + 1])
-    around = lengths.take(holds[:, None] + np.r_[-5:0, 1:6], mode="wrap")
+    beside = np.r_[-_HOLDS_AROUND:0, 1 : _HOLDS_AROUND + 1]
+    around = lengths.take(holds[:, None] + beside, mode="wrap")
     holds = holds[lengths[holds] > steps.limits.ratio * np.median(around, axis=1)]
     return _marked(len(steps.values), firsts[holds], firsts[holds] + lengths[holds])
 
@@ -169,7 +184,7 @@ def _changes_of_level(steps: Steps) -> Iterator[int]:
         still, swinging = sorted(sides, key=lambda side: float(np.ptp(side)))
         inside = swinging.min() < still.mean() < swinging.max()
         modest = np.ptp(swinging) < _MOST_SWING * steps.limits.large
-        if not (inside and modest and 3 * still.std() < swinging.std()):
+        if not (inside and modest and _LIVELIER * still.std() < swinging.std()):
             yield cut - 1
 
 
@@ -180,14 +195,16 @@ def _begins_wild(steps: Steps, jumps: IntArray) -> bool:
     level = 0.0 if limits.angle else float(np.median(steps.values))
     off, then_off = (float(np.median(np.abs(piece - level))) for piece in (first, second))
     short = steps.time_s[jumps[0]] - steps.time_s[0] < _WILD_BEGINNING_S
-    return off > then_off and bool(short or np.ptp(first) == 0 or off > 2 * limits.large)
+    far = off > _WILD_BEGINNING_STEPS * limits.large
+    return off > then_off and bool(short or far or np.ptp(first) == 0)
 
 
 def _way_back(steps: Steps, jumps: IntArray) -> int | None:
     """The step that undoes the first of these jumps: a later one, or else one lost in a gap."""
     limits, sizes = steps.limits, steps.change[jumps]
     offsets, large = np.cumsum(sizes), abs(sizes[0]) > limits.large
-    back = np.abs(limits.wrapped(offsets)) < abs(sizes[0]) * (0.5 if large else 0.3)
+    allowed = abs(sizes[0]) * (_LEFT_OF_LARGE if large else _LEFT_OF_SMALL)
+    back = np.abs(limits.wrapped(offsets)) < allowed
     if large and len(jumps) > 1 and sizes[0] * sizes[1] < 0:
         # A sensor that read something else altogether comes back wherever the signal has got to.
         back[1] |= limits.large < abs(sizes[1]) and np.abs(sizes[:2]).max() < limits.most
@@ -196,21 +213,21 @@ def _way_back(steps: Steps, jumps: IntArray) -> int | None:
         return found[0] if found and _lies_off(steps, int(jumps[0]), found[0]) else None
     gaps = steps.unseen[steps.unseen > jumps[0]]
     left = limits.wrapped(offsets[np.searchsorted(jumps, gaps) - 1] + steps.change[gaps])
-    return min(found + gaps[np.abs(left) < abs(sizes[0]) / 2][:1].tolist(), default=None)
+    return min(found + gaps[np.abs(left) < allowed][:1].tolist(), default=None)
 
 
 def _lies_off(steps: Steps, jump: int, back: int) -> bool:
     """Two small jumps far apart may be noise, unless the level between them shows the shift."""
-    if steps.time_s[back] - steps.time_s[jump] < LEVEL_S / 4:
+    if steps.time_s[back] - steps.time_s[jump] < _APART_S:
         return True
-    before = np.searchsorted(steps.time_s, steps.time_s[jump] - 2 * LEVEL_S)
+    before = np.searchsorted(steps.time_s, steps.time_s[jump] - _LEVEL_BEFORE_S)
     shift = np.mean(steps.values[jump + 1 : back + 1]) - np.mean(steps.values[before : jump + 1])
-    return bool(0.6 < shift / steps.change[jump] < 1.5)
+    return bool(_LEAST_SHIFT < shift / steps.change[jump] < _MOST_SHIFT)
 
 
 def _way_in(steps: Steps, jump: int, after: int) -> int | None:
     """The gap in which the signal went to where this jump comes back from."""
     gaps = steps.unseen[(steps.unseen > after) & (steps.unseen < jump)]
     left = steps.limits.wrapped(steps.change[gaps] + steps.change[jump])
-    found = gaps[np.abs(left) < abs(steps.change[jump]) / 2]
+    found = gaps[np.abs(left) < _LEFT_OF_LARGE * abs(steps.change[jump])]
     return int(found[-1]) if len(found) else None
