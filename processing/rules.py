@@ -120,7 +120,7 @@ class CapsizeRule(Section):
     threshold_deg: Angle = _threshold(
         40.0,
         "Angle of threshold-40 (deg)",
-        "The angle that numerical studies often take for a capsize.",
+        "It is the angle that the criterion is named for.",
     )
 
     @model_validator(mode="after")

@@ -98,7 +98,7 @@ class Amender:
 
         def accept(given: dict[str, Any]) -> None:
             def work(campaign: Campaign, progress: Callable[[int, int], None]) -> None:
-                with campaign.writing():  # One change: if a run refuses it, none takes it.
+                with campaign.changing():  # If a run refuses it, none takes it.
                     for done, run_id in enumerate(run_ids):
                         progress(done, len(run_ids))
                         act(campaign, run_id, **given)

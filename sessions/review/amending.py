@@ -12,7 +12,7 @@ from processing.verdict.outcomes import Outcome
 from sessions.campaign import Campaign, Run
 from sessions.operations import operation
 from sessions.results.analysis import analyse
-from sessions.results.tables import Row
+from sessions.results.tables import Row, with_all_columns
 from sessions.review import inputs
 from sessions.store.amendment_log import (
     Amendment,
@@ -20,7 +20,6 @@ from sessions.store.amendment_log import (
     Decisions,
     Split,
     decisions_of,
-    encode_log,
     in_force,
 )
 from sessions.store.labels import CONDITION, HS, checked_condition, checked_hs, unused_id
@@ -77,12 +76,15 @@ def amend(
             "There is nothing to amend.", "Set a start or an outcome, exclude, or confirm."
         )
     with campaign.writing(), naming(run_id):
+        if change == Decisions(excluded=excluded) and not confirm:  # A damaged run can take this.
+            return _log(campaign, {run_id: _amendment(change, reason, clock)})[0]
         run = campaign.run(run_id)
         amendment = _amendment(_checked(change, run), reason, clock)
         if confirm:
             asked = [offered["flag"] for offered in _row(campaign, run_id)["answers"]]
             amendment = _confirming(campaign, run, amendment, asked, of_all=True)
-        return _log(campaign, {run_id: _extended(campaign, run, amendment)})[0]
+        _check_outcome(campaign, run, amendment)
+        return _log(campaign, {run_id: amendment})[0]
 
 
 @operation
@@ -107,7 +109,7 @@ def answer(
     """
     with campaign.writing():
         rows = {row["run_id"]: row for row in campaign.refresh()}
-        logs: dict[str, list[Amendment]] = {}
+        amendments: dict[str, Amendment] = {}
         parts: list[str] = []
         for run_id in dict.fromkeys([run_ids] if isinstance(run_ids, str) else run_ids):
             with naming(run_id):
@@ -124,8 +126,9 @@ def answer(
                         change = change.model_copy(update={"outcome": Outcome.CAPSIZED})
                     amendment = _amendment(change, reason, clock)
                     amendment = _confirming(campaign, run, amendment, [chosen["flag"]])
-                logs[run_id] = _extended(campaign, run, amendment)
-        return _log(campaign, logs, parts)
+                _check_outcome(campaign, run, amendment)
+                amendments[run_id] = amendment
+        return _log(campaign, amendments, parts)
 
 
 @operation
@@ -151,8 +154,8 @@ def split(
     with campaign.writing(), naming(run_id):
         run = campaign.run(run_id)
         parting = _parting(campaign, run, at_s)
-        log = [*run.result.amendments, _amendment(Decisions(split=parting), reason, clock)]
-        return _log(campaign, {run_id: log}, [parting.run_id])
+        amendment = _amendment(Decisions(split=parting), reason, clock)
+        return _log(campaign, {run_id: amendment}, [parting.run_id])
 
 
 @operation
@@ -173,8 +176,7 @@ def undo(
         The run's new row of the run table.
     """
     with campaign.writing(), naming(run_id):
-        run = campaign.run(run_id)
-        if not in_force(run.result.amendments):
+        if not in_force(campaign.amendments(run_id)):
             parent = _row(campaign, run_id)["split_from"]
             remedy = f"To take back the split, undo it on {parent}." if parent else ""
             raise TankLabError(
@@ -182,8 +184,7 @@ def undo(
                 remedy or "Check the run's id.",
                 code="nothing_to_undo",
             )
-        log = [*run.result.amendments, _amendment(None, reason, clock)]
-        return _log(campaign, {run_id: log})[0]
+        return _log(campaign, {run_id: _amendment(None, reason, clock)})[0]
 
 
 def _chosen(row: Row, key: str) -> Mapping[str, Any]:
@@ -281,10 +282,10 @@ def _confirming(
     return amendment.model_copy(update={"change": change})
 
 
-def _extended(campaign: Campaign, run: Run, amendment: Amendment) -> list[Amendment]:
-    """The run's log with one more amendment, which must lead to the outcome that it sets."""
-    log = [*run.result.amendments, amendment]
+def _check_outcome(campaign: Campaign, run: Run, amendment: Amendment) -> None:
+    """An amendment must lead to the outcome that it sets."""
     if wanted := amendment.change and amendment.change.outcome:
+        log = [*run.result.amendments, amendment]
         fate = analyse(run.recording, run.result.info, campaign.settings, log).verdict.fate
         if fate.outcome is not wanted:
             raise TankLabError(
@@ -293,7 +294,6 @@ def _extended(campaign: Campaign, run: Run, amendment: Amendment) -> list[Amendm
                 Words("The start can be set with {start}.", start=inputs.START),
                 code="outcome_impossible",
             )
-    return log
 
 
 def _row(campaign: Campaign, run_id: str) -> Row:
@@ -301,10 +301,10 @@ def _row(campaign: Campaign, run_id: str) -> Row:
 
 
 def _log(
-    campaign: Campaign, logs: Mapping[str, Sequence[Amendment]], parts: Sequence[str] = ()
+    campaign: Campaign, amendments: Mapping[str, Amendment], parts: Sequence[str] = ()
 ) -> list[Row]:
-    """Store these runs' logs. Returns their rows, and those of the `parts` split from them."""
-    for run_id, log in logs.items():
-        campaign.write(campaign.log_path(run_id), encode_log(log))
+    """Store each run's amendment. Returns their rows, and those of the `parts` split from them."""
+    campaign.append_amendments(amendments)
     rows = {row["run_id"]: row for row in campaign.refresh()}
-    return [rows[run_id] for run_id in (*logs, *parts)]
+    # A run that was damaged before it was ever analysed has no row.
+    return [rows.get(name) or with_all_columns({"run_id": name}) for name in (*amendments, *parts)]

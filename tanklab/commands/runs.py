@@ -73,7 +73,7 @@ def amend(
             code="one_time_for_many",
         )
     campaign = options.open_campaign(folder)
-    with campaign.writing():
+    with campaign.changing():
         if answer is not None:
             rows = amending.answer(campaign, run_ids, answer, reason=reason)
         elif undo:
@@ -95,6 +95,7 @@ def amend(
                 )
                 for each in run_ids
             ]
+    campaign.runs()  # The tables are written only once the change is final.
     if json:
         terminal.print_json(rows if run_ids[1:] else rows[0])
     else:
