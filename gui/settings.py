@@ -43,7 +43,7 @@ def fields_of(
     for key, info in section.model_fields.items():
         choices = get_args(info.annotation) if get_origin(info.annotation) is Literal else None
         if info.title:
-            yield Field(key, info.title, kind, choices=choices)
+            yield Field(key, info.title, kind, choices=choices, help=info.description or "")
 
 
 class SettingsPage(Page):
