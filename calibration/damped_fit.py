@@ -32,7 +32,7 @@ class DampedFit:
     peaks_deg: FloatArray
 
 
-def fit_damped(time_s: FloatArray, roll_deg: FloatArray) -> DampedFit | None:
+def fit_damped(time_s: FloatArray, roll_deg: FloatArray, rounding_deg: float) -> DampedFit | None:
     """From the first peak after the release, when the hand is surely off. None if no decay."""
     step_s = float(time_s[1] - time_s[0])
     smooth = scipy.ndimage.uniform_filter1d(roll_deg, int(_SMOOTHED_S / step_s) | 1)
@@ -68,9 +68,15 @@ def fit_damped(time_s: FloatArray, roll_deg: FloatArray) -> DampedFit | None:
     misfit = math.sqrt(max(float(np.mean(fit.fun**2)) - noise_deg**2, 0))
     if misfit > _MISFIT * first_deg or not _RATIOS[0] < ratio < _RATIOS[1]:
         return None
-    slopes = np.asarray(fit.jac)
-    variance = np.mean(fit.fun**2) * _correlated_samples(fit.fun)
-    period_sd_s, ratio_sd = np.sqrt(variance * np.diag(np.linalg.pinv(slopes.T @ slopes))[:2])
+    solve = np.linalg.pinv(np.asarray(fit.jac))[:2]
+    # A coarse sensor dwells on each of its steps, for a good part of a swing near a peak.
+    variance = max(
+        np.mean(fit.fun**2) * _correlated_samples(fit.fun), rounding_deg**2 * (first - release) / 4
+    )
+    after = roll_deg[end:] - curve(fit.x, time_s[end:] - time_s[first])
+    period_sd_s, ratio_sd = np.maximum(
+        np.sqrt(variance * np.sum(solve**2, axis=1)), _moved_by(after, solve)
+    )
     peaks_s = np.arange(0, since_s[-1], period_s / math.sqrt(1 - ratio**2) / 2)
     clear = np.abs(curve(fit.x, peaks_s) - list_deg) > max(3 * noise_deg, first_deg / 20)
     peaks_s = time_s[first] + peaks_s[: max(int(clear.sum()), 2)]
@@ -84,6 +90,18 @@ def fit_damped(time_s: FloatArray, roll_deg: FloatArray) -> DampedFit | None:
         peaks_s,
         np.interp(peaks_s, time_s, smooth),
     )
+
+
+def _moved_by(ripples_deg: FloatArray, solve: FloatArray) -> FloatArray:
+    """How far ripples like those after the decay would move each figure.
+
+    Ripples near the roll's own period go into the fit itself, so its residuals cannot show them.
+    """
+    if (spans := len(ripples_deg) / solve.shape[1]) < 1:
+        return np.zeros(len(solve))
+    moved = [scipy.signal.correlate(ripples_deg, row, "valid") for row in solve]
+    widening = scipy.stats.t.ppf(0.975, 2 * spans - 1) / 2  # Two values are free in each span.
+    return np.asarray(widening * np.sqrt(np.mean(np.square(moved), axis=1)))
 
 
 def _correlated_samples(residuals: FloatArray) -> float:

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from calibration.steady import Stretch
 from processing.arrays import FloatArray
 from processing.errors import TankLabError, require_positive
+from processing.notices import Notice, Words
 from processing.scaling import GRAVITY_M_S2
 
 _LEAST_PROBES = 3
-_LEAST_WAVES = 10
+LEAST_WAVES = 10
 _BAND = (0.4, 3.5)  # In peak frequencies.
 _SLOWEST_HZ = 0.05
 # The fit's determinant over its greatest. Two probes give this at a twentieth of a wavelength.
@@ -45,6 +47,7 @@ class Reflection:
     trace_reflected_m2_hz: tuple[float | None, ...]
     columns: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    stretch: Stretch | None = None  # Of a file. Arrays are taken whole.
 
 
 def wavenumber(frequency_hz: FloatArray, depth_m: float) -> FloatArray:
@@ -88,7 +91,7 @@ def separate_waves(
     frequency_hz, probes = _transforms(elevations_m, rate_hz, len(positions_m))
     energy = np.mean(np.abs(probes) ** 2, axis=0)
     peak_hz = float(frequency_hz[np.argmax(np.convolve(energy, np.hanning(7), "same"))])
-    if peak_hz * len(elevations_m[0]) / rate_hz < _LEAST_WAVES:
+    if peak_hz * len(elevations_m[0]) / rate_hz < LEAST_WAVES:
         raise _too_short()
     band = (frequency_hz >= _BAND[0] * peak_hz) & (frequency_hz <= _BAND[1] * peak_hz)
     frequency_hz, probes, energy = frequency_hz[band], probes[:, band], energy[band]
@@ -101,8 +104,13 @@ def separate_waves(
     dropped = float(energy[~fitted].sum() / energy.sum())
     if dropped > _MOST_DROPPED:
         raise TankLabError(
-            f"This spacing cannot tell the two waves apart for {dropped:.0%} of the energy.",
-            f"Check the positions and their unit. {_spacing_advice(peak_hz, depth_m)}",
+            Words(
+                "This spacing cannot tell the two waves apart for {share:.0%} of the energy.",
+                share=dropped,
+            ),
+            "Check the positions and their unit.",
+            _spacing_advice(peak_hz, depth_m),
+            code="spacing_unfit",
         )
     going, coming = np.sum(onward.conj() * probes, axis=0), np.sum(onward * probes, axis=0)
     determinant = np.where(fitted, determinant, np.inf)
@@ -142,13 +150,16 @@ def _transforms(
     """Frequencies, and each probe's coefficients, whose squares add up to its variance."""
     if len(elevations_m) != count or len({len(probe) for probe in elevations_m}) > 1:
         raise TankLabError(
-            f"There are {count} positions, but not as many probes of one length.",
+            Words(
+                "There are {count} positions, but not as many probes of one length.", count=count
+            ),
             "Give one position for each probe.",
+            code="positions_unmatched",
         )
     values = np.array(elevations_m, dtype=np.float64)
     if not np.isfinite(values).all():
         raise TankLabError("A probe has a gap.", "Choose a stretch without one.")
-    if (samples := values.shape[1]) < 8 * _LEAST_WAVES:
+    if (samples := values.shape[1]) < 8 * LEAST_WAVES:
         raise _too_short()
     values -= values[:, :1]
     ramp = np.linspace(-1, 1, samples)
@@ -156,39 +167,52 @@ def _transforms(
     spreads = values.std(axis=1)
     if (dead := spreads <= _DEAD_SHARE * spreads.max()).any():
         raise TankLabError(
-            f"Probe {dead.argmax() + 1} shows no waves.", "Check its power, its cable and its unit."
+            Words("Probe {number} shows no waves.", number=dead.argmax() + 1),
+            "Check its power, its cable and its unit.",
+            code="probe_flat",
         )
     # The ends are tapered: a wave that has reached one probe and not the next fits nothing.
     taper = np.sin(np.pi / 2 * np.minimum((1 - np.abs(ramp)) / _TAPERED, 1)) ** 2
     frequency_hz = np.asarray(np.fft.rfftfreq(samples, 1 / rate_hz), dtype=np.float64)
     waves = frequency_hz >= _SLOWEST_HZ
-    if waves.sum() < _LEAST_WAVES:
+    if waves.sum() < LEAST_WAVES:
         raise TankLabError(f"A rate of {rate_hz:g} Hz cannot carry waves.", "Check the rate.")
     scale = np.sqrt(2 / (samples * np.sum(taper**2)))
     return frequency_hz[waves], scale * np.fft.rfft(values * taper)[:, waves]
 
 
 def _too_short() -> TankLabError:
-    return TankLabError(f"The record holds under {_LEAST_WAVES} waves.", "Record for longer.")
+    return TankLabError(
+        Words("The record holds under {least} waves.", least=LEAST_WAVES),
+        "Record for longer.",
+        code="too_few_waves",
+    )
 
 
 def _spacing_advice(peak_hz: float, depth_m: float) -> str:
     length_m = 2 * np.pi / wavenumber(np.array([peak_hz]), depth_m)[0]
-    return f"For these waves, 0, {length_m / 10:.2f} and {length_m / 4:.2f} m would suit."
+    places = {"second_m": length_m / 10, "third_m": length_m / 4}
+    return Words("For these waves, 0, {second_m:.2f} and {third_m:.2f} m would suit.", **places)
 
 
 def _warnings(
     coefficient: float, dropped: float, misfit: float, peak_hz: float, depth_m: float
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     if coefficient > 1:
-        yield "More comes back than goes in. The positions must rise away from the wave maker."
+        advice = "The positions must rise away from the wave maker."
+        yield Notice("positions_reversed", "More comes back than goes in.", advice)
     if dropped > _DOUBTFUL_DROPPED:
-        yield (
-            f"The spacing leaves out {dropped:.0%} of the energy, so both heights read low. "
-            f"{_spacing_advice(peak_hz, depth_m)}"
+        yield Notice(
+            "energy_left_out",
+            Words(
+                "The spacing leaves out {share:.0%} of the energy, so both heights read low.",
+                share=dropped,
+            ),
+            _spacing_advice(peak_hz, depth_m),
         )
     if misfit > _DOUBTFUL_MISFIT:
-        yield (
-            f"The two waves leave {misfit:.0%} of the energy unexplained. "
-            "Check the probes' order, positions and gains, and the depth."
+        yield Notice(
+            "energy_unexplained",
+            Words("The two waves leave {share:.0%} of the energy unexplained.", share=misfit),
+            "Check the probes' order, positions and gains, and the depth.",
         )

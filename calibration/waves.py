@@ -5,22 +5,30 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from calibration.steady import Stretch, steady_stretch
 from processing.arrays import FloatArray
-from processing.errors import TankLabError, require_positive
+from processing.errors import require_positive
+from processing.notices import Notice, Words
 from processing.rules import FaultRule, SeaRule
 from processing.signals.jonswap import SeaTarget
-from processing.signals.sea import Tolerance, rough_period_s, sea_of, sea_verdict, tolerances_of
-from processing.verdict.screen import Signal, screen_probe
+from processing.signals.sampling import flat_top
+from processing.signals.sea import WITHIN, Tolerance, sea_of, sea_verdict, tolerances_of
+from processing.verdict.screen import screen_probe
 
 LOCATIONS_NEEDED = 3
 LOCATION_TOLERANCE = 0.05
-_WAVE_SHARE = 0.3  # Of the larger crests: where the waves are taken to begin and end.
-_SMOOTHED_PERIODS = 1 / 8
+_CLIPPED_LEVELS = (100, 200, 400)  # Over the range of the waves, for more noise or less.
+_CLIPPED_SHARE = 0.002
+CLIPPED = Notice(
+    "probe_clipped",
+    "The probe is clipped at the end of its range, so its figures cannot be trusted.",
+    "Lower its gain or change its depth, and record again.",
+)
 
 
 @dataclass(frozen=True)
 class ProbeSea:
-    """At model scale, between two times on the record's clock."""
+    """At model scale, between two times on the record's clock. Old records have no `stretch`."""
 
     name: str
     role: str | None
@@ -40,6 +48,20 @@ class ProbeSea:
     trace_hz: tuple[float, ...]
     trace_m2_hz: tuple[float, ...]
     faulty_samples: int = 0
+    clipped: bool = False
+    stretch: Stretch | None = None
+
+    @property
+    def is_location(self) -> bool:
+        """Whether its figures are fit to set beside those of other probes."""
+        return not self.clipped and (not self.stretch or self.stretch.steady or self.stretch.stated)
+
+    def notices(self) -> list[Notice]:
+        found = [CLIPPED] * self.clipped + (self.stretch.notices() if self.stretch else [])
+        if count := self.faulty_samples:
+            left_out = Words("{count} frozen or wild samples were left out.", count=count)
+            found.append(Notice("samples_left_out", left_out))
+        return [notice.about(self.name) for notice in found]
 
 
 @dataclass(frozen=True)
@@ -53,7 +75,7 @@ class Locations:
 
 @dataclass(frozen=True)
 class WaveCheck:
-    """`locations` is None with fewer than three probes."""
+    """`locations` is None unless three probes or more are fit to compare."""
 
     target_hs_m: float | None
     probes: tuple[ProbeSea, ...]
@@ -76,30 +98,28 @@ def measure_probe(
     faults: FaultRule | None = None,
     target: SeaTarget | None = None,
 ) -> ProbeSea:
-    """Calm water before and after the waves is left out, unless the times say otherwise.
+    """Measure the steady stretch of a probe's waves. An end that is given is kept.
 
-    The sea is judged against `target`, or else against the rule's at `target_hs_m`.
+    The sea is judged against `target`, or else against the rule's at `target_hs_m`. A clipped probe
+    gets no verdict. Unsteady waves can fail, but they pass only over a stretch that was given.
     """
     rule = rule or SeaRule()
     if target_hs_m is not None:
         require_positive(target_Hs=target_hs_m)
         target = target or rule.target(target_hs_m)
     probe = screen_probe(time_s, elevation_m, rate_hz, faults)
-    first_s, last_s = in_waves(probe)
-    from_s = first_s if from_s is None else max(from_s, float(time_s[0]))
-    until_s = last_s if until_s is None else min(until_s, float(time_s[-1]))
-    if not from_s < until_s:
-        raise TankLabError(
-            f"There are no samples from {from_s:g} to {until_s:g} s.",
-            f"The record runs from {time_s[0]:g} to {time_s[-1]:g} s.",
-        )
-    sea = sea_of(probe, from_s, until_s, rule)
-    checks = tolerances_of(sea, target, rule) if target else ()
+    stretch = steady_stretch(time_s, probe.values, rate_hz, from_s, until_s)
+    sea = sea_of(probe, stretch.from_s, stretch.until_s, rule)
+    clipped = is_clipped(probe.without(probe.holds)[probe.window(stretch.from_s, stretch.until_s)])
+    checks = tolerances_of(sea, target, rule) if target and not clipped else ()
+    verdict = sea_verdict(checks) if target and not clipped else None
+    if verdict == WITHIN and not (stretch.steady or stretch.stated):
+        checks, verdict = (), None
     return ProbeSea(
         name=name,
         role=role,
-        from_s=from_s,
-        until_s=until_s,
+        from_s=stretch.from_s,
+        until_s=stretch.until_s,
         hm0_m=sea.hm0_m,
         tp_s=sea.tp_s,
         tz_s=sea.tz_s,
@@ -109,15 +129,18 @@ def measure_probe(
         tz_crossing_s=sea.tz_crossing_s,
         waves=sea.waves,
         band_hz=sea.band_hz,
-        verdict=sea_verdict(checks) if target else None,
+        verdict=verdict,
         tolerances=checks,
         faulty_samples=sea.faulty_samples,
         trace_hz=tuple(sea.frequency_hz.tolist()),
         trace_m2_hz=tuple(sea.density_m2_hz.tolist()),
+        clipped=clipped,
+        stretch=stretch,
     )
 
 
 def compare_locations(probes: Sequence[ProbeSea]) -> Locations | None:
+    probes = [probe for probe in probes if probe.is_location]
     if len(probes) < LOCATIONS_NEEDED:
         return None
     figures = np.array([(probe.hm0_m, probe.tp_s) for probe in probes])
@@ -125,15 +148,15 @@ def compare_locations(probes: Sequence[ProbeSea]) -> Locations | None:
     return Locations(hs_spread, tp_spread, max(hs_spread, tp_spread) <= LOCATION_TOLERANCE)
 
 
-def in_waves(probe: Signal) -> tuple[float, float]:
-    """From the first crest or trough of some size to the last, with the noise smoothed out."""
-    good = np.isfinite(probe.values)
-    if not good.any():
-        raise TankLabError("The probe has no samples.", "Check its power and its cable.")
-    elevation_m = probe.values[good] - np.median(probe.values[good])
-    width = int(_SMOOTHED_PERIODS * rough_period_s(elevation_m, probe.rate_hz) * probe.rate_hz)
-    reach = min(width, len(elevation_m) - 1) // 2
-    totals = np.cumsum(np.pad(elevation_m, (reach + 1, reach)))
-    size = np.abs(totals[2 * reach + 1 :] - totals[: len(elevation_m)])
-    wavy_s = probe.time_s[good][size >= _WAVE_SHARE * np.quantile(size, 0.98)]
-    return float(wavy_s[0]), float(wavy_s[-1])
+def is_clipped(elevation_m: FloatArray) -> bool:
+    """Whether the crests or the troughs are cut off at one level, with or without noise on it."""
+    values = elevation_m[np.isfinite(elevation_m)]
+    if not (span_m := np.ptp(values) if len(values) else 0):
+        return False
+    for side in (values, -values):
+        # Noise is rounded away. One flat crest is then no proof, so many samples must agree.
+        depth = np.maximum(np.quantile(side, 1 - _CLIPPED_SHARE) - side, 0) / span_m
+        blurred = max(len(flat_top(-np.floor(depth * levels))) for levels in _CLIPPED_LEVELS)
+        if len(flat_top(side)) or blurred > 4 * _CLIPPED_SHARE * len(values):
+            return True
+    return False

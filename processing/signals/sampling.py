@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from processing.arrays import FloatArray, kept
+from processing.arrays import FloatArray, IntArray, kept
 
 # A step longer than this many sample intervals has lost a sample; a shorter one is jitter.
 GAP_INTERVALS = 1.75
+_LEVELS_UNDER_A_CREST = 8  # A round crest spends twice as long on these as on its top one.
 
 
 def stretches(
@@ -76,6 +77,17 @@ def even_stretches(
         on_time = len(ticks_s) == len(times) and np.abs(ticks_s - times).max() < 0.01 / rate_hz
         even.append((ticks_s, samples if on_time else np.interp(ticks_s, times, samples)))
     return even
+
+
+def flat_top(values: FloatArray) -> IntArray:
+    """The samples that rest against the highest value, as at the end of a sensor's range."""
+    good = kept(np.isfinite(values), values)
+    top = np.flatnonzero(values == good.max(initial=-np.inf))
+    if len(top) <= _LEVELS_UNDER_A_CREST:
+        return top[:0]
+    # However coarse the sensor, a round crest spends longer just under its top than on it.
+    under = np.unique_counts(good).counts[-1 - _LEVELS_UNDER_A_CREST : -1]
+    return top if len(top) > under.sum() else top[:0]
 
 
 def has_lull(values: FloatArray, window: int, share: float) -> bool:

@@ -16,11 +16,13 @@ from processing.signals.spectra import fast_length, frequencies_hz, welch
 from processing.verdict.screen import Signal, Span, screen_probe
 
 WITHIN, OUTSIDE, TOO_FEW_WAVES = "within tolerance", "outside tolerance", "too few waves"
+CHECK_THE_PROBE = "Check its power and its cable."
 
 _BRIDGED_SAMPLES = 3
 _LEAST_SAMPLES = 64
 _BRIDGED_PERIODS = 1 / 8  # A line across this much of a wave is off by under 8% of its amplitude.
 _SLOWEST_HZ = 0.05
+_QUICKEST_HZ = 5.0  # A wave of 6 cm. What is quicker is noise or hum.
 _LEAST_PERIODS = 3
 _LEAST_PEAKEDNESS = 3  # Noise has a level spectrum.
 
@@ -122,20 +124,22 @@ def sea_of(
         period_s = rough_period_s(elevation_m, rate_hz)
         parts, longest = unbroken(max(bridged_s, _BRIDGED_PERIODS * period_s))
     if len(longest) < _LEAST_SAMPLES:
-        raise TankLabError("The probe has too few unbroken samples.", "Record for longer.")
+        raise _too_short("The probe has too few unbroken samples.")
     if np.ptp(longest) == 0:
         raise _flat()
 
     whole = _transform(longest, rate_hz)
     rough_peak_hz = _median_frequency_hz(whole)
+    if rough_peak_hz > _QUICKEST_HZ:
+        raise _only_noise()
     if len(longest) / rate_hz * rough_peak_hz < _LEAST_PERIODS:
-        raise TankLabError("The record holds fewer than three waves.", "Record for longer.")
+        raise _too_short("The record holds fewer than three waves.")
     segment = min(len(longest), round(rule.segment_periods * rate_hz / rough_peak_hz))
     parts = [part for part in parts if len(part) >= segment / 3]
     frequency, density = welch([part for part in parts if len(part) >= segment], segment, rate_hz)
     peak_hz = _peak_frequency_hz(frequency, density, rule.band_low * rough_peak_hz)
     if density.max() < _LEAST_PEAKEDNESS * np.mean(density):
-        raise TankLabError("The probe shows noise but no waves.", "Check its power and its cable.")
+        raise _only_noise()
     band_hz = (rule.band_low * peak_hz, min(rule.band_high * peak_hz, rate_hz / 2))
     in_band = (frequency >= band_hz[0]) & (frequency <= band_hz[1])
     step_hz, frequency, density = frequency[1], frequency[in_band], density[in_band]
@@ -149,7 +153,7 @@ def sea_of(
     density = density * m0 / (density.sum() * step_hz)
     heights, periods = np.hstack([_zero_crossing_waves(part, rate_hz) for part in filtered])
     if len(heights) == 0:
-        raise TankLabError("The record holds no whole wave.", "Record for longer.")
+        raise _too_short("The record holds no whole wave.")
     return Sea(
         hm0_m=4 * m0**0.5,
         tp_s=1 / peak_hz,
@@ -197,15 +201,23 @@ def sea_verdict(checks: Sequence[Tolerance]) -> str:
 
 
 def _flat() -> TankLabError:
-    return TankLabError("The probe's signal is flat.", "Check its power and its cable.")
+    return TankLabError("The probe's signal is flat.", CHECK_THE_PROBE, code="probe_flat")
+
+
+def _only_noise() -> TankLabError:
+    return TankLabError("The probe shows noise but no waves.", CHECK_THE_PROBE, code="probe_noise")
+
+
+def _too_short(cause: str) -> TankLabError:
+    return TankLabError(cause, "Record for longer.", code="too_few_waves")
 
 
 def rough_period_s(elevation_m: FloatArray, rate_hz: float) -> float:
-    """The period that halves the energy, with any gaps closed up. It is 0 with too few samples."""
+    """The period that halves the waves' energy, with any gaps closed up. 0 with too few samples."""
     values = elevation_m[np.isfinite(elevation_m)]
     if len(values) < _LEAST_SAMPLES:
         return 0.0
-    return 1 / max(_median_frequency_hz(_transform(values, rate_hz)), _SLOWEST_HZ)
+    return 1 / max(_median_frequency_hz(_transform(values, rate_hz), _QUICKEST_HZ), _SLOWEST_HZ)
 
 
 def _transform(values: FloatArray, rate_hz: float) -> _Transform:
@@ -219,8 +231,9 @@ def _transform(values: FloatArray, rate_hz: float) -> _Transform:
     return frequencies_hz(length, rate_hz), np.fft.rfft(level, length), length
 
 
-def _median_frequency_hz(transform: _Transform) -> float:
+def _median_frequency_hz(transform: _Transform, highest_hz: float = np.inf) -> float:
     frequency, coefficients, _ = transform
+    coefficients = coefficients[: np.searchsorted(frequency, highest_hz)]
     energy = np.cumsum(coefficients.real**2 + coefficients.imag**2)
     return float(frequency[np.searchsorted(energy, energy[-1] / 2)])
 
@@ -233,7 +246,8 @@ def _band_pass(transform: _Transform, band_hz: tuple[float, float]) -> FloatArra
 
 def _peak_frequency_hz(frequency: FloatArray, density: FloatArray, lowest_hz: float) -> float:
     """The mean frequency near the top, weighted by S^5: steadier than the highest bin."""
-    top_hz = frequency[np.argmax(np.where(frequency >= lowest_hz, density, 0))]
+    waves = (frequency >= lowest_hz) & (frequency <= _QUICKEST_HZ)
+    top_hz = frequency[np.argmax(np.where(waves, density, 0))]
     near = np.abs(frequency - top_hz) <= 0.25 * top_hz
     return float(np.average(frequency[near], weights=(density[near] / density[near].max()) ** 5))
 

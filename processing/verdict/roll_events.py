@@ -12,6 +12,7 @@ import numpy as np
 
 from processing.arrays import FloatArray, kept, true_runs
 from processing.rules import Rules
+from processing.signals.sampling import flat_top
 from processing.verdict.roll_faults import RollCleaner, clamps_and_holds, signed_deg
 from processing.verdict.screen import Signal, Span
 
@@ -20,7 +21,6 @@ _MICRO = 1e6  # Parts of a degree.
 # Twice the pace of a model that rolls 30° to each side in a second.
 _ABRUPT_DEG, _ABRUPT_MODEL_S = 15.0, 0.04
 _ALL_BUT_DEG = 1.0  # A model that a rope holds still trembles by less.
-_LEVELS_UNDER_A_CREST = 8  # A round crest spends twice as long on these as on its top one.
 
 
 @dataclass
@@ -97,13 +97,7 @@ class Roll:
     def flat_top(self, from_s: float, until_s: float) -> Span | None:
         """Where the roll rests against its largest angle, as at the end of a sensor's range."""
         part = self.between(from_s, until_s)
-        size = self._size[part]
-        top = np.flatnonzero(size == size.max(initial=0))
-        if len(top) <= _LEVELS_UNDER_A_CREST:
-            return None
-        # However coarse the sensor, a round crest spends longer just under its top than on it.
-        counts = np.unique_counts(size).counts[-1 - _LEVELS_UNDER_A_CREST : -1]
-        if len(top) <= counts.sum():
+        if not len(top := flat_top(self._size[part])):
             return None
         return float(self.time_s[part][top[0]]), float(self.time_s[part][top[-1]])
 

@@ -216,11 +216,7 @@ def waves_from_files(
                 refusals.append(refusal)
     if not seas:
         raise refusals[0]
-    warnings += [
-        f"{sea.name}: {sea.faulty_samples} frozen or wild samples were left out."
-        for sea in seas
-        if sea.faulty_samples
-    ]
+    warnings += [notice for sea in seas for notice in sea.notices()]
     if min(sea.hm0_m for sea in seas) < _NO_WAVES_M:
         warnings.append("Hm0 is under a millimetre. Check the probe, and its unit, as in COLUMN:m.")
     notes = tuple(dict.fromkeys([*warnings, *map(str, refusals)]))

@@ -6,17 +6,21 @@ from pathlib import Path
 
 import numpy as np
 
-from calibration.reflection import check_array, separate_waves
+from calibration.reflection import LEAST_WAVES, check_array, separate_waves
+from calibration.steady import Stretch, steady_stretch
+from calibration.waves import CLIPPED, is_clipped
 from daq.assemble import assemble
 from daq.calibrating import unit_warnings
 from daq.formats.reader import parse
-from daq.read_options import Choice, ReadOptions
+from daq.read_options import FROM, UNTIL, Choice, ReadOptions
 from daq.recording import SIMULATED_COLUMN, Capture, Recording
 from daq.roles import WAVE_ROLES, names_probe, role_named
 from daq.text.encodings import read_bytes
 from processing.arrays import FloatArray, true_runs
 from processing.errors import TankLabError, naming
+from processing.notices import Notice, Words
 from processing.signals.sampling import even_stretches
+from processing.signals.sea import measure_sea
 from processing.verdict.screen import screen_probe
 from sessions.calibrations.from_files import probe_elevation_m, with_warnings
 from sessions.calibrations.records import Calibration
@@ -45,13 +49,27 @@ def reflection_from_file(
                 f"There are {len(positions_m)} positions for the probes {', '.join(names)}.",
                 "Give one position for each, or choose the probes with --probe COLUMN.",
             )
-        elevations_m, left_out = _unbroken(probes)
-        elevations_m, units = _in_likely_unit(elevations_m, probes, depth_m)
-        result = separate_waves(elevations_m, probes[0].rate_hz, positions_m, depth_m)
+        ticks_s, elevations_m = _on_one_clock(probes)
+        rate_hz, span_s = probes[0].rate_hz, (options.from_s, options.until_s)
+        stretch = steady_stretch(ticks_s, elevations_m, rate_hz, *span_s, LEAST_WAVES)
+        used, stretch, notices = _unbroken(ticks_s, elevations_m, stretch)
+        factor, units = _likely_unit(elevations_m[:, used], probes, depth_m)
+        rows = list(factor * elevations_m[:, used])
+        result = separate_waves(rows, rate_hz, positions_m, depth_m)
+    for name, row in zip(names, rows, strict=True):
+        with naming(f"{path}, {name}"):
+            measure_sea(ticks_s[used], row, rate_hz)  # It refuses a probe that holds only noise.
+    notices += [
+        CLIPPED.about(name)
+        for name, probe in zip(names, probes, strict=True)
+        if _is_clipped(probe, stretch)
+    ]
+    stretch = replace(stretch, trace_m=tuple(factor * size for size in stretch.trace_m))
+    result = replace(result, columns=tuple(names), stretch=stretch)
     of_units = {warning for probe in probes for warning in unit_warnings(probe.origins)}
     warnings = dict.fromkeys(w for probe in probes for w in probe.warnings if w not in of_units)
-    calibration = Calibration(replace(result, columns=tuple(names)), str(path), probes[0].simulated)
-    return with_warnings(calibration, [*warnings, *units, *left_out])
+    calibration = Calibration(result, str(path), probes[0].simulated)
+    return with_warnings(calibration, [*warnings, *units, *notices])
 
 
 def parse_positions(text: str) -> list[float]:
@@ -92,9 +110,14 @@ def _probe(capture: Capture, options: ReadOptions, column: str) -> Recording:
     return replace(recording, channels={**recording.channels, "wave_fixed": elevation_m})
 
 
-def _in_likely_unit(
-    elevations_m: list[FloatArray], probes: Sequence[Recording], depth_m: float
-) -> tuple[list[FloatArray], list[str]]:
+def _is_clipped(probe: Recording, stretch: Stretch) -> bool:
+    inside = (probe.time_s >= stretch.from_s) & (probe.time_s <= stretch.until_s)
+    return is_clipped(probe.channels["wave_fixed"][inside])
+
+
+def _likely_unit(
+    elevations_m: FloatArray, probes: Sequence[Recording], depth_m: float
+) -> tuple[float, list[str]]:
     """Lengths with no unit are taken as millimetres, unless only metres give waves at all."""
     assumed = [probe.origins["wave_fixed"].assumed for probe in probes]
     height_m = 4 * float(np.std(elevations_m, axis=1).max())
@@ -103,15 +126,16 @@ def _in_likely_unit(
         f"The probes state no unit, and were taken as {'metres' if metres else 'millimetres'}. "
         "To give one, name each with --probe COLUMN:UNIT."
     )
-    return [(1000 if metres else 1) * probe for probe in elevations_m], [warning] * any(assumed)
+    return 1000 if metres else 1, [warning] * any(assumed)
 
 
-def _unbroken(probes: Sequence[Recording]) -> tuple[list[FloatArray], list[str]]:
-    """The longest stretch in which every probe is good, and a warning if that is not all."""
+def _on_one_clock(probes: Sequence[Recording]) -> tuple[FloatArray, FloatArray]:
+    """Even times, and a row for each probe with NaN in its gaps and faults."""
     rate_hz, first_s = probes[0].rate_hz, max(probe.time_s[0] for probe in probes)
     last_s = min(probe.time_s[-1] for probe in probes)
     if (last_s - first_s) * rate_hz > 10 * len(probes[0].time_s):
-        raise TankLabError("The record is mostly gaps.", "Choose a part with --from and --until.")
+        advice = Words("Choose a part with {begin} and {end}.", begin=FROM, end=UNTIL)
+        raise TankLabError("The record is mostly gaps.", advice, code="mostly_gaps")
     ticks_s = np.arange(first_s, last_s + 0.5 / rate_hz, 1 / rate_hz)
     values = np.full((len(probes), len(ticks_s)), np.nan)
     for row, probe in zip(values, probes, strict=True):
@@ -122,14 +146,28 @@ def _unbroken(probes: Sequence[Recording]) -> tuple[list[FloatArray], list[str]]
                 *np.searchsorted(ticks_s, time_s[[0, -1]] + [-0.5 / rate_hz, 0.5 / rate_hz])
             )
             row[inside] = np.interp(ticks_s[inside], time_s, part)
-    stretches = true_runs(np.isfinite(values).all(axis=0))
-    if not stretches:
-        raise TankLabError(
-            "The probes are never all good at once.", "Check them, and record again."
-        )
-    begin, end = max(stretches, key=lambda stretch: stretch[1] - stretch[0])
-    warning = (
-        f"A probe has gaps or faults, so only {ticks_s[begin]:.1f} to {ticks_s[end - 1]:.1f} s "
-        "was used."
+    if not np.isfinite(values).all(axis=0).any():
+        raise _never_good()
+    return ticks_s, values
+
+
+def _unbroken(
+    ticks_s: FloatArray, values: FloatArray, stretch: Stretch
+) -> tuple[slice, Stretch, list[Notice]]:
+    """The longest part of a stretch in which every probe is good, and what to say of it."""
+    inside = (ticks_s >= stretch.from_s) & (ticks_s <= stretch.until_s)
+    if not (parts := true_runs(inside & np.isfinite(values).all(axis=0))):
+        raise _never_good()
+    begin, end = max(parts, key=lambda part: part[1] - part[0])
+    span = {"from_s": float(ticks_s[begin]), "until_s": float(ticks_s[end - 1])}
+    stretch = replace(stretch, from_s=span["from_s"], until_s=span["until_s"])
+    said = Words(
+        "A probe has gaps or faults, so only {from_s:.1f} to {until_s:.1f} s was used.", **span
     )
-    return list(values[:, begin:end]), [warning] * (end - begin < 0.95 * len(ticks_s))
+    notices = [Notice("probe_gaps", said)] * bool(end - begin < 0.95 * inside.sum())
+    return slice(begin, end), stretch, notices + stretch.notices()
+
+
+def _never_good() -> TankLabError:
+    cause = "The probes are never all good at once."
+    return TankLabError(cause, "Check them, and record again.", code="probe_gaps")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from calibration.waves import in_waves
+from calibration.steady import all_waves_s
 from daq.formats.reader import read_recording
 from daq.read_options import ReadOptions
 from processing.arrays import FloatArray
@@ -37,7 +37,7 @@ def read_record(
     with naming(path):
         readings = probe_elevation_m(recording, "wave_fixed", options)
         probe = screen_probe(recording.time_s, readings, recording.rate_hz, rules.faults)
-        first_s, last_s = in_waves(probe)
+        first_s, last_s = all_waves_s(probe.time_s, probe.values, probe.rate_hz)
         # One exposure time holds the whole spectrum, wherever it begins between the ramps.
         from_s = max(first_s, min(first_s + RAMP_PERIODS * target.tp_s, last_s - exposure_s))
         until_s, values = min(from_s + exposure_s, last_s), probe.without(probe.holds)

@@ -111,20 +111,21 @@ def locations(campaign: Campaign, hs_m: float) -> Item:
         evidence = "No measured check of three locations is on record for this Hs."
         return Item(clause, requirement, LACKING, evidence)
     record, check, spread = checks[-1]
+    probes = [probe for probe in check.probes if probe.is_location]
     evidence = (
-        f"In the check of {record.date:%Y-%m-%d}, {len(check.probes)} locations are within "
+        f"In the check of {record.date:%Y-%m-%d}, {len(probes)} locations are within "
         f"{spread.hs_spread:.1%} of their mean Hs and {spread.tp_spread:.1%} of their mean Tp."
     )
     if not spread.met:
         return Item(clause, requirement, NOT_MET, evidence)
-    off = np.mean([(p.hm0_m / target.hs_m, p.tp_s / target.tp_s) for p in check.probes], axis=0) - 1
+    off = np.mean([(p.hm0_m / target.hs_m, p.tp_s / target.tp_s) for p in probes], axis=0) - 1
     lacks = {
         f"But that is another sea, with Hs {off[0]:+z.0%} and Tp {off[1]:+z.0%}.": (
             np.abs(off).max() > LOCATION_TOLERANCE
         ),
-        "But it holds too few waves.": min(p.waves for p in check.probes) < SeaRule().least_waves,
+        "But it holds too few waves.": min(p.waves for p in probes) < SeaRule().least_waves,
         "But some are one record, given twice.": (
-            len({(probe.hm0_m, probe.tp_s) for probe in check.probes}) < LOCATIONS_NEEDED
+            len({(probe.hm0_m, probe.tp_s) for probe in probes}) < LOCATIONS_NEEDED
         ),
     }
     found = [lack for lack, applies in lacks.items() if applies]

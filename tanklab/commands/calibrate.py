@@ -1,7 +1,7 @@
 """The calibration commands. Given --campaign, each keeps its result there."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -65,15 +65,11 @@ class Bench:
         terminal.show(*summaries.tables(result, self.froude))
 
 
-def _without_traces(content: dict[str, object]) -> dict[str, object]:
+def _without_traces(content: Any) -> Any:
     """The long lists that only a plot needs."""
-    return {
-        key: [_without_traces(item) for item in value]
-        if key == "probes" and isinstance(value, list)
-        else value
-        for key, value in content.items()
-        if not key.startswith("trace_")
-    }
+    if isinstance(content, dict):
+        return {k: _without_traces(v) for k, v in content.items() if not k.startswith("trace_")}
+    return list(map(_without_traces, content)) if isinstance(content, list) else content
 
 
 def incline(

@@ -46,7 +46,8 @@ def test_the_waves_of_a_bad_probe_without_its_calm_water(fault):
     else:
         wave[:5] = -2
     found = measure_probe("probe", None, T, wave, RATE_HZ)
-    assert (found.from_s, found.until_s) == pytest.approx((9.5, 38), abs=0.3)
+    assert 9.5 < found.from_s < 9.5 + 1.9
+    assert 38 - 1.9 < found.until_s < 38
     assert (found.hm0_m, found.tp_s) == pytest.approx((0.006 * 8**0.5, 1.9), rel=0.02)
 
 
