@@ -97,7 +97,9 @@ def stand_in(
             sender = UdpDevice(tank, port, sketch, disorder=disorder)
             sources.append(devices.enter_context(closing(sender)).source)
         terminal.say(" ".join(f"--source {source}" for source in sources))
-        terminal.note(f"SIMULATED data. Waves come in {max(calm, 10) / speed:g} s. Ctrl-C ends it.")
+        terminal.note(
+            f"SIMULATED data. Waves start in {max(calm, 10) / speed:g} s. Ctrl-C ends it."
+        )
         time.sleep(duration or 0)
         while duration is None:
             time.sleep(1)

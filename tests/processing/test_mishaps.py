@@ -8,6 +8,7 @@ import pytest
 
 from daq.simulation.mishaps import MISHAPS, Mishap
 from daq.simulation.simulator import simulate
+from daq.simulation.waves import Basin
 from processing.rules import Rules
 from processing.verdict.detector import RunDetector
 from processing.verdict.roll_events import RollEvents
@@ -17,6 +18,9 @@ from sessions.store.settings import Settings
 
 SCALE, EXPOSURE_S = 27, 600
 RULES = Rules.model_validate({"capsize": {"exposure_s": EXPOSURE_S}})
+# The water has settled, so that all that is asked is due to the fault.
+BASIN = Basin(model_at_m=8, fixed_probe_at_m=6, reflection=0.05)
+TRAVEL_S = BASIN.travel_s(BASIN.model_at_m, 4 * (1.5 / SCALE) ** 0.5)
 RATES_HZ = [25, 50, 100, 237, 500, 1000]
 ROLES = {"roll": 0.02, "pitch": 0.02, "wave_travel": 2e-4}
 SEA = ["waves_stop", "handled", "false_start", "two_runs"]
@@ -48,7 +52,7 @@ def judge(run, hs_m=2.0, rules=RULES):
 def good_run(seed, rate_hz):
     """Odd seeds are in a sea that capsizes most. Every fourth is righted and goes on to the end."""
     hs_m = 2.8 if seed % 2 else 1.6
-    run = at_rate(simulate(hs_m, seed, exposure_s=EXPOSURE_S), rate_hz, seed)
+    run = at_rate(simulate(hs_m, seed, exposure_s=EXPOSURE_S, basin=BASIN), rate_hz, seed)
     if seed % 4 == 2:
         side = np.sign(run.channels["roll"].mean())
         run.channels["roll"] += side * np.interp(run.time_s, [60, 66, 74, 80], [0, 26, 26, 0])
@@ -104,16 +108,20 @@ def test_the_wave_makers_mishaps(kind, trials=6):
     random = np.random.default_rng(SEA.index(kind))
     for seed in range(trials):
         at_s, rate_hz = random.uniform(75, 85), random.choice(RATES_HZ)
-        run = simulate(1.5, seed, exposure_s=EXPOSURE_S, mishap=Mishap(kind, at_s))
+        run = simulate(1.5, seed, exposure_s=EXPOSURE_S, mishap=Mishap(kind, at_s), basin=BASIN)
         found = judge(at_rate(run, rate_hz), 1.5)
         asked = [question.flag for question in found.questions]
         if kind == "false_start":
+            # The wave maker starts again at 67 s, and a record from 60 s has no false start.
+            second = replace(run, channels={r: v[60 * 237 :] for r, v in run.channels.items()})
+            second = replace(second, time_s=run.time_s[: -60 * 237])
+            again_s = 60 + judge(at_rate(second, rate_hz), 1.5).start_s
             assert (found.fate.outcome, asked) == ("survived", ["false_start"])
-            assert found.start_s == pytest.approx(68, abs=2)
+            assert found.start_s == pytest.approx(again_s, abs=2)
             continue
         assert found.fate.outcome == "incomplete"
         assert asked == ["ended_early", *["second_run"] * (kind == "two_runs")]
-        assert found.exposure_end_s == pytest.approx(at_s, abs=60 / SCALE**0.5)
+        assert found.exposure_end_s == pytest.approx(at_s + TRAVEL_S, abs=60 / SCALE**0.5)
         assert found.max_roll_deg < 20
 
 
@@ -125,7 +133,7 @@ def test_a_real_capsize_is_never_screened_out(rate_hz, to_deg):
     for _ in range(6):
         # As fast as the rate can show to be one movement: three samples, and 80° in each.
         least_s = max(3, abs(to_deg) / 50) / rate_hz
-        at_s, taking_s = random.uniform(20, 100), np.exp(random.uniform(np.log(least_s), 1))
+        at_s, taking_s = random.uniform(30, 110), np.exp(random.uniform(np.log(least_s), 1))
         share = np.clip((run.time_s - at_s) / taking_s, 0, 1)
         share = random.choice([share, share**2, np.sin(np.pi / 2 * share) ** 2])
         roll = (run.channels["roll"] + to_deg * share + 180) % 360 - 180
@@ -231,11 +239,15 @@ def test_a_jump_for_good_is_a_capsize_only_if_the_run_was_stopped_for_one(by_deg
 
 @pytest.mark.parametrize(
     ("after_s", "outcome", "asked"),
-    [(-10, "capsized", []), (1, "capsized", ["last_waves"]), (30, "incomplete", ["ended_early"])],
+    [
+        (-10, "capsized", []),
+        (11.5, "capsized", ["last_waves"]),
+        (30, "incomplete", ["ended_early"]),
+    ],
 )
 def test_going_over_about_the_end_of_the_waves(after_s, outcome, asked):
-    run = simulate(1.5, 0, exposure_s=EXPOSURE_S, mishap=Mishap("waves_stop", 70))
-    run.channels["roll"] += np.interp(run.time_s - 70 - after_s, [-1, 2], [0, 55])
+    run = simulate(1.5, 0, exposure_s=EXPOSURE_S, mishap=Mishap("waves_stop", 70), basin=BASIN)
+    run.channels["roll"] += np.interp(run.time_s - 70 - TRAVEL_S - after_s, [-1, 2], [0, 55])
     found = judge(run, 1.5)
     assert (found.fate.outcome, [q.flag for q in found.questions]) == (outcome, asked)
 
