@@ -46,6 +46,7 @@ class Connection:
             )
         # Joining streams needs it, and loading it later would hold up the reading of a port.
         import_module("scipy.signal")
+        campaign.take_in()  # An older campaign is migrated now, since Record cannot wait for that.
         self._campaign, self._clock = campaign, clock
         self._given = reading or ReadOptions()
         reading = self._reading()

@@ -1,7 +1,7 @@
 """The state of a run as it happens, from the same detectors that analyse it afterwards."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import partial
@@ -16,9 +16,9 @@ from processing.verdict.outcomes import Outcome, Verdict
 from processing.verdict.roll_events import Excursion
 from processing.verdict.roll_faults import signed_deg
 from processing.verdict.running import running_heel_deg, running_hm0_m
+from sessions.live.streams_so_far import StreamsSoFar
 from sessions.store.journal import Ending
 from sessions.store.settings import DEFAULT_CONDITION, Settings
-from sessions.store.streams import Merged
 
 _AFTER_CAPSIZE_MODEL_S = 5.0
 _TO_WITHDRAW_MODEL_S = 30.0  # A rope mark with no excursion may be a slip of the hand.
@@ -110,15 +110,16 @@ class Monitor:
             self._warned_s = np.max(time_s[size > self._rule.solas_deg], initial=self._warned_s)
             self._over_s = np.max(time_s[size > self._rule.angle_deg], initial=self._over_s)
 
-    def read(self, now_s: float, joined: Callable[[], Merged | None] | None = None) -> Reading:
+    def read(self, now_s: float, streams: StreamsSoFar | None = None) -> Reading:
         """`now_s` is the record's clock, which goes on while a device is silent.
 
-        With several streams, `joined` gives the whole run so far, which is judged in their place.
+        A run of several `streams` is judged on their join, in place of the samples that were fed.
         """
-        due = abs(now_s - self._judged.at_s) >= _JUDGED_EVERY_MODEL_S
+        every_s = max(_JUDGED_EVERY_MODEL_S, streams.joined_every_s if streams else 0)
+        due = abs(now_s - self._judged.at_s) >= every_s
         marks = self.detector.marks
         if due or marks != self._judged.marks or marks.finished:
-            if joined and (run := joined()):
+            if streams and (run := streams.joined()):
                 self.detector = self._new_detector(rate_hz=run.recording.rate_hz)
                 self.detector.marks = Marks(run.marks_s)
                 self.detector.feed(run.recording.time_s, self._less_codes(run.recording.channels))

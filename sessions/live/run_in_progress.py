@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 from daq.live.health import Status
@@ -73,7 +72,7 @@ class RunInProgress:
         self.alarms: dict[str, None] = {}
         self._settings, self._header, self._view = campaign.settings, header, view
         self._ropes_s: list[float] = []  # On the journal's clock.
-        self._streams = StreamsSoFar(header) if len(header.streams) > 1 else None
+        self._streams = StreamsSoFar(header, self._ropes_s) if len(header.streams) > 1 else None
         self.judge_anew()
         journals = (path.name for path in journal_folder(campaign.folder).glob("*"))
         name = f"Hs{hs_label(header.hs_m)}-{header.began:%Y%m%d-%H%M%S}"
@@ -88,8 +87,7 @@ class RunInProgress:
 
     def read(self, now_s: float) -> Reading:
         """The run's state, judged on the samples that would be stored if it ended now."""
-        joined = partial(self._streams.joined, self._ropes_s) if self._streams else None
-        return self.monitor.read(now_s, joined)
+        return self.monitor.read(now_s, self._streams)
 
     def judge_anew(self) -> None:
         """From the view's samples, as after a clock has been found wrong."""

@@ -17,24 +17,30 @@ from sessions.store.journal import Header, StreamHeader
 from sessions.store.streams import Merged, merge_and_calibrate
 
 _MOST_SAMPLES = 2**19  # Of each stream. The stored run keeps them all.
+_JOINED_IN_A_SECOND = 400_000  # Samples, in about a quarter of that second.
 
 
 class StreamsSoFar:
-    """Not safe between threads: its owner locks."""
+    """Not safe between threads: its owner locks, and keeps `ropes_s` up to date."""
 
-    def __init__(self, header: Header) -> None:
-        self._header = header
+    def __init__(self, header: Header, ropes_s: Sequence[float]) -> None:
+        self._header, self._ropes_s = header, ropes_s
         self._streams = list(map(_KeptStream, header.streams))
+
+    @property
+    def joined_every_s(self) -> float:
+        """How seldom to join them, in model seconds, so that it takes only part of a core."""
+        return min(sum(stream.count for stream in self._streams) / _JOINED_IN_A_SECOND, 1)
 
     def add(self, stream: int, block: TimedBlock) -> None:
         self._streams[stream].add(block)
 
-    def joined(self, ropes_s: Sequence[float]) -> Merged | None:
+    def joined(self) -> Merged | None:
         """None until some stream has two samples, which is the least that makes a run."""
         if max(stream.count for stream in self._streams) < 2:
             return None
         header = self._header.model_copy(update={"streams": [s.header for s in self._streams]})
-        return merge_and_calibrate(header, [s.columns() for s in self._streams], ropes_s)
+        return merge_and_calibrate(header, [s.columns() for s in self._streams], self._ropes_s)
 
 
 class _KeptStream:

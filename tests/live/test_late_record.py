@@ -146,7 +146,7 @@ def test_record_gives_one_answer_whenever_it_is_pressed(empty, pressed_s):
         recorder.stop()
         row = recorder.wait().row
     assert_right(on_the_laboratorys_clock(empty, row, run))
-    assert not row["needs_review"]
+    assert not row["needs_review"], row["flags"]
     waves = run.time_s > WAVES_S
     assert reading.hm0_m == pytest.approx(100 * run.channels["wave_travel"][waves].std(), rel=0.02)
     assert reading.mean_heel_deg == pytest.approx(run.channels["roll"][-1800:].mean(), abs=0.05)

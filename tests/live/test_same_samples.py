@@ -16,12 +16,12 @@ from sessions.live.view import LiveView
 from sessions.store.journal import Ending, StreamHeader
 from tests.support import SCALE
 
-HS_M, LENGTH_S, BLOCK_S = 2.0, 45, 0.1
+HS_M, LENGTH_S, BLOCK_S = 1.5, 50, 0.1
 MOTIONS = {"roll": "deg", "pitch": "deg", "heave": "m"}
 PROBES = {"wave_fixed": "m", "wave_travel": "m"}
 
 
-def recorded(campaign, seed, sources):
+def recorded(campaign, seed, sources, sinks_m=0):
     """A run under way, and its time. Each source has its rate and its channels' units."""
     truth, rng, arrivals = simulate(HS_M, seed, scale=SCALE), np.random.default_rng(seed), []
     headers = []
@@ -35,6 +35,7 @@ def recorded(campaign, seed, sources):
             channels = {
                 role: np.interp(true_s, truth.time_s, truth.channels[role])
                 + rng.normal(0, 2e-4, len(true_s))
+                - (role == "heave") * sinks_m * (true_s > 25) * (true_s - 25) / 20
                 for role in units
             }
             host_s = true_s[-1] + rng.uniform(0, 0.03)
@@ -70,6 +71,16 @@ def test_at_any_two_rates_the_samples_and_the_start_are_the_stored_runs(empty, s
     assert seen.marks.ropes_s == kept.result.info.ropes_s
     assert live.start_s == kept.result.verdict.start_s > 0
     assert replace(live.fate, reason="") == replace(kept.result.verdict.fate, reason="")
+
+
+@pytest.mark.parametrize("joined", [True, False])
+def test_the_live_judge_sees_a_model_that_sinks_upright(empty, joined):
+    empty.configure({"capsize.exposure_s": 100, "capsize.mean_window_s": 40})
+    sources = [(237, MOTIONS), (100, PROBES)] if joined else [(237, MOTIONS | PROBES)]
+    run, now_s = recorded(empty, 1, sources, sinks_m=0.1)
+    live = run.read(now_s).verdict
+    assert "settled" in live.flags
+    assert "settled" in stored(run, empty).result.verdict.flags
 
 
 def test_a_stream_too_long_to_hold_is_thinned_for_the_live_judge_alone(empty, monkeypatch):

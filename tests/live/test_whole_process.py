@@ -120,7 +120,7 @@ def test_a_console_that_closes_waits_for_the_run_to_be_saved(empty):
         recorder._console.handle(0)  # Ctrl-C
         assert recorder.recording
         recorder._console.handle(2)
-        assert recorder.saved.row["flags"] == "interrupted"
+        assert recorder.saved.row["flags"] == "ended_early,interrupted"
 
 
 @not_on_windows

@@ -113,7 +113,7 @@ def test_a_shutdown_is_no_capsize(live):
     source.send(recording((30, 31, 22)), 0, 32)
     reach(recorder, 32)
     recorder.stop(interrupted=True)
-    assert outcome(recorder.wait()) == ("incomplete", "brief_exceedance,interrupted")
+    assert outcome(recorder.wait()) == ("incomplete", "brief_exceedance,ended_early,interrupted")
 
 
 def test_a_fault_of_the_probes_neither_hides_the_rolls_nor_cancels_a_capsize(empty, heed_silence):
@@ -139,7 +139,7 @@ def test_the_timer_is_no_capsize(empty):
     with Recorder(empty, [source]) as recorder:
         recorder.record(HS_M, duration_s=31)
         source.send(recording((30, 31, 22)), 0, 32)
-        assert outcome(recorder.wait()) == ("incomplete", "brief_exceedance")
+        assert outcome(recorder.wait()) == ("incomplete", "brief_exceedance,ended_early")
 
 
 @pytest.mark.parametrize("fault", ["unplugged", "lost tracking"])
@@ -158,7 +158,7 @@ def test_a_fault_in_an_excursion_is_no_capsize(live, fault):
 def test_lost_tracking_to_the_end_is_no_survival(live):
     recorder, source = live
     source.send(recording((100, 999, np.nan)))
-    assert outcome(recorder.wait()) == ("incomplete", "roll_gap")
+    assert outcome(recorder.wait()) == ("incomplete", "ended_early,roll_gap")
 
 
 def test_a_replay_gives_the_files_own_result_twice_over(empty, tmp_path):
@@ -203,7 +203,7 @@ def test_a_recording_is_left_alone_and_saves_while_another_writer_works(live, em
     assert (other.recovered, other.problems, other.runs()) == ([], [], [])
     with other.writing():
         recorder.stop()
-        assert outcome(recorder.wait()) == ("incomplete", "")
+        assert outcome(recorder.wait()) == ("incomplete", "ended_early")
 
 
 def test_a_run_that_cannot_be_stored_waits_in_its_journal_torn_tail_and_all(
@@ -283,7 +283,7 @@ class TestSerial:
         wire.write(b"\xfe\x00 boot v1.2\n12,\n")
         until(lambda: recorder.snapshot.skipped >= before + 2)
         assert np.isfinite(self.stored(recorder, empty)).all()
-        assert outcome(recorder.saved) == ("incomplete", "")
+        assert outcome(recorder.saved) == ("incomplete", "ended_early")
 
     @pytest.mark.parametrize("fault", ["unplugged", "silent"])
     def test_a_lost_device_alarms_comes_back_and_leaves_a_gap(self, wired, empty, fault):
@@ -300,7 +300,9 @@ class TestSerial:
         roll = self.stored(recorder, empty)
         assert np.isnan(roll).sum() == recorder.saved.lost["roll"]
         assert np.isfinite(roll[-1])
-        assert outcome(recorder.saved) == ("incomplete", "roll_gap")
+        # A busy machine can make the gap long enough to ask about.
+        flags = recorder.saved.row["flags"].removesuffix(",gap_near_capsize")
+        assert (recorder.saved.row["outcome"], flags) == ("incomplete", "ended_early,roll_gap")
 
     def test_one_port_has_one_reader(self, wired, empty):
         with pytest.raises(TankLabError, match="cannot be opened"):

@@ -11,6 +11,7 @@ from processing.notices import code_of
 from sessions.campaign import Campaign
 from sessions.results.analysis import analyse
 from sessions.store.sealing import json_in
+from tests.devices import Scripted
 from tests.sessions.stored import copy_of, files_of, seen
 
 FORMAT_1 = ["format_1", "format_1_extended", "format_1_renamed", "format_1_last"]
@@ -43,6 +44,11 @@ def test_reading_changes_nothing_and_migrating_changes_no_result(cli, tmp_path, 
             assert json_in(now[name]) == json_in(content, or_plain=True)
         elif name.startswith(("runs/", "streams/", "logbook/")):
             assert now[name] == content
+
+
+def test_a_recorder_migrates_the_campaign_before_it_can_leave_a_journal(old):
+    with tanklab.Recorder(old, [Scripted()]):
+        assert Campaign(old.folder).settings.format_version == 2
 
 
 def test_a_refused_write_does_not_migrate(old):
