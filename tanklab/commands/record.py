@@ -3,7 +3,10 @@
 import sys
 import threading
 import time
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
+from queue import SimpleQueue
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -17,8 +20,10 @@ from tanklab import options, run_views, terminal
 from tanklab.command import command
 
 if TYPE_CHECKING:
+    from sessions.campaign import Campaign
     from sessions.live.recorder import Recorder, Saved
     from sessions.live.snapshot import Snapshot
+    from sessions.results.tables import Row
 
 _KEYS = ("SIGINT", "SIGBREAK")  # Ctrl-C, and Ctrl-Break on Windows.
 _SIGNALS = (*_KEYS, "SIGTERM", "SIGHUP")
@@ -57,9 +62,10 @@ def record(
 ) -> None:
     """Record one run. It stops by itself after a capsize or the exposure time.
 
-    Enter marks a pull on the rope. Ctrl-C stops the run and saves it.
+    Enter marks a pull on the rope. Ctrl-C stops the run, saves it and asks why.
     """
     from sessions.live.recorder import Recorder
+    from sessions.store.journal import Ending
 
     checked_hs(hs)
     of_a_file = {reading.group, reading.from_s, reading.until_s} - {None} if reading else None
@@ -78,23 +84,51 @@ def record(
             doing = "Armed" if armed else f"Recording {recorder.record(hs, condition, duration)}"
             doing = marked(doing, recorder.simulated)
             terminal.note(f"{doing}. Enter marks the rope; Ctrl-C stops.")
-            if sys.stdin and sys.stdin.isatty():
-                threading.Thread(target=_mark_ropes, args=[recorder], daemon=True).start()
+            typed = _listen(recorder) if sys.stdin and sys.stdin.isatty() else None
             saved = _follow(recorder)
+    if typed and saved.row and saved.ending is Ending.OPERATOR and not json:
+        saved = replace(saved, row=_asked_at_once(store, saved.row, typed.get))
     _report(saved, campaign, as_json=json)
 
 
-def _mark_ropes(recorder: "Recorder") -> None:
-    # Unbuffered, or this thread would hold a lock that Python needs to exit. Not by os.read, which
-    # on Windows holds one that a library may need as it loads.
-    keyboard = getattr(sys.stdin.buffer, "raw", sys.stdin.buffer)
-    while typed := keyboard.read(1024):
-        if typed.strip().lower() == b"u":
-            recorder.withdraw_rope()
-            terminal.note("The rope mark is taken back.")
-        else:
-            recorder.mark_rope()
-            terminal.note("Rope marked. To take that back, type u and Enter.")
+def _listen(recorder: "Recorder") -> "SimpleQueue[str]":
+    """Each line that is typed marks the rope. Once the run is over it goes to the queue."""
+    typed: SimpleQueue[str] = SimpleQueue()
+
+    def read() -> None:
+        # Unbuffered, or this thread would hold a lock that Python needs to exit. Not by os.read,
+        # which on Windows holds one that a library may need as it loads.
+        keyboard = getattr(sys.stdin.buffer, "raw", sys.stdin.buffer)
+        while line := keyboard.read(1024):
+            if recorder.saved:
+                typed.put(line.decode(errors="replace"))
+            elif line.strip().lower() == b"u":
+                recorder.withdraw_rope()
+                terminal.note("The rope mark is taken back.")
+            else:
+                recorder.mark_rope()
+                terminal.note("Rope marked. To take that back, type u and Enter.")
+        typed.put("")
+
+    threading.Thread(target=read, daemon=True).start()
+    return typed
+
+
+def _asked_at_once(campaign: "Campaign", row: "Row", typed: Callable[[], str]) -> "Row":
+    """The operator who stopped a run knows why. Anything but a number leaves it for later."""
+    from sessions.review.amending import answer
+    from sessions.review.questions import AT_THE_TANK, questions_in
+
+    while asked := questions_in(row):
+        keys = {str(number): key for number, key in enumerate(asked[0].answers, 1)}
+        terminal.note(f"The run is stored. {asked[0].text}")
+        for number, key in keys.items():
+            terminal.note(f"  {number}  {asked[0].answers[key]['text']}")
+        terminal.note("Type a number and Enter, or Enter alone to answer later.")
+        if (chosen := keys.get(typed().strip())) is None:
+            break
+        row = answer(campaign, row["run_id"], chosen, reason=AT_THE_TANK)[0]
+    return row
 
 
 def _follow(recorder: "Recorder") -> "Saved":
