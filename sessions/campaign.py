@@ -38,8 +38,8 @@ if TYPE_CHECKING:
 
 __all__ = ["SETTINGS_FILE", "Campaign", "Run", "is_campaign"]
 
-_PROCESS = Step("tanklab process", function="tanklab.process")
-_RUNS = Step("tanklab runs", "the Runs page", "Campaign.run_ids")
+_PROCESS = Step("tanklab process", function="tanklab.process()")
+_RUNS = Step("tanklab runs", "the Runs page", "Campaign.run_ids()")
 
 
 class Campaign:
@@ -361,7 +361,9 @@ class Campaign:
     def _holding(self, *run_ids: str) -> StoredRuns:
         """A look at the folder, which must hold these runs."""
         runs = StoredRuns(self.folder)
-        for run_id in (run_id for run_id in run_ids if run_id not in runs.parts):
+        for run_id in run_ids:
+            if run_id in runs.stored_ids or run_id in runs.parts:
+                continue
             close = difflib.get_close_matches(run_id, list(runs.parts), n=1)
             raise TankLabError(
                 Words('There is no run "{run_id}".', run_id=run_id),

@@ -24,7 +24,7 @@ from sessions.store.sealing import json_in, unsealed
 
 CONTENTS_FILE = "campaign-contents.json"
 ATTACHMENTS = "logbook/attachments"
-ACCEPT_LOSS = Step("tanklab accept-loss", function="Campaign.accept_loss")
+ACCEPT_LOSS = Step("tanklab accept-loss", function="Campaign.accept_loss()")
 MISSING, DAMAGED, OUTDATED = "file_missing", "file_damaged", "file_outdated"
 
 
@@ -73,7 +73,9 @@ _KINDS = {
         "This calibration", "Neither it nor an earlier one of its kind is in force.", plain=True
     ),
     "runs": _Kind("This run", "It does not count.", r".+\.parquet"),
-    "streams": _Kind("This copy of a run's channels", "No result depends on it.", r".+\.parquet"),
+    "streams": _Kind(
+        "This file of a run's samples as they came", "No result depends on it.", r".+\.parquet"
+    ),
     "amendments": _Kind(
         "This log of amendments",
         "Its run does not count, nor does any that was split from it.",

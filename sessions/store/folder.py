@@ -30,7 +30,7 @@ from sessions.store.settings import (
 )
 
 _ABANDONED_S = 3600
-_CHECK_ALL = Step("tanklab process --campaign DIR")
+_CHECK_ALL = Step("tanklab process --campaign DIR", function="Campaign.refresh(everything=True)")
 
 
 class CampaignFolder:

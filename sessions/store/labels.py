@@ -7,6 +7,7 @@ from pathlib import Path
 
 from processing.errors import TankLabError
 from processing.inputs import Input
+from processing.notices import Notice, Words
 from sessions.store.settings import DEFAULT_CONDITION, MAX_HS_M
 
 HS = Input(
@@ -43,15 +44,15 @@ _HS = re.compile(
     r"(?P<more> ?(?:[cm]m|ft(?!\d))(?![a-z])|m? ?(?:[–-]|to) ?\d+[.,p]\d+)?)"
 )
 _FOLDERS_SEARCHED = 3
-_REMEDY = "Give the full-scale height with --hs M, or put it in the name, as in Hs2.1."
 _RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 
 
 def checked_hs(hs_m: float) -> float:
     if not 0 < hs_m <= MAX_HS_M:
         raise TankLabError(
-            f"An Hs of {hs_m:g} m is not possible.",
-            f"Give the full-scale height, over 0 and up to {MAX_HS_M:g} m, with --hs M.",
+            Words("An Hs of {hs_m:g} m is not possible.", hs_m=hs_m),
+            Words("Give the full-scale height, over 0 and up to {most:g} m.", most=MAX_HS_M),
+            code="out_of_range",
         )
     return round(float(hs_m), 6)
 
@@ -65,20 +66,22 @@ def hs_in_path(path: Path) -> float:
     for name in (path.name, *_folders(path)):
         if heights := {_height(match) for match in _HS.finditer(name)}:
             if len(heights) > 1:
-                raise TankLabError(f'"{name}" names more than one Hs.', _REMEDY)
+                raise _no_hs(Words('"{name}" names more than one Hs.', name=name))
             return checked_hs(heights.pop())
-    raise TankLabError("Neither the file's name nor its folder's gives the Hs.", _REMEDY)
+    raise _no_hs("Neither the file's name nor its folder's gives the Hs.")
 
 
-def other_hs(path: Path, hs_m: float) -> str | None:
+def other_hs(path: Path, hs_m: float) -> Notice | None:
     """A warning, if the file's name or its folder's gives another Hs than the one it was given."""
     for whose, named in (("name", path), ("folder", path.with_name("run"))):
         with suppress(TankLabError):
             if (named_m := hs_in_path(named)) != hs_m:
-                return f"The {whose} says Hs {named_m:g} m, but {hs_m:g} m was given."
+                words = "The {whose} says Hs {named_m:g} m, but {hs_m:g} m was given."
+                return Notice("other_hs", Words(words, whose=whose, named_m=named_m, hs_m=hs_m))
     word = re.search(rf"[A-Z]*{_WORD_END}HS[ _=-]*(\d+)(?![\d.,pP]*\d)", path.stem)
     if word and int(word[1]) != hs_m:
-        return f'"{word[0]}" in the name was taken for a word, and {hs_m:g} m for the Hs.'
+        words = '"{word}" in the name was taken for a word, and {hs_m:g} m for the Hs.'
+        return Notice("other_hs", Words(words, word=word[0], hs_m=hs_m))
     return None
 
 
@@ -105,11 +108,20 @@ def natural_key(name: str) -> list[tuple[int, str]]:
     return [(int(n or 0), text.casefold()) for n, text in re.findall(r"(\d{0,30})(\D*)", name)]
 
 
+def _no_hs(cause: str) -> TankLabError:
+    return TankLabError(
+        cause,
+        "Put the full-scale height in the name, as in Hs2.1.",
+        Words("Or give it with {hs}.", hs=HS),
+        code="no_hs",
+    )
+
+
 def _folders(path: Path) -> list[str]:
     return [folder.name for folder in path.absolute().parents][:_FOLDERS_SEARCHED]
 
 
 def _height(match: re.Match[str]) -> float:
     if match["doubt"] or match["more"]:
-        raise TankLabError(f'"{match[0]}" does not give the Hs beyond doubt.', _REMEDY)
+        raise _no_hs(Words('"{name}" does not give the Hs beyond doubt.', name=match[0]))
     return float(f"{match['whole']}.{match['part'] or 0}")

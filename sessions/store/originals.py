@@ -4,6 +4,7 @@ import json
 import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import count
 from pathlib import Path
 
 import pyarrow as pa
@@ -14,6 +15,7 @@ from daq.attitude import ROTATION_COLUMN
 from daq.calibrating import as_it_came, raw_name
 from daq.recording import Capture, Channel, Recording
 from processing.errors import TankLabError, naming
+from sessions.store.contents import loss
 from sessions.store.run_file import RunInfo, parquet_bytes
 
 _KEY = b"tanklab"
@@ -41,9 +43,14 @@ def as_they_came(
 
 def damaged_streams(campaign_folder: Path, run_id: str, info: RunInfo) -> Iterator[TankLabError]:
     """A refusal for each of a run's files in the folder streams that is changed or gone."""
-    for number in range(1, len(info.stream_checksums) + 1):
+    for number in count(1):
+        path = stream_path(campaign_folder, run_id, number)
+        if number > len(info.stream_checksums) and (info.stream_checksums or not path.exists()):
+            return
         try:
-            _checked_bytes(stream_path(campaign_folder, run_id, number), number, info)
+            content = _checked_bytes(path, number, info)
+            if not info.stream_checksums:
+                _table(path, content)
         except TankLabError as error:
             yield error
 
@@ -53,28 +60,26 @@ def _checked_bytes(path: Path, number: int, info: RunInfo) -> bytes:
     with naming(path):
         content = path.read_bytes() if path.exists() else b""
         if info.stream_checksums[number - 1 : number] not in ((), (zlib.crc32(content),)):
-            raise _damaged()
+            raise loss(path)
     return content
 
 
-def _damaged() -> TankLabError:
-    return TankLabError(
-        "This file of a run's samples as they came is damaged or gone. No result depends on it.",
-        "Restore it from a backup.",
-        code="stream_damaged",
-    )
+def _table(path: Path, content: bytes) -> pa.Table:
+    try:
+        with pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True) as file:
+            return file.read(use_threads=False)
+    except (OSError, ValueError, pa.ArrowException) as error:
+        raise loss(path) from error
 
 
 def _read(campaign_folder: Path, run_id: str, info: RunInfo) -> Iterator[Channel]:
     for number in range(1, info.originals + 1):
         path = stream_path(campaign_folder, run_id, number)
-        with naming(path):
-            content = _checked_bytes(path, number, info)
-            try:
-                table = pq.read_table(pa.BufferReader(content), page_checksum_verification=True)
-                described = json.loads(table.schema.metadata[_KEY])
-            except (OSError, ValueError, KeyError, TypeError, pa.ArrowException) as error:
-                raise _damaged() from error
+        table = _table(path, _checked_bytes(path, number, info))
+        try:
+            described = json.loads(table.schema.metadata[_KEY])
+        except (ValueError, KeyError, TypeError) as error:
+            raise loss(path) from error
         time_s = floats_of(table.column(0))
         for values, (name, unit, position, rate_hz) in zip(
             table.columns[1:], described, strict=True

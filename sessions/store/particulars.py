@@ -7,6 +7,8 @@ from pydantic import Field, ValidationError
 
 from daq.attitude import LongAxis
 from processing.errors import TankLabError
+from processing.inputs import Setting
+from processing.notices import Words
 from processing.rules import Gamma, Positive, SeaRule, Section, TpFactor
 from processing.scaling import FRESH_WATER_KG_M3, SEA_WATER_KG_M3, Froude
 from processing.signals.jonswap import SeaTarget
@@ -79,8 +81,11 @@ def check_particulars(given: Mapping[str, float]) -> None:
     """Refuse, by its name, one that no prediction uses or that is not possible."""
     for name, value in given.items():
         if name not in PREDICTION_INPUTS:
-            known = ", ".join(PREDICTION_INPUTS)
-            raise TankLabError(f'There is no particular "{name}".', f"Choose among {known}.")
+            raise TankLabError(
+                Words('There is no particular "{name}".', name=name),
+                Words("Choose among {known}.", known=", ".join(PREDICTION_INPUTS)),
+                code="no_such_particular",
+            )
         try:
             if name in _SHIP_INPUTS:
                 Model.model_validate({"scale": 1, name: value})
@@ -88,5 +93,7 @@ def check_particulars(given: Mapping[str, float]) -> None:
                 DamageCase.model_validate({name: value})
         except ValidationError as error:
             raise TankLabError(
-                f"{name} cannot be {value}.", f"{error.errors()[0]['msg']}."
+                Words("{name} cannot be {value}.", name=Setting(name), value=value),
+                f"{error.errors()[0]['msg']}.",
+                code="out_of_range",
             ) from None

@@ -16,10 +16,15 @@ from daq.arrow import float_column, floats_of
 from daq.old_warnings import revived
 from daq.recording import Event, Origin, Recording
 from processing.errors import TankLabError
-from processing.notices import from_stored, to_stored
+from processing.inputs import Step
+from processing.notices import Words, from_stored, to_stored
+from sessions.store.contents import DAMAGED
 
 _KEY, _CHECK_KEY = b"tanklab", b"tanklab_crc32"
 _PAGE_ROWS = 2**17
+_REREADING = Step(
+    "tanklab process --reread", '"Read imported files anew"', "tanklab.process(reread=True)"
+)
 
 
 class UnreadableRunError(TankLabError):
@@ -175,15 +180,18 @@ def _opened(path: Path) -> Iterator[pa.NativeFile]:
         content = path.read_bytes()
     except OSError as error:
         raise UnreadableRunError(
-            f"The stored run cannot be opened: {error.strerror or error}.",
+            Words("The stored run cannot be opened: {why}.", why=error.strerror or str(error)),
             "Check its permissions, and close any program that has it open.",
             source=str(path),
+            code="file_unreadable",
         ) from error
     try:
         yield pa.BufferReader(content)
     except (OSError, ValueError, KeyError, TypeError, pa.ArrowException) as error:
         raise TankLabError(
             "The stored run is damaged.",
-            "Restore it from a backup, or process its source again with --reread.",
+            "Restore it from a backup, or exclude the run.",
+            Words("Or import its source again, with {step}.", step=_REREADING),
             source=str(path),
+            code=DAMAGED,
         ) from error

@@ -112,6 +112,7 @@ class WriterLock:
                 "Another TankLab is writing to this campaign.",
                 "Wait for it to finish, then try again.",
                 source=str(self._folder),
+                code="campaign_busy",
             ) from None
         try:
             yield

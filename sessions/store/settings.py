@@ -13,7 +13,9 @@ from pydantic import BaseModel, Field, PrivateAttr, ValidationError, ValidationI
 from daq.read_options import Choice, ReadOptions, parse_map
 from daq.units import Quantity, size_of, spellings
 from processing.errors import TankLabError
+from processing.inputs import Setting
 from processing.limits import far_out
+from processing.notices import Notice, Words
 from processing.rules import RETIRED, Positive, Rules, Section
 from processing.signals.jonswap import SeaTarget
 from sessions.store.laboratory import Cover, MethodSettings, UncertaintySettings
@@ -126,18 +128,30 @@ def parse_settings(text: str) -> Settings:
     try:
         content = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise TankLabError(f"The settings are not valid TOML: {error}.", "Mend them.") from None
+        raise TankLabError(
+            Words("The settings are not valid TOML: {why}.", why=str(error)),
+            "Mend them.",
+            code="settings_unreadable",
+        ) from None
     version = content.get("format_version")
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise TankLabError(
-            f"The campaign has format {version}, and this TankLab knows up to {FORMAT_VERSION}.",
+            Words(
+                "The campaign has format {version}, and this TankLab knows up to {known}.",
+                version=version,
+                known=FORMAT_VERSION,
+            ),
             "Upgrade TankLab to open it. Nothing was changed.",
+            code="newer_format",
         )
     for path, value in _unsaid_in_format_1(content).items():
         _put(content, _path(path), value)
     settings = _validated(content)
     # Only a warning here, since a campaign that has such a value must go on opening.
-    far = (f"campaign.toml: {refusal}" for refusal in far_out(content).values())
+    far = (
+        Notice("setting_far_out", refusal.cause, *refusal.advice).about(SETTINGS_FILE)
+        for refusal in far_out(content).values()
+    )
     settings._warnings = (*_doubtful_lists(text), *far)
     return settings
 
@@ -172,7 +186,7 @@ def _unsaid_in_format_1(content: Mapping[str, Any]) -> dict[Key, object]:
     return unsaid
 
 
-def _doubtful_lists(text: str) -> Iterator[str]:
+def _doubtful_lists(text: str) -> Iterator[Notice]:
     """Only a warning, since a campaign that has such a list must go on opening."""
     for match in re.finditer(r"(?m)^[ \t]*([\w.]+)[ \t]*=[ \t]*(\[[^\]]*\])", text):
         key, listed = match[1], " ".join(match[2].split())
@@ -181,11 +195,17 @@ def _doubtful_lists(text: str) -> Iterator[str]:
         if pairs or re.fullmatch(r"(\d+,\d+,)+\d+,\d+", parts[0]):
             count = listed.strip("[], ").count(",") + 1
             line = text.count("\n", 0, match.start()) + 1
-            yield (
-                f"campaign.toml, line {line}: {key} = {listed} is ambiguous. It was read as "
-                f"{count} numbers, but a comma may have been meant as a decimal mark. Write "
-                "decimals with a point, and a space after each comma."
-            )
+            yield Notice(
+                "list_ambiguous",
+                Words(
+                    "{key} = {listed} is ambiguous. It was read as {count} numbers, but a comma "
+                    "may have been meant as a decimal mark.",
+                    key=key,
+                    listed=listed,
+                    count=count,
+                ),
+                "Write decimals with a point, and a space after each comma.",
+            ).about(f"{SETTINGS_FILE}, line {line}")
 
 
 def new_settings_text(scale: float) -> str:
@@ -220,7 +240,11 @@ def parse_changes(entries: Iterable[str]) -> dict[Key, object]:
     for entry in entries:
         key, equals, value = entry.partition("=")
         if not equals:
-            raise TankLabError(f'The setting "{entry}" has no value.', "Write it as KEY=VALUE.")
+            raise TankLabError(
+                Words('The setting "{entry}" has no value.', entry=entry),
+                "Write it as KEY=VALUE.",
+                code="setting_refused",
+            )
         changes[key.strip()] = value.strip().strip("\"'") or None
     return changes
 
@@ -284,7 +308,7 @@ def _validated(content: Mapping[str, object]) -> Settings:
     try:
         return Settings.model_validate(content)
     except ValidationError as error:
-        faults = []
+        said = ""
         for fault in error.errors():
             key = ".".join(map(str, fault["loc"]))
             if fault["type"] == "extra_forbidden":
@@ -292,14 +316,25 @@ def _validated(content: Mapping[str, object]) -> Settings:
                 raise _unknown(".".join([key, *list(inner)[:1]])) from None
             given = "" if isinstance(fault["input"], Mapping) else f" = {fault['input']}"
             reason = fault["msg"].removeprefix("Value error, ").rstrip(".")
-            faults.append(f"The setting {key}{given} is refused: {reason[0].lower()}{reason[1:]}.")
-        raise TankLabError(" ".join(faults), "Give another value.") from None
+            said = Words(
+                "{before}The setting {key}{given} is refused: {reason}.",
+                before=said and Words("{said} ", said=said),
+                key=Setting(key),
+                given=given,
+                reason=reason[0].lower() + reason[1:],
+            )
+        raise TankLabError(said, "Give another value.", code="setting_refused") from None
 
 
 def _unknown(key: str) -> TankLabError:
     close = difflib.get_close_matches(key, list(_keys(Settings)), n=1)
-    remedy = f"Did you mean {close[0]}?" if close else "campaign.toml lists the settings."
-    return TankLabError(f"There is no setting {key}.", remedy)
+    return TankLabError(
+        Words("There is no setting {key}.", key=key),
+        Words("Did you mean {key}?", key=close[0])
+        if close
+        else "campaign.toml lists the settings.",
+        code="no_such_setting",
+    )
 
 
 def _keys(section: type[BaseModel]) -> Iterator[str]:

@@ -70,7 +70,7 @@ def test_a_changed_unit_in_a_streams_footer_is_damage(tmp_path):
     write_atomically(stream_path(tmp_path, "run", 2), second.replace(b'"mm"', b'"cm"'))
     with pytest.raises(TankLabError) as refusal:
         as_they_came(tmp_path, "run", info, RUN)
-    assert refusal.value.code == "stream_damaged"
+    assert refusal.value.code == "file_damaged"
 
 
 def test_every_byte_of_a_sealed_file_counts(tmp_path):
