@@ -117,7 +117,7 @@ class _Import:
         report.added.append(run_id)
         report.sources |= dict.fromkeys(map(str, ready.paths), run_id)
 
-        remarks = [other_hs(path, info.hs_m)]
+        remarks: list[str | None] = [other_hs(path, info.hs_m)]
         if ready.before:
             self._compare(Known(ready.paths, ready.before), reread=True)
             remarks = [change_between(ready.before, row)]

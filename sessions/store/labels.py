@@ -51,7 +51,8 @@ def checked_hs(hs_m: float) -> float:
     if not 0 < hs_m <= MAX_HS_M:
         raise TankLabError(
             Words("An Hs of {hs_m:g} m is not possible.", hs_m=hs_m),
-            Words("Give the full-scale height, over 0 and up to {most:g} m.", most=MAX_HS_M),
+            Words("The full-scale height is over 0 and up to {most:g} m.", most=MAX_HS_M),
+            Words("Give it with {hs}.", hs=HS),
             code="out_of_range",
         )
     return round(float(hs_m), 6)

@@ -132,6 +132,9 @@ def export(
 
 
 def _print_changed(rows: list[Row], folder: Path) -> None:
+    if not (rows := [row for row in rows if row["outcome"]]):
+        terminal.note("It is amended, but has no result to show, since its samples are damaged.")
+        return
     run_views.print_runs(rows)
     if len(rows) == 1:
         terminal.say(rows[0]["amendments"])

@@ -217,7 +217,7 @@ class TestAmendments:
             ({"start_s": float("nan")}, "cannot be nan"),
             ({"capsize_s": 5}, "earlier start"),
             ({"capsize_s": 379}, "too late"),
-            ({"outcome": "capsized"}, "--capsize S"),
+            ({"outcome": "capsized"}, "its time is needed"),
             ({"outcome": "sunk"}, "cannot be sunk"),
             ({"outcome": "survived", "capsize_s": 50}, "no capsize time"),
             ({"excluded": True, "reason": " "}, "needs a reason"),
@@ -323,4 +323,4 @@ def test_a_run_whose_sea_is_far_from_its_hs_asks(campaign, tmp_path):
     assert [(row["run_id"], row["flags"]) for row in report.runs if row["needs_review"]] == [
         ("Hs3", "sea_mismatch")
     ]
-    assert open_study(campaign).analyse().unreviewed == ("Hs3",)
+    assert open_study(campaign).statistics().unreviewed == ("Hs3",)

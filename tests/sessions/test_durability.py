@@ -20,6 +20,7 @@ from tests.support import full_scale_s, write_capsize
 FORMAT_1 = Path(__file__).parents[1] / "data" / "format_1"
 FORMAT_1_EXTENDED = FORMAT_1.with_name("format_1_extended")
 FORMAT_1_RENAMED = FORMAT_1.with_name("format_1_renamed")
+FORMAT_2 = FORMAT_1.with_name("format_2")
 
 
 @pytest.mark.parametrize("cached", [True, False])
@@ -33,7 +34,7 @@ def test_a_campaign_in_format_1_opens_whole(tmp_path, cached):
         (1.5, "survived", 100, ""),
         (2, "capsized", pytest.approx(40), "roll_jump,amended"),  # Its capsize is drawn as a step.
         (2.5, "capsized", pytest.approx(full_scale_s(14)), "rope,roll_jump"),
-        (3, "incomplete", pytest.approx(full_scale_s(13.98)), "interrupted"),
+        (3, "incomplete", pytest.approx(full_scale_s(13.98)), "ended_early,interrupted"),
     ]
     assert (len(campaign.recovered), campaign.problems) == (1, [])
     assert len(campaign.run("over_Hs2").result.amendments) == 3
@@ -72,6 +73,33 @@ def test_a_renamed_condition_and_a_run_packed_with_snappy_open_whole(tmp_path):
     roll_deg = campaign.run("simulated_Hs1").recording.channels["roll"]
     assert (len(roll_deg), roll_deg.sum()) == (519, pytest.approx(15.19096))
     assert [(s.topic, s.condition) for s in read_statements(campaign).current] == [("drift", "aft")]
+
+
+@pytest.mark.parametrize("cached", [True, False])
+def test_a_campaign_in_format_2_opens_whole(tmp_path, cached):
+    folder = shutil.copytree(FORMAT_2, tmp_path / "campaign")
+    if not cached:
+        (folder / ".index.json").unlink()
+    campaign = Campaign(folder)
+    rows = {row["run_id"]: row for row in campaign.refresh(everything=True, save=False)}
+    assert (campaign.recovered, campaign.problems, campaign.notes) == (["live"], [], [])
+    assert [
+        (name, rows[name]["outcome"], rows[name]["time_s"]) for name in ("pair", "righted")
+    ] == [
+        ("pair", "capsized", pytest.approx(full_scale_s(16), abs=0.3)),
+        ("righted", "capsized", pytest.approx(full_scale_s(20), abs=0.3)),
+    ]
+    assert "changed_by_upgrade" in rows["righted"]["flags"]
+    assert not rows["righted"]["needs_review"]
+    answers = [amendment.change.answer for amendment in campaign.amendments("righted")]
+    assert answers == ["The model was going over, at 20.0 s", "The result stands", None]
+    assert {channel.rate_hz for channel in tanklab.originals(campaign, "pair")} == {20, 25}
+    assert [record.id for record in records(campaign)] == ["channel-1"]
+    (note,) = tanklab.logbook(campaign)
+    assert to_view(campaign, *note.attachments).read_text() == "The damage is to port.\n"
+    assert [(s.topic, s.condition) for s in read_statements(campaign).current] == [("drift", "aft")]
+    tanklab.channel(campaign, "pitch", gain=2)  # The second gain was lost and given up.
+    assert records(campaign)[-1].id == "channel-3"
 
 
 WAITS_S = np.random.default_rng(0).uniform(0, 0.12, 4).round(3)

@@ -125,6 +125,17 @@ class TestLostAmendments:
         assert "file_missing" in said(Campaign(campaign.folder))
 
 
+@pytest.mark.parametrize("cached", [True, False])
+def test_a_damaged_run_can_be_excluded_and_is_then_no_problem(cli, campaign, cached):
+    campaign.run_path("over").write_bytes(b"PAR1")
+    if not cached:
+        (campaign.folder / ".index.json").unlink()
+    assert cli("runs", campaign.folder).status == 1
+    assert cli("amend", campaign.folder, "over", "--exclude", "--reason", "Damaged").status == 0
+    assert (cli("runs", campaign.folder).status, said(campaign)) == (0, set())
+    assert tanklab.stats(campaign).sea_states[0].runs == 1
+
+
 def test_a_whole_file_cannot_be_given_up(stored):
     before = files_of(stored.folder)
     with pytest.raises(TankLabError) as refusal:

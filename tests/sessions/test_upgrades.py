@@ -88,6 +88,18 @@ def test_a_changed_outcome_is_named_and_asks_before_and_after_the_migration(old,
     assert asked(old) == ["righted"]
 
 
+@pytest.mark.parametrize(
+    ("key", "outcome", "time_s"), [("stands", "capsized", 48.6), ("as-before", "incomplete", 258.4)]
+)
+def test_either_outcome_can_be_chosen_and_the_choice_undone(cli, old, key, outcome, time_s):
+    assert cli("amend", old.folder, "righted", "--answer", key, "--reason", "The video").status == 0
+    row = next(row for row in old.runs() if row["run_id"] == "righted")
+    assert (row["outcome"], row["time_s"]) == (outcome, pytest.approx(time_s))
+    assert (asked(old), old.notes) == ([], [])
+    tanklab.undo(old, "righted", reason="The wrong video")
+    assert asked(old) == ["righted"]
+
+
 def test_a_run_that_was_damaged_at_the_migration_asks_once_it_is_restored(old):
     whole = old.run_path("righted").read_bytes()
     old.run_path("righted").write_bytes(b"PAR1")

@@ -215,7 +215,8 @@ def test_any_harm_to_a_runs_streams_is_reported_and_changes_no_result(tmp_path):
         for content in harms(whole := path.read_bytes(), seed=number, count=3):
             harm(path, content)
             assert empty.refresh(everything=True, save=False) == rows
-            assert [(p.code, p.source) for p in empty.problems] == [("file_damaged", str(path))]
+            code = "file_damaged" if path.exists() else "file_missing"
+            assert [(p.code, p.source) for p in empty.problems] == [(code, str(path))]
         path.write_bytes(whole)
 
 
