@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from daq.attitude import ROTATION
-from daq.joining import Part, channel_names
+from daq.joining import SourceChannels, channel_names
 from daq.precedence import Basis, settle
 from daq.read_options import matching
 from daq.recording import Capture, Channel
@@ -74,7 +74,7 @@ class Member:
 
     name: str
     capture: Capture
-    part: Part
+    part: SourceChannels
 
     @property
     def span_s(self) -> tuple[float, float]:
@@ -308,7 +308,7 @@ def _check_overlap(lead: Member, other: Member, by: Alignment) -> None:
         )
 
 
-def _onset_s(part: Part, roles: Sequence[str], wanted: Aligning) -> float | None:
+def _onset_s(part: SourceChannels, roles: Sequence[str], wanted: Aligning) -> float | None:
     """Of the first of the roles that shows one. Any Euler angle may be the one that swings."""
     channels = (part.channels[role] for role in roles if role in part.channels)
     onsets = (onset_s(_signal(channel, wanted)) for channel in channels)

@@ -8,7 +8,7 @@ import numpy as np
 from daq.assigning import Assignments, assign_roles
 from daq.attitude import ROTATION
 from daq.calibrating import Calibrator, calibrate, lacks_gain, with_units_of
-from daq.joining import Part, common_clock, join, lead_of, on_clock
+from daq.joining import SourceChannels, common_clock, join, lead_of, on_clock
 from daq.read_options import FROM, UNTIL, ReadOptions, listed, mapping
 from daq.recording import SIMULATED_COLUMN, Capture, Channel, Event, Recording
 from daq.roles import any_of, squeezed, title_of
@@ -117,12 +117,12 @@ def assemble(capture: Capture, options: ReadOptions, needs: Needs = ()) -> Recor
     return replace(recording, warnings=with_units_of(used, recording.warnings))
 
 
-def part_of(capture: Capture, options: ReadOptions) -> tuple[Part, Assignments]:
+def part_of(capture: Capture, options: ReadOptions) -> tuple[SourceChannels, Assignments]:
     """A file's channels under their roles, ready to be joined."""
     channels, simulated = _signals(capture)
     assigned = assign_roles(channels, options)
     picks = {**assigned.roles, **assigned.others}
-    part = Part(
+    part = SourceChannels(
         channels={name: channels[pick.index] for name, pick in picks.items()},
         units={name: pick.stored_unit for name, pick in picks.items()},
         origins=assigned.origins,
@@ -135,7 +135,7 @@ def part_of(capture: Capture, options: ReadOptions) -> tuple[Part, Assignments]:
     return part, assigned
 
 
-def finish(parts: Sequence[Part], options: ReadOptions, needs: Needs = ()) -> Recording:
+def finish(parts: Sequence[SourceChannels], options: ReadOptions, needs: Needs = ()) -> Recording:
     """Parts whose clocks agree: joined, cut to the wanted span, and calibrated."""
     joined = join(parts, options.missing)
     recording = calibrate(_cut(joined, *options.span_s), options.gains, options.long_axis)

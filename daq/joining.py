@@ -30,7 +30,7 @@ class OfferedChannels(Protocol):
 
 
 @dataclass(frozen=True)
-class Part:
+class SourceChannels:
     """One file or stream, with its channels by role, or else by their own names.
 
     Their values times `factors`, where there is one, are in `units`.
@@ -45,7 +45,7 @@ class Part:
     simulated: bool = False
     warnings: tuple[str, ...] = ()
 
-    def moved(self, offset_s: float, pace: float = 1.0) -> "Part":
+    def moved(self, offset_s: float, pace: float = 1.0) -> "SourceChannels":
         """On the clock offset + pace * time."""
         clocks = {id(c.time_s): offset_s + pace * c.time_s for c in self.channels.values()}
         channels = {
@@ -80,7 +80,7 @@ def channel_names(descriptions: Sequence[OfferedChannels]) -> list[dict[str, str
     ]
 
 
-def join(parts: Sequence[Part], missing: Sequence[float] = ()) -> Recording:
+def join(parts: Sequence[SourceChannels], missing: Sequence[float] = ()) -> Recording:
     """Parts whose clocks agree, on the clock of roll, which is never resampled.
 
     `missing` holds a logger's codes, which must not be blended with the samples around them.

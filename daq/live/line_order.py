@@ -62,7 +62,14 @@ class LineOrder:
 
     def in_order(self, rows: FloatArray, now_s: float) -> tuple[FloatArray, FloatArray]:
         """Take the rows that have just arrived. Returns the counts and the rows that are due."""
-        for stamp, row in zip(rows[:, self.column].tolist(), rows, strict=True):
+        stamps, last = rows[:, self.column], self._last
+        if last and len(rows) and not (self._ahead or self._behind):
+            steps = np.diff(stamps, prepend=last.stamp)
+            if steps.min() > 0 and steps.max() <= self._longest_step:  # As nearly all do.
+                counts, self.arrived_s = stamps + round(last.count - last.stamp), now_s
+                self._last = _Line(counts[-1], stamps[-1], rows[-1].tobytes(), now_s, last.span)
+                return counts, rows
+        for stamp, row in zip(stamps.tolist(), rows, strict=True):
             if math.isfinite(stamp):
                 self._take(stamp, row.tobytes(), now_s)
             else:

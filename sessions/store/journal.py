@@ -86,7 +86,7 @@ class Progress(BaseModel):
 
 
 @dataclass(frozen=True)
-class Contents:
+class JournalContents:
     """All that can be read of a journal. `damaged_files` names those that were not read whole."""
 
     header: Header
@@ -106,6 +106,9 @@ class Contents:
     @property
     def empty(self) -> bool:
         return max(map(len, self.streams)) < 2
+
+
+Contents = JournalContents  # Its released name.
 
 
 def this_computer() -> str:
@@ -212,13 +215,15 @@ def read_header(folder: Path) -> Header:
     )
 
 
-def read_journal(folder: Path) -> Contents:
+def read_journal(folder: Path) -> JournalContents:
     """Every block that is whole. One that is not leaves a gap in its stream.
 
     A run counts as cut short if the end of a stream is lost, whatever really ended it.
     """
     header = read_header(folder)
-    whole = {_HEADER: _header_in(folder / _HEADER) is not None}
+    # The header comes after its spare and before any sample, so a crash can leave the spare alone.
+    unbegun = not ((folder / _HEADER).exists() or has_samples(folder))
+    whole = {_HEADER: unbegun or _header_in(folder / _HEADER) is not None}
     if header.format == 1:
         progress, whole[_OLD_MARKS] = _read_old_marks(folder / _OLD_MARKS)
     else:
@@ -236,7 +241,7 @@ def read_journal(folder: Path) -> Contents:
         whole[path.name] = len(content) >= sum(end - first for first, end in spans) >= size
         ending = ending if spans[-1][1] >= size else Ending.FAULT
     damaged_files = tuple(name for name, is_whole in whole.items() if not is_whole)
-    return Contents(header, streams, progress.ropes_s, ending, damaged_files)
+    return JournalContents(header, streams, progress.ropes_s, ending, damaged_files)
 
 
 def _bytes_of(path: Path) -> bytes:

@@ -16,9 +16,9 @@ from processing.errors import TankLabError, naming
 from processing.inputs import Step
 from processing.notices import Notice, Words
 from sessions.store.journal import (
-    Contents,
     Ending,
     Header,
+    JournalContents,
     has_samples,
     is_half_removed,
     journal_lock,
@@ -211,7 +211,7 @@ def _is_finished(campaign_folder: Path, run_id: str) -> bool:
         return False
 
 
-def _store(campaign_folder: Path, run_id: str, contents: Contents) -> None:
+def _store(campaign_folder: Path, run_id: str, contents: JournalContents) -> None:
     header, digest, checksums = contents.header, hashlib.sha256(), []
     for number, stream in enumerate(contents.streams, start=1):
         content = parquet_bytes(stream)
@@ -248,7 +248,7 @@ def _store(campaign_folder: Path, run_id: str, contents: Contents) -> None:
         raise _not_as_written()
 
 
-def _damage(contents: Contents) -> Notice:
+def _damage(contents: JournalContents) -> Notice:
     files = ", ".join(contents.damaged_files)
     left = "No sample could be read." if contents.empty else "The run holds all the rest."
     words = "The journal is torn or damaged in {files}. {left}"

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from daq.calibrating import calibrate, unit_warnings
 from daq.euler import mixing_warning
-from daq.joining import Part, channel_names, common_clock, join
+from daq.joining import SourceChannels, channel_names, common_clock, join
 from daq.live.clock_check import ClockCheck, check_clock, last_of_each_block
 from daq.live.source import Description
 from daq.live.timeline import kept_apart
@@ -160,7 +160,7 @@ def merge(
 
 def _part(
     description: Description, stream: Columns, timed: _StreamClock | None, missing: Sequence[float]
-) -> Part:
+) -> SourceChannels:
     """A sample that never came is a missing one."""
     columns = {name: np.asarray(stream[name]) for name in description.units}
     warnings, events = description.warnings, []
@@ -176,7 +176,7 @@ def _part(
     for name, values in description.without_codes(columns, missing).items():
         channels[name] = Channel(name, None, 0, ticks_s, np.full(len(ticks_s), np.nan), rate_hz)
         channels[name].values[rows] = values
-    return Part(
+    return SourceChannels(
         channels,
         description.units,
         description.origins,

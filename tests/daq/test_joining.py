@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from daq.joining import Part, join
+from daq.joining import SourceChannels, join
 from daq.recording import Channel
 from processing.signals.alignment import Likeness, Signal, match_clocks, onset_s
 from tests import laboratory as lab
@@ -11,7 +11,9 @@ from tests import laboratory as lab
 
 def part(name, rate_hz, signal):
     time_s = lab.ticks(rate_hz, 20)
-    return Part({name: Channel(name, None, 1, time_s, signal(time_s), rate_hz)}, {name: "m"})
+    return SourceChannels(
+        {name: Channel(name, None, 1, time_s, signal(time_s), rate_hz)}, {name: "m"}
+    )
 
 
 def joined(rate_hz, signal, **options):

@@ -152,6 +152,13 @@ def test_a_journal_that_is_only_just_being_made_is_no_problem(tmp_path):
     assert recover(tmp_path) == ([], [])
 
 
+def test_a_kill_between_the_spare_header_and_the_header_is_no_damage(tmp_path):
+    folder = closed(tmp_path, blocks=0)
+    (folder / "run.json").unlink()
+    assert recover(tmp_path) == ([], [])
+    assert list(folder.parent.iterdir()) == []
+
+
 def test_a_journal_that_came_to_harm_later_does_not_spoil_its_finished_run(tmp_path):
     save_journal(closed(tmp_path, Ending.OPERATOR))
     for _ in range(2):
