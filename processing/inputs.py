@@ -16,6 +16,7 @@ class Input:
         unit: The unit as the window shows it beside the title.
         placeholder: What stands for its value in help and advice, such as "HZ".
         choices: The usual values, which a form lists. A `Literal` type gives them by itself.
+        factor: What a typed 1 is in Python, where users type minutes and Python takes seconds.
     """
 
     name: str
@@ -25,6 +26,7 @@ class Input:
     unit: str = ""
     placeholder: str = ""
     choices: tuple[str, ...] = ()
+    factor: int = 1
 
     def like(self, example: str) -> Self:
         """The same input with an example of its value, for advice."""

@@ -46,7 +46,7 @@ class Parameter:
 
     @property
     def is_path(self) -> bool:
-        return hasattr(self.kind, "__fspath__")
+        return hasattr(self.kind, "__fspath__") or self.input.placeholder == "DIR"
 
 
 def parameters_of(operation: Callable[..., Any]) -> list[Parameter]:
@@ -75,6 +75,13 @@ def call(operation: Callable[..., Result], given: Mapping[str, Any]) -> Result:
 def bundle_maker(argument: inspect.Parameter) -> Callable[..., Any] | None:
     """The `from_inputs` of an argument's type, if it has one."""
     return getattr(_alternatives(argument.annotation)[0], "from_inputs", None)
+
+
+def takes_paths(argument: inspect.Parameter) -> bool:
+    """Whether a path is among the types that an argument is annotated with."""
+    annotation = argument.annotation
+    bare = get_args(annotation)[0] if get_origin(annotation) is Annotated else annotation
+    return hasattr(_kind_and_shape(bare)[0], "__fspath__")
 
 
 def _arguments(operation: Callable[..., Any]) -> Iterable[inspect.Parameter]:
@@ -113,21 +120,25 @@ def _kind_and_shape(annotation: Any) -> tuple[Any, type | None]:
 
 def _shaped(parameter: Parameter, value: Any) -> Any:
     if parameter.shape is tuple and len(value) != 2:
-        raise TankLabError(Words("{input} takes two values.", input=parameter.input), "Give both.")
+        cause = Words("{input} takes two values.", input=parameter.input)
+        raise TankLabError(cause, "Give both.", code="half_given")
     if parameter.shape is dict:
-        return _named(parameter, value)
+        return named_values(value, parameter.input, parameter.kind)
+    if parameter.input.factor != 1:
+        return value * parameter.input.factor
     return tuple(value) if parameter.shape is tuple else value
 
 
-def _named(parameter: Parameter, entries: Sequence[str]) -> dict[str, Any]:
+def named_values(entries: Sequence[str], given_as: Input, kind: type) -> dict[str, Any]:
+    """Read NAME=VALUE entries, whose values are of the kind `float` or `str`."""
     found: dict[str, Any] = {}
     for name, _, text in (entry.partition("=") for entry in entries):
         try:
-            found[name.strip()] = float(text.replace(",", ".")) if parameter.kind is float else text
+            found[name.strip()] = float(text.replace(",", ".")) if kind is float else text
         except ValueError:
             raise TankLabError(
                 Words('"{name}" has no number.', name=name),
-                Words("Give it with {input}.", input=parameter.input),
+                Words("Give it with {input}.", input=given_as),
                 code="not_a_number",
             ) from None
     return found

@@ -1,23 +1,27 @@
 """What makes an operation fit to be called from Python."""
 
 import inspect
-import os
 import textwrap
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial, wraps
 from pathlib import Path
-from typing import Any, Concatenate, ParamSpec, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar, overload
 
 from processing.errors import TankLabError
 from processing.inputs import Input, Named, Step
-from processing.notices import Reader, Weight, once_each, weight_of, worded
-from processing.signatures import Parameter, bundle_maker, parameters_of
-from sessions.campaign import Campaign
+from processing.notices import Notice, Reader, Weight, Words, once_each, weight_of, worded
+from processing.signatures import Parameter, bundle_maker, parameters_of, takes_paths
+
+if TYPE_CHECKING:  # A command that opens no campaign starts without its modules.
+    from sessions.campaign import Campaign
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+
+CAMPAIGN = Input("campaign", "", "Campaign", "The campaign's folder.", placeholder="DIR")
 
 
 def _read(arguments: Mapping[str, str], thing: Named) -> str | None:
@@ -27,24 +31,26 @@ def _read(arguments: Mapping[str, str], thing: Named) -> str | None:
     return (thing.function or None) if isinstance(thing, Step) else f'"{thing.key}"'
 
 
-_reader: ContextVar[Reader] = ContextVar("reader", default=partial(_read, {}))  # noqa: B039
+in_python: Reader = partial(_read, {})  # Where no function is being called.
+_reader: ContextVar[Reader] = ContextVar("reader", default=in_python)
+_gathered: ContextVar[list[str] | None] = ContextVar("gathered", default=None)
 
 
 @overload
 def operation(
-    function: Callable[Concatenate[Campaign, Arguments], Result],
-) -> Callable[Concatenate[Campaign | str | Path, Arguments], Result]: ...
+    function: Callable[Concatenate["Campaign", Arguments], Result],
+) -> Callable[Concatenate["Campaign | str | Path", Arguments], Result]: ...
 @overload
 def operation(function: Callable[..., Result]) -> Callable[..., Result]: ...
 def operation(function: Callable[..., Result]) -> Callable[..., Result]:
     """Offer a function to Python's users.
 
-    A `Campaign` argument takes a folder too. A `ReadOptions` argument may be given as keywords. A
+    A `campaign: Campaign` takes a folder too. A `ReadOptions` argument may be given as keywords. A
     refusal names arguments and functions, and the docstring's "Args:" gain each declared input.
     """
     signature, declared = inspect.signature(function), parameters_of(function)
     own = signature.parameters.values()
-    campaigns = [each.name for each in own if each.annotation in (Campaign, Campaign | None)]
+    opens = any(each.name == CAMPAIGN.name and not takes_paths(each) for each in own)
     makers = {each.name: make for each in own if (make := bundle_maker(each))}
     keywords = [
         inspect.signature(makers[each.bundle]).parameters[each.name]
@@ -64,9 +70,8 @@ def operation(function: Callable[..., Result]) -> Callable[..., Result]:
                 if given.arguments.get(name) is not None:
                     raise TypeError(f"Give {name} or {', '.join(loose)}, not both.")
                 given.arguments[name] = make(**loose)
-            for name in campaigns:
-                if isinstance(given.arguments.get(name), str | os.PathLike):
-                    given.arguments[name] = Campaign(given.arguments[name])
+            if opens and isinstance(folder := given.arguments.get(CAMPAIGN.name), str | Path):
+                given.arguments[CAMPAIGN.name] = open_campaign(folder)
             return function(*given.args, **given.kwargs)
         except TankLabError as error:
             error.reader = reader
@@ -79,11 +84,39 @@ def operation(function: Callable[..., Result]) -> Callable[..., Result]:
     return offer
 
 
+def open_campaign(folder: str | Path) -> "Campaign":
+    """Open a campaign, and warn of each run that this recovers."""
+    from sessions.campaign import Campaign
+
+    return announced(Campaign(folder))
+
+
+def announced(campaign: "Campaign") -> "Campaign":
+    """Warn of each run that opening the campaign recovered."""
+    words = "Run {run_id} was interrupted, and has been recovered."
+    warn(Notice("run_recovered", Words(words, run_id=run_id)) for run_id in campaign.recovered)
+    return campaign
+
+
 def warn(notices: Iterable[str]) -> None:
-    """Raise an operation's notices as Python warnings at its caller, but for the details."""
+    """Raise notices as Python warnings at the operation's caller, unless they are gathered."""
+    if (gathered := _gathered.get()) is not None:
+        gathered += notices
+        return
     for notice in once_each(notices):
         if weight_of(notice) is not Weight.DETAIL:
             warnings.warn(worded(notice, _reader.get()), stacklevel=4)
+
+
+@contextmanager
+def gathering() -> Iterator[list[str]]:
+    """Meanwhile `warn` adds to this list, for a front end that says notices in its own way."""
+    gathered: list[str] = []
+    before = _gathered.set(gathered)
+    try:
+        yield gathered
+    finally:
+        _gathered.reset(before)
 
 
 def _documented(docstring: str, signature: inspect.Signature, declared: list[Parameter]) -> str:
@@ -92,6 +125,7 @@ def _documented(docstring: str, signature: inspect.Signature, declared: list[Par
     summary, _, written = head.partition("\nArgs:\n")
     lines = {each.name: each.input.help.removesuffix(" Repeatable.") for each in declared}
     lines |= {each.bundle: "The reading options as one value." for each in declared if each.bundle}
+    lines[CAMPAIGN.name] = "An open `Campaign`, or its folder."
     for line in written.replace("\n        ", " ").strip().splitlines():
         name, _, words = line.strip().partition(": ")
         lines[name] = words

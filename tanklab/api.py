@@ -13,18 +13,15 @@ from daq.formats.reader import read_recording
 from daq.read_options import ReadOptions, parse_map
 from daq.recording import Channel, Recording
 from processing.errors import TankLabError
-from processing.survival.analysis import Questions, Statistics
-from processing.survival.bounds import Method
-from processing.survival.planner import Plan
-from processing.survival.probit import Prior
 from sessions.calibrations.channels import channel_calibration
 from sessions.calibrations.records import Record, keep
 from sessions.calibrations.reflections import reflection_from_file
 from sessions.campaign import Campaign
+from sessions.findings import plan as plan
+from sessions.findings import stats as stats
 from sessions.importing import ImportOptions, ImportReport, import_files
 from sessions.importing.watching import watch_files
 from sessions.results.tables import data_frame
-from sessions.statistics.study import Source, open_study
 from sessions.store.originals import as_they_came
 from sessions.store.recovery import recover_from_elsewhere
 
@@ -239,67 +236,3 @@ def originals(campaign: Campaign, run_id: str) -> list[Channel]:
     run = campaign.run(run_id)
     stored_as = campaign.run_path(run_id).stem
     return as_they_came(campaign.folder, stored_as, run.result.info, run.recording)
-
-
-def stats(
-    source: Source,
-    *,
-    confidence: float = 0.99,
-    method: Method = "clopper-pearson",
-    exposure_s: float | None = None,
-    predictors: Sequence[str] = (),
-    assurance: float = 0.95,
-    required_time_s: float | None = None,
-    seed: int = 0,
-    prior: Prior = "jeffreys",
-) -> Statistics:
-    """The survival statistics of a set of runs.
-
-    Args:
-        source: A campaign or its folder, a table's path, "pentalina" or "estonia".
-        confidence: That of every bound and interval, as a share.
-        method: That of the bounds on a share: "clopper-pearson" or "continuity-corrected".
-        exposure_s: A table's time of a survival, in full-scale seconds, if not 1800.
-        predictors: Columns to fit beside Hs.
-        assurance: The probability with which the ship must last, for the limiting Hs and the
-            survival times.
-        required_time_s: How long it must last for the limiting Hs, in full-scale seconds. Otherwise
-            the exposure time.
-        seed: That of the sampler and of the search for modes.
-        prior: That of the capsize band: "jeffreys" or "vague".
-
-    Returns:
-        The figures for each Hs in `sea_states` and for each condition in `capsize_bands`, at full
-        scale. They are provisional while any run is in `unreviewed`.
-    """
-    questions = Questions(confidence, method, assurance, required_time_s, seed, prior)
-    return open_study(source, exposure_s, predictors).statistics(questions)
-
-
-def plan(
-    source: Source,
-    *,
-    range_m: tuple[float, float] | None = None,
-    precision_m: float = 0.1,
-    confidence: float = 0.99,
-    condition: str | None = None,
-    exposure_s: float | None = None,
-) -> Plan:
-    """Choose the Hs to run next, and estimate how many more runs are needed.
-
-    Args:
-        source: A campaign or its folder, a table's path, "pentalina" or "estonia".
-        range_m: The lowest and the highest Hs to choose from, in full-scale metres. Otherwise those
-            planned or run.
-        precision_m: The wanted half-width of the interval on the critical Hs, in full-scale metres.
-        confidence: That of the interval, as a share.
-        condition: The loading or damage case, where there are several.
-        exposure_s: A table's time of a survival, in full-scale seconds, if not 1800.
-
-    Returns:
-        The plan, with `next_hs_m` and `runs_needed`, at full scale.
-    """
-    study = open_study(source, exposure_s)
-    for note in study.notes:
-        warnings.warn(note, stacklevel=2)
-    return study.plan(condition, range_m, precision_m=precision_m, confidence=confidence)

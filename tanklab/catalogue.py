@@ -84,8 +84,13 @@ PREDICTIONS: Sections = {
 
 @cache
 def _commands_of(module: str) -> Mapping[str, Any]:
+    from tanklab.command import command
+
     app = typer.Typer(add_completion=False, rich_markup_mode=None)
     import_module(f"tanklab.commands.{module}").register(app)
+    for each in app.registered_commands:
+        if each.callback and not hasattr(each.callback, "__signature__"):
+            each.callback = command(each.callback)  # It was written for typer alone.
     if sys.platform == "win32":
         from tanklab.wildcards import expand_paths_of
 

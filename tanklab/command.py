@@ -14,6 +14,7 @@ from typer.models import OptionInfo
 from processing.inputs import Input
 from processing.notices import Notice
 from processing.signatures import NEEDED, Parameter, bundle_maker, call, parameters_of
+from sessions.operations import gathering
 from sessions.output.answer import Answer
 from tanklab import terminal
 
@@ -28,17 +29,25 @@ PLOTS = replace(
     placeholder="FILE_OR_DIR",
 )
 FORMAT = Input("format", "--format", "Format", "The format of the figures in a folder.")
+# A name that ends so is meant as one picture, even where it cannot be written.
+_PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".tif", ".tiff", ".eps", ".gif", ".bmp")
 
 
-def command(function: Callable[..., Any], plot: Input | None = None) -> Callable[..., None]:
+def command(
+    function: Callable[..., Any],
+    plot: Input | None = None,
+    *,
+    shown_by: Callable[[Any], Answer] | None = None,
+) -> Callable[..., None]:
     """A function for typer, made from one whose parameters are `Annotated[type, INPUT]`.
 
-    Parameters that are declared for typer itself stay as they are. If the function returns an
-    `Answer`, the command presents it and takes --json, and `plot` (`PLOT` or `PLOTS`) saves its
+    Parameters that are declared for typer itself stay as they are, and keyword-only ones that are
+    not declared are left to Python. If the function returns an `Answer`, or `shown_by` makes one of
+    its result, the command presents it and takes --json, and `plot` (`PLOT` or `PLOTS`) saves its
     figures. A command with --json also takes --details. Its help is the docstring up to "Args:".
     """
     declared, signature = parameters_of(function), inspect.signature(inspect.unwrap(function))
-    answers = signature.return_annotation in (Answer, "Answer")
+    answers = shown_by or signature.return_annotation in (Answer, "Answer")
     added = []
     if plot:
         added.append(Parameter("plot", plot, Path, None, None))
@@ -52,8 +61,7 @@ def command(function: Callable[..., Any], plot: Input | None = None) -> Callable
     arguments = [
         argument.replace(kind=argument.KEYWORD_ONLY)
         for argument in signature.parameters.values()
-        if not (bundle_maker(argument) or argument.kind is argument.VAR_KEYWORD)
-        and argument.name not in {parameter.name for parameter in declared}
+        if _is_for_typer(argument) and argument.name not in {each.name for each in declared}
     ]
     offered = [*(parameter.input for parameter in names.values()), *map(_input_of, arguments)]
     arguments += [_for_typer(name, parameter) for name, parameter in names.items()]
@@ -73,14 +81,17 @@ def command(function: Callable[..., Any], plot: Input | None = None) -> Callable
             parameter.name: given.pop(parameter.name, parameter.default) for parameter in added
         }
         terminal.begin(offered, details=asked.pop("details", False))
-        answer = call(function, given)
-        if answers:
-            present(answer, **asked)
+        with gathering() as notices:
+            try:
+                result = call(function, given)
+                if answers:
+                    answer = shown_by(result) if shown_by else result
+                    present(replace(answer, notices=(*notices, *answer.notices)), **asked)
+            finally:
+                terminal.warn_all(notices)
 
-    run.__name__, run.__doc__ = (
-        function.__name__,
-        (inspect.getdoc(function) or "").split("Args:")[0],
-    )
+    run.__name__ = function.__name__
+    run.__doc__ = (inspect.getdoc(function) or "").split("Args:")[0]
     run.__signature__ = inspect.Signature(arguments)  # type: ignore[attr-defined]
     run.__annotations__ = {argument.name: argument.annotation for argument in arguments}
     return run
@@ -114,15 +125,21 @@ def typer_mark(declared: Input, *, flag_on: bool = False) -> Any:
 
 
 def _save_figures(answer: Answer, to: Path, format: str | None) -> None:
-    from sessions.figures.style import FORMATS, save_figure
+    from sessions.figures.style import save_figure
 
     if answer.draw is None:
         terminal.warn(Notice("nothing_to_plot", "There is nothing to plot."))
-    elif format is None or to.suffix.lower()[1:] in FORMATS:
+    elif format is None or to.suffix.lower() in _PICTURES:
         save_figure(answer.draw(), to)
     else:
         for name, draw in answer.figures.items():
             save_figure(draw(), to / f"{name}.{format}")
+
+
+def _is_for_typer(argument: inspect.Parameter) -> bool:
+    if argument.kind is argument.KEYWORD_ONLY:
+        return hasattr(argument.annotation, "__metadata__")
+    return argument.kind is not argument.VAR_KEYWORD and not bundle_maker(argument)
 
 
 def _name_for_typer(parameter: Parameter) -> str:
@@ -134,7 +151,7 @@ def _name_for_typer(parameter: Parameter) -> str:
 
 
 def _for_typer(name: str, parameter: Parameter) -> inspect.Parameter:
-    kind, default = parameter.kind, parameter.default
+    kind, default = Path if parameter.is_path else parameter.kind, parameter.default
     if get_args(kind):  # Older versions of typer know no Literal.
         enumeration: Any = Enum
         kind = enumeration(name, {choice: choice for choice in parameter.choices}, type=str)

@@ -6,20 +6,20 @@ from enum import Enum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from daq.read_options import BODY, FROM, GROUP, MAP, RATE, UNTIL, ReadOptions, parse_map
 from processing.inputs import Input
+from processing.signatures import named_values
+from sessions.operations import CAMPAIGN as CAMPAIGN
+from sessions.operations import announced
+from sessions.operations import open_campaign as open_campaign
 from sessions.statistics import inputs
 from sessions.store.labels import CONDITION, HS, SCALE
-from tanklab import terminal
 from tanklab.command import JSON, PLOT, typer_mark
 
 if TYPE_CHECKING:
     from sessions.campaign import Campaign
     from sessions.statistics.study import Study
 
-CAMPAIGN = Input("campaign", "", "Campaign", "The campaign's folder.", placeholder="DIR")
 IN_CAMPAIGN = replace(CAMPAIGN, option="--campaign")
 SAMPLE_FILE = Input("path", "", "File", "A file of samples.", placeholder="FILE")
 SETTINGS = Input(
@@ -67,9 +67,7 @@ Bounds = Annotated[BoundsMethod, typer_mark(inputs.METHOD)]
 def open_study(source: Path, exposure: float | None, predictors: Sequence[str] = ()) -> "Study":
     from sessions.statistics import study
 
-    return study.open_study(
-        open_campaign(source) if source.is_dir() else source, exposure, predictors
-    )
+    return study.open_study(source, exposure, predictors)
 
 
 def reading(
@@ -83,32 +81,12 @@ def reading(
     return ReadOptions(parse_map(map), rate, body, group=group, from_s=from_s, until_s=until_s)
 
 
-def open_campaign(folder: Path) -> "Campaign":
-    from sessions.campaign import Campaign
-
-    return _announced(Campaign(folder))
-
-
 def open_or_create(folder: Path, scale: float | None, set: list[str] | None = None) -> "Campaign":
     from sessions.campaign import Campaign
     from sessions.store.settings import parse_changes
 
-    return _announced(Campaign.open_or_create(folder, scale, parse_changes(set or ())))
-
-
-def _announced(campaign: "Campaign") -> "Campaign":
-    for run_id in campaign.recovered:
-        terminal.warn(f"Run {run_id} was interrupted, and has been recovered.")
-    return campaign
+    return announced(Campaign.open_or_create(folder, scale, parse_changes(set or ())))
 
 
 def particulars(entries: list[str] | None) -> dict[str, float]:
-    found = {}
-    for name, _, value in (entry.partition("=") for entry in entries or ()):
-        try:
-            found[name.strip()] = float(value.replace(",", "."))
-        except ValueError:
-            raise typer.BadParameter(
-                f'--with {name} needs a number, as in "gz_max_m=0.19".'
-            ) from None
-    return found
+    return named_values(entries or (), inputs.PARTICULARS, float)

@@ -122,7 +122,13 @@ def print_table(
     headings: Sequence[str], rows: Iterable[Sequence[str]], *, title: str | None = None
 ) -> None:
     """Print a table. A heading that starts with ">" marks a column of figures, set right."""
-    shown = Table(tuple(headings), tuple(tuple(worded(c, reader) for c in row) for row in rows))
+    if title:
+        _print(title, style="bold")
+    sys.stdout.write(table_text(Table(tuple(headings), tuple(map(tuple, rows))).read_by(reader)))
+
+
+def table_text(shown: Table) -> str:
+    """A table's headings and rows, in lines that fit the terminal."""
     table = RichTable(box=box.SIMPLE_HEAD, padding=(0, 0, 0, 1), pad_edge=False, show_edge=False)
     widths = _column_widths(shown)
     labels, *body = (
@@ -133,13 +139,11 @@ def print_table(
         table.add_column(label, justify="right" if figures else "left")
     for cells in body:
         table.add_row(*cells)
-    if title:
-        _print(title, style="bold")
     console = _console()
     console.width = 10_000  # The cells are wrapped already.
     with console.capture() as printed:
         console.print(table)
-    sys.stdout.writelines(f"{line.rstrip()}\n" for line in printed.get().splitlines())
+    return "".join(f"{line.rstrip()}\n" for line in printed.get().splitlines())
 
 
 def _column_widths(table: Table) -> list[int]:

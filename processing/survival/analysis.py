@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from processing.shown import Shown
 from processing.survival.band import CapsizeBand
 from processing.survival.bounds import Method, runs_to_show
 from processing.survival.conditions import Difference, Trend, compare_conditions
@@ -51,8 +52,8 @@ class Limit:
         )
 
 
-@dataclass(frozen=True)
-class Statistics:
+@dataclass(frozen=True, repr=False)
+class Statistics(Shown):
     """While any run is `unreviewed`, all of it is provisional.
 
     `boundaries` are the limits for a set of times. `measured_bands` are against measured Hm0.

@@ -12,6 +12,7 @@ from scipy import special
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
 from processing.limits import WAVE_HEIGHT_M, require_within
+from processing.shown import Shown
 from processing.survival.band import CapsizeBand
 from processing.survival.bounds import check_confidence
 
@@ -22,8 +23,8 @@ _ENOUGH = 5  # Capsizes, and survivals.
 _RANGE_TAIL = 0.05
 
 
-@dataclass(frozen=True)
-class Plan:
+@dataclass(frozen=True, repr=False)
+class Plan(Shown):
     """`precision_m` is the wanted half-width of the interval on Hs_crit.
 
     `runs_needed_low` and `runs_needed_high` span what the band's width may yet prove to be.
@@ -48,6 +49,7 @@ class Plan:
     stop: bool = False
     incomplete: int = 0
     bounded: bool = False
+    simulated: bool = False
 
 
 def plan_next(

@@ -7,6 +7,7 @@ from typing import Literal
 
 from processing.errors import TankLabError
 from processing.notices import Weight, Words
+from processing.shown import Shown
 from sessions.campaign import Campaign
 from sessions.compliance import of_model, of_runs
 from sessions.compliance.examining import Examined, examine
@@ -23,8 +24,8 @@ APPROVAL = "This is a finding from the records. Approval is the Administration's
 _RESULT_WORDS = {MET: "met", NOT_MET: "NOT MET", LACKING: "not demonstrated"}
 
 
-@dataclass(frozen=True)
-class Compliance:
+@dataclass(frozen=True, repr=False)
+class Compliance(Shown):
     """`runs` are the valid ones at the required `hs_m`. `warnings` name damaged files."""
 
     verdict: Literal["pass", "fail", "not demonstrated"]

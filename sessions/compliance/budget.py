@@ -10,6 +10,7 @@ from calibration.channel import ChannelCalibration
 from calibration.inclining import Inclining, error_parts
 from calibration.probe import ProbeCalibration
 from processing.errors import TankLabError
+from processing.shown import Shown
 from processing.survival.analysis import Questions, Statistics
 from processing.uncertainty import Budget, Share, combine
 from sessions.calibrations.records import current_records
@@ -23,8 +24,8 @@ _LEAST_SEAS = 3
 _BEYOND = "scale effects, the model's build and the tank's reflections"
 
 
-@dataclass(frozen=True)
-class Budgets:
+@dataclass(frozen=True, repr=False)
+class Budgets(Shown):
     """Of one condition. `notes` say why a budget is absent, or provisional."""
 
     condition: str

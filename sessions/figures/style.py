@@ -63,7 +63,7 @@ def plain(text: str) -> str:
 def pixels(figure: Figure, dpi: float) -> np.ndarray:
     """The figure drawn: rows of red, green, blue and alpha."""
     figure.set_dpi(dpi)
-    _find_fonts(figure)
+    find_fonts(figure)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()  # type: ignore[no-untyped-call]
     return np.array(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
@@ -78,11 +78,11 @@ def save_figure(figure: Figure, path: Path) -> None:
                 "A plot cannot be saved under this name.", "End it in .png, .svg or .pdf."
             )
         path.parent.mkdir(parents=True, exist_ok=True)
-        _find_fonts(figure)
+        find_fonts(figure)
         figure.savefig(path, format=image_format, dpi=130)
 
 
-def _find_fonts(figure: Figure) -> None:
+def find_fonts(figure: Figure) -> None:
     """For users' names in other scripts, which titles, legends and tick labels may hold."""
     texts = [*figure.texts, *(text for legend in figure.legends for text in legend.get_texts())]
     for axes in figure.axes:

@@ -1,6 +1,7 @@
 """The figures of the survival statistics."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import cycle
 
 import numpy as np
@@ -35,25 +36,29 @@ from sessions.store.labels import unused_id
 _TIME_AXIS = "Time to capsize (s)"
 
 
-def all_figures(statistics: Statistics) -> Iterator[tuple[str, Figure]]:
-    """Each figure that there is, with a name for its file."""
-    yield "capsize_band", band_figure(statistics)
+def all_figures(statistics: Statistics) -> Iterator[tuple[str, Callable[[], Figure]]]:
+    """What draws each figure that there is, with a name for its file."""
+
+    def of(draw: Callable[..., Figure], *part: object) -> Callable[[], Figure]:
+        return partial(draw, statistics, *part)
+
+    yield "capsize_band", of(band_figure)
     if any(band.posterior for band in statistics.capsize_bands):
-        yield "survival_time", survival_time_figure(statistics)
+        yield "survival_time", of(survival_time_figure)
     if statistics.measured_bands:
-        yield "measured_band", measured_band_figure(statistics)
+        yield "measured_band", of(measured_band_figure)
     for trend in statistics.trends:
-        yield f"boundaries_{trend.against.removesuffix('_m')}", boundaries_figure(statistics, trend)
+        yield f"boundaries_{trend.against.removesuffix('_m')}", of(boundaries_figure, trend)
     names: list[str] = []
     for band in statistics.capsize_bands:
         names.append(unused_id(band.condition, names))
         if band.posterior:
-            yield f"{names[-1]}_posterior", posterior_figure(statistics, band)
+            yield f"{names[-1]}_posterior", of(posterior_figure, band)
         if band.time_model:
-            yield f"{names[-1]}_time_model", time_model_figure(statistics, band)
+            yield f"{names[-1]}_time_model", of(time_model_figure, band)
         for state in statistics.of(band.condition):
             if state.kaplan_meier:
-                yield f"{names[-1]}_hs_{hs_label(state.hs_m)}", sea_state_figure(statistics, state)
+                yield f"{names[-1]}_hs_{hs_label(state.hs_m)}", of(sea_state_figure, state)
 
 
 def heights_m(statistics: Statistics) -> FloatArray:

@@ -1,10 +1,12 @@
 """What an operation comes to, in the one form that the terminal, the window and Python all show."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from processing.errors import TankLabError
+from processing.shown import Shown
 from sessions.output.text_tables import Table, marked
 
 if TYPE_CHECKING:
@@ -14,8 +16,24 @@ Block: TypeAlias = str | Table
 Draw: TypeAlias = "Callable[[], Figure]"
 
 
-@dataclass(frozen=True, init=False)
-class Answer:
+class FiguresOnDemand(Mapping[str, Draw]):
+    """Figures that are listed only when one is wanted, since that loads Matplotlib."""
+
+    def __init__(self, find: Callable[[], Mapping[str, Draw]]) -> None:
+        self._found = cache(find)
+
+    def __getitem__(self, name: str) -> Draw:
+        return self._found()[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._found())
+
+    def __len__(self) -> int:
+        return len(self._found())
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Answer(Shown):
     """A result, with all that is said and drawn of it.
 
     Args:
@@ -60,12 +78,12 @@ class Answer:
         draw: "Draw | None" = None,
         sentences: Iterable[str] | None = None,
     ) -> None:
-        figures = draw or figures
+        figures = draw or ({} if figures is None else figures)
         vars(self).update(
             data=data,
             tables=tuple(tables),
             notices=tuple(notices if warnings is None else warnings),
-            figures={"figure": figures} if callable(figures) else dict(figures or {}),
+            figures={"figure": figures} if callable(figures) else figures,
             simulated=simulated,
             summary=tuple(summary if sentences is None else sentences),
             title=title,

@@ -1,8 +1,12 @@
 """Results as text, laid out once for the terminal, the window and the report."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
+
+from processing.inputs import Named
+from processing.notices import Reader, Words, worded
 
 if TYPE_CHECKING:  # The command line starts without numpy.
     from processing.survival.estimates import Estimate
@@ -24,18 +28,43 @@ class Table:
     def figures(self) -> list[bool]:
         return [heading.startswith(">") for heading in self.headings]
 
+    def read_by(self, reader: Reader) -> "Table":
+        """With the options and settings in its cells named as that reader names them."""
+        return replace(self, rows=tuple(tuple(worded(c, reader) for c in r) for r in self.rows))
+
+
+class Figures(str):
+    """A cell's text, which keeps its figure or its two bounds unrounded for a DataFrame."""
+
+    values: tuple[float, ...]
+    unit: str
+
 
 def figure(value: float | None, form: str = ".2f", unit: str = "") -> str:
     """A figure for a table, or a dash where there is none."""
     if value is None or not math.isfinite(value):
         return "-"
-    return f"{value:{form}} {unit}".strip()
+    return _figures(f"{value:{form}} {unit}".strip(), (value,), unit)
 
 
 def interval(estimate: "Estimate", form: str = ".2f") -> str:
     if estimate.low is None or estimate.high is None:
         return "-"
-    return f"{estimate.low:{form}} to {estimate.high:{form}}"
+    return _figures(
+        f"{estimate.low:{form}} to {estimate.high:{form}}", (estimate.low, estimate.high)
+    )
+
+
+def _figures(text: str, values: tuple[float, ...], unit: str = "") -> Figures:
+    cell = Figures(text)
+    cell.values, cell.unit = values, unit
+    return cell
+
+
+def listed(things: Iterable[Named | Words]) -> Words:
+    """Things parted by commas, which each reader names in its own way."""
+    facts = {f"thing_{at}": thing for at, thing in enumerate(things)}
+    return Words(", ".join(f"{{{name}}}" for name in facts), **facts)
 
 
 def minutes(time_s: float | None) -> str:

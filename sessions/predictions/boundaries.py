@@ -4,8 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
+from typing import Annotated
 
 from processing.errors import TankLabError
+from processing.inputs import Setting
+from processing.notices import Notice, Words
 from processing.prediction.constants import WAVE_CYCLES
 from processing.prediction.flooding import Reliability
 from processing.prediction.s_factor import named
@@ -14,9 +17,12 @@ from processing.survival.conditions import AGAINST
 from processing.survival.curves import allowed_pf
 from processing.survival.estimates import Estimate
 from sessions.figures.survival import boundary_lines
+from sessions.operations import operation
 from sessions.output.text_tables import Table, figure, percent
+from sessions.predictions import options
 from sessions.predictions.answer import Answer
 from sessions.statistics.in_words import limit_model, sea_limit
+from sessions.statistics.inputs import ASSURANCE, CONFIDENCE, EXPOSURE, SOURCE
 from sessions.statistics.side_by_side import axis_name
 from sessions.statistics.study import Source, Study, open_study
 
@@ -36,29 +42,22 @@ class Point:
     measured_by: str | None = None
 
 
+@operation
 def boundaries(
-    source: "Source | None" = None,
+    source: Annotated[Source | None, options.RUNS] = None,
     *,
-    against: str | None = None,
-    critical_head_m: float | None = None,
-    freeboards_m: Sequence[float] = (),
-    cycles: float = WAVE_CYCLES,
-    assurance: float = 0.95,
-    confidence: float = 0.99,
+    against: Annotated[str | None, options.AGAINST] = None,
+    critical_head_m: Annotated[float | None, options.HEAD] = None,
+    freeboards_m: Annotated[Sequence[float], options.FREEBOARDS] = (),
+    cycles: Annotated[float, options.CYCLES] = WAVE_CYCLES,
+    assurance: Annotated[float, ASSURANCE] = 0.95,
+    confidence: Annotated[float, CONFIDENCE] = 0.99,
+    exposure_s: Annotated[float | None, EXPOSURE] = None,
 ) -> Answer:
     """The highest Hs in which a ship lasts 5 to 180 minutes.
 
     With a source it is measured for each condition, and the reliability model stands beside those
     with a freeboard and a critical head of water. With none, it is that model alone.
-
-    Args:
-        source: A campaign or its folder, a table's path, "pentalina" or "estonia".
-        against: What the conditions are set against: "kg" or "freeboard".
-        critical_head_m: The critical head of water on the deck, in full-scale metres.
-        freeboards_m: The residual freeboards for the model alone, in full-scale metres.
-        cycles: The waves in 30 full-scale minutes: 1800 s over Tz.
-        assurance: The probability with which the ship must last.
-        confidence: That of every bound and interval, as a share.
 
     Returns:
         An answer with the highest Hs for each time, at full scale.
@@ -67,17 +66,25 @@ def boundaries(
     key = None if against is None else named(keys, against, "particular")
     if source is not None:
         if freeboards_m:
-            raise TankLabError("Runs have their conditions' freeboards.", "Leave out the others.")
-        study = open_study(source)
+            raise TankLabError(
+                "Runs have their conditions' freeboards.",
+                "Leave out the others.",
+                code="which_input",
+            )
+        study = open_study(source, exposure_s)
         statistics = study.statistics(Questions(confidence, assurance=assurance))
         return measured_boundaries(study, statistics, key, critical_head_m, cycles)
     if critical_head_m is None or key == "kg_m":
         raise TankLabError(
             "With no runs, only the reliability model can speak, and only against freeboard.",
-            "Give the critical head of water, or a SOURCE.",
+            Words("Give the critical head of water with {head}.", head=options.HEAD),
+            Words("Or give measured runs as {source}.", source=SOURCE),
+            code="which_input",
         )
     if len(freeboards_m) > _MOST_FREEBOARDS:
-        raise TankLabError(f"There are over {_MOST_FREEBOARDS} freeboards.", "Give fewer.")
+        raise TankLabError(
+            f"There are over {_MOST_FREEBOARDS} freeboards.", "Give fewer.", code="out_of_range"
+        )
     return _predicted(freeboards_m, critical_head_m, cycles, assurance)
 
 
@@ -127,15 +134,23 @@ def measured_boundaries(
     headings = (f">{axis_name(key)}", ">Time (min)", ">Measured", level, "By", ">Reliability model")
     title = f"The highest Hs (m) in which {percent(statistics.assurance)} last"
     lacking = {
-        f"To be plotted, these conditions need a {key}": [n for n in known if n not in placed],
-        "The reliability model needs a freeboard_m of 0 or more and a critical_head_m for": [
+        "To be plotted, these conditions need a {key}: {names}.": [
+            name for name in known if name not in placed
+        ],
+        "The reliability model needs a {freeboard} of 0 or more and a {head} for: {names}.": [
             name for name, model in models.items() if not model
         ],
     }
+    keys = {"key": key, "freeboard": "freeboard_m", "head": "critical_head_m"}
+    settings = {name: Setting(each) for name, each in keys.items()}
     warnings = (
         *statistics.notes,
         *(f"{b.condition}: {note}" for b in statistics.capsize_bands for note in b.notes),
-        *(f"{words}: {', '.join(names)}." for words, names in lacking.items() if names),
+        *(
+            Notice("particulars_lacking", Words(words, names=", ".join(names), **settings))
+            for words, names in lacking.items()
+            if names
+        ),
     )
     table = Table(("Condition", *headings), rows, title)
     answer = _answer(key, statistics.assurance, points, table, warnings, statistics.simulated)

@@ -3,9 +3,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import partial
+from typing import Annotated
 
 from processing.errors import TankLabError
+from processing.inputs import Setting
 from processing.method import EXPOSURE_S
+from processing.notices import Notice, Words
 from processing.prediction import floodstand
 from processing.prediction.constants import COLLISION_SEA, PROBIT_MODELS, S_MODELS
 from processing.prediction.flooding import Reliability
@@ -13,9 +16,12 @@ from processing.prediction.s_factor import analytical_band, s_factor
 from processing.survival.analysis import Questions, Statistics
 from processing.survival.band import Estimate
 from sessions.figures import predictions as figures
-from sessions.output.text_tables import Table, figure, interval, percent
+from sessions.operations import operation
+from sessions.output.text_tables import Table, figure, interval, listed, percent
 from sessions.predictions.answer import Answer
+from sessions.statistics.inputs import CONFIDENCE, EXPOSURE, PARTICULARS, SOURCE
 from sessions.statistics.study import Source, Study, open_study
+from sessions.store.labels import CONDITION
 
 # The inputs that are ratios, and the particulars that make each.
 _RATIOS = {
@@ -36,30 +42,29 @@ class Predicted:
     warnings: tuple[str, ...] = ()
 
 
+@operation
 def compare(
-    source: Source,
+    source: Annotated[Source, SOURCE],
     *,
-    condition: str | None = None,
-    particulars: Mapping[str, float] | None = None,
-    confidence: float = 0.99,
+    condition: Annotated[str | None, CONDITION] = None,
+    particulars: Annotated[Mapping[str, float] | None, PARTICULARS] = None,
+    confidence: Annotated[float, CONFIDENCE] = 0.99,
+    exposure_s: Annotated[float | None, EXPOSURE] = None,
 ) -> Answer:
     """Set the measured critical Hs against that of each model for which the particulars suffice.
 
     Args:
-        source: A campaign or its folder, a table's path, "pentalina" or "estonia".
-        condition: The loading or damage case, where there are several.
         particulars: Full-scale inputs of the predictions beside a campaign's own, as in
             {"gz_max_m": 0.19}.
-        confidence: That of every bound and interval, as a share.
 
     Returns:
         An answer with each critical Hs, in full-scale metres.
     """
-    study = open_study(source).with_particulars(particulars or {})
+    study = open_study(source, exposure_s).with_particulars(particulars or {})
     statistics, name = study.statistics(Questions(confidence)), study.one_condition(condition)
     answer = comparison(study, statistics, name)
     notes = [n for band in statistics.capsize_bands if band.condition == name for n in band.notes]
-    return replace(answer, notices=(*statistics.notes, *notes, *answer.warnings))
+    return replace(answer, notices=(*statistics.notes, *notes, *answer.notices))
 
 
 def comparison(study: Study, statistics: Statistics, condition: str) -> Answer:
@@ -72,8 +77,8 @@ def comparison(study: Study, statistics: Statistics, condition: str) -> Answer:
 
     def cells(found: Predicted) -> tuple[str, ...]:
         if found.hs_crit_m is None:
-            needs = f"needs {', '.join(found.lacks)}" if found.lacks else ""
-            return found.model, "-", "-", "-", needs
+            needs = Words("needs {keys}", keys=listed(map(Setting, found.lacks)))
+            return found.model, "-", "-", "-", needs if found.lacks else ""
         off_m = None if measured_m is None else found.hs_crit_m - measured_m
         remarks = [_place(found.hs_crit_m, bounds), "extrapolated" if found.warnings else ""]
         shown = figure(found.hs_crit_m), figure(found.sigma_m), figure(off_m, "+.2f")
@@ -99,9 +104,14 @@ def comparison(study: Study, statistics: Statistics, condition: str) -> Answer:
     points = {p.model: (p.hs_crit_m, p.sigma_m) for p in predicted if p.hs_crit_m is not None}
 
     draw = partial(figures.comparison, points, measured_m, bounds, level, simulated=study.simulated)
-    warnings = tuple(f"{found.model}: {note}" for found in predicted for note in found.warnings)
+    warnings: tuple[str, ...] = tuple(
+        Notice("extrapolated", note).about(found.model)
+        for found in predicted
+        for note in found.warnings
+    )
     if "heel_deg" not in known and {"gz_max_m", "range_deg"} <= known.keys():
-        warnings += ("No heel_deg is given, so SOLAS's s-factor takes the ship to be upright.",)
+        upright = "No {heel} is given, so SOLAS's s-factor takes the ship to be upright."
+        warnings += (Notice("upright_assumed", Words(upright, heel=Setting("heel_deg"))),)
     warnings += exposure_warning(statistics)
     return Answer(data, (table,), warnings, draw if points else None, study.simulated)
 
@@ -111,10 +121,14 @@ def exposure_warning(statistics: Statistics) -> tuple[str, ...]:
     if statistics.exposure_s == EXPOSURE_S:
         return ()
     side = "high" if statistics.exposure_s < EXPOSURE_S else "low"
-    return (
-        f"The runs are of {statistics.exposure_s / 60:g} minutes, where the models and the "
-        f"s-factor assume {EXPOSURE_S / 60:g}. What follows from the runs tends to read {side}.",
+    statement = Words(
+        "The runs are of {minutes:g} minutes, where the models and the s-factor assume {usual:g}. "
+        "What follows from the runs tends to read {side}.",
+        minutes=statistics.exposure_s / 60,
+        usual=EXPOSURE_S / 60,
+        side=side,
     )
+    return (Notice("other_exposure", statement),)
 
 
 def _place(hs_m: float, bounds: Estimate) -> str:

@@ -11,6 +11,7 @@ from daq.text.sheet import Sheet, read_sheet
 from daq.units import Quantity
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
+from processing.notices import Notice, Words
 from processing.prediction import solas
 from processing.prediction.constants import LOADING_WEIGHTS, S_MODELS, SModel
 from processing.prediction.s_factor import s_factor
@@ -62,16 +63,17 @@ def read_damage_cases(path: Path, model: SModel, ship: str = "passenger") -> Dam
     mixed = w != np.array([weights[name] for name in loading])
     sheet.refuse_where(mixed, "This loading has more than one weight.", "Give each loading one w.")
     check_sum(sheet, sum(weights.values()), "The loadings' weights")
-    (s, lacks), warnings = _s_factors(sheet, model, ship), []
+    s, lacks = _s_factors(sheet, model, ship)
+    warnings: list[str] = []
     if (covered := float(w @ p)) < 0.99:
-        warnings.append(
-            f"The cases cover {covered:.1%} of all collisions; the rest count for nothing."
-        )
+        words = "The cases cover {covered:.1%} of all collisions; the rest count for nothing."
+        warnings.append(Notice("cases_lacking", Words(words, covered=covered)))
     computed, ro_ro = not sheet.find("s", "s_final"), model == S_MODELS["solas-2020"]
     if computed and not sheet.find(*_HEEL_NAMES):
-        warnings.append("There is no heel column: took 0°.")
+        warnings.append(Notice("upright_assumed", "There is no heel column: took 0°."))
     if computed and ro_ro and not sheet.find("ro_ro"):
-        warnings.append("There is no ro_ro column: took every case to flood a ro-ro space.")
+        words = "There is no ro_ro column: took every case to flood a ro-ro space."
+        warnings.append(Notice("ro_ro_assumed", words))
     by_solas = (
         not computed or model == S_MODELS["solas-2009"] or (ro_ro and ship.lower() != "cargo")
     )

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 
 from processing.arrays import FloatArray
 from processing.errors import TankLabError, require_positive
 from processing.limits import WAVE_HEIGHT_M, require_within
+from processing.notices import Notice, Words
 from processing.prediction import risk as risks
 from processing.prediction.constants import (
     COLLISION_SEA,
@@ -23,14 +25,18 @@ from processing.survival.band import CapsizeBand, Estimate, Posterior, estimate
 from processing.survival.curves import Curve
 from processing.survival.time_model import TimeModel
 from sessions.figures import predictions as figures
+from sessions.operations import operation
 from sessions.output.text_tables import Table, figure, interval, percent
+from sessions.predictions import options
 from sessions.predictions.answer import Answer, figures_table
 from sessions.predictions.comparison import exposure_warning
 from sessions.predictions.damage_cases import DamageCases, read_damage_cases
 from sessions.predictions.inputs import evacuation_in, evacuation_sheet
 from sessions.predictions.subdivision import s_model
 from sessions.statistics.in_words import MODEL_NAMES
-from sessions.statistics.study import Source, open_study
+from sessions.statistics.inputs import CONFIDENCE, EXPOSURE
+from sessions.statistics.study import Source, Study, open_study
+from sessions.store.labels import CONDITION
 
 _DRAW_STEP = 47  # Some 200 draws, from all the chains.
 _TIMES = 80
@@ -43,24 +49,18 @@ _ORIGINS = {"kaplan-meier": "the runs at this Hs, as measured"} | {
 }
 
 
+@operation
 def implied(
-    source: "Source | None" = None,
+    source: Annotated[Source | None, options.RUNS] = None,
     *,
-    condition: str | None = None,
-    hs_crit_m: float | None = None,
-    sigma_m: float | None = None,
-    own_sea: tuple[float, float] | None = None,
-    confidence: float = 0.99,
+    condition: Annotated[str | None, CONDITION] = None,
+    hs_crit_m: Annotated[float | None, options.CRITICAL_HS] = None,
+    sigma_m: Annotated[float | None, options.SIGMA] = None,
+    own_sea: Annotated[tuple[float, float] | None, options.OWN_SEA] = None,
+    confidence: Annotated[float, CONFIDENCE] = 0.99,
+    exposure_s: Annotated[float | None, EXPOSURE] = None,
 ) -> Answer:
     """The s-factor that a measured or a given band implies.
-
-    Args:
-        source: A campaign or its folder, a table's path, "pentalina" or "estonia".
-        condition: The loading or damage case, where there are several.
-        hs_crit_m: A given band's critical Hs, in full-scale metres.
-        sigma_m: That band's sigma, in full-scale metres.
-        own_sea: The a and b of your own sea area, as `sea` gives them.
-        confidence: That of every bound and interval, as a share.
 
     Returns:
         An answer with the s-factor in each sea area, and its interval if the band was measured.
@@ -74,8 +74,12 @@ def implied(
         }
         return _implied_answer(found, confidence)
     if given or source is None:
-        raise TankLabError("This needs one band.", "Give a SOURCE, or a critical Hs and a sigma.")
-    statistics, band = _measured(source, condition, confidence)
+        raise TankLabError(
+            "This needs one band.",
+            "Give measured runs, or a critical Hs and a sigma.",
+            code="which_input",
+        )
+    statistics, band = _measured(open_study(source, exposure_s), condition, confidence)
     return implied_by(statistics, band, areas)
 
 
@@ -90,39 +94,26 @@ def implied_by(
     return _implied_answer(found, statistics.confidence, notes, simulated=statistics.simulated)
 
 
+@operation
 def risk(
-    persons: int,
-    source: "Source | None" = None,
+    persons: Annotated[int, options.PERSONS],
+    source: Annotated[Source | None, options.RUNS] = None,
     *,
-    condition: str | None = None,
-    hs_m: float | None = None,
-    hs_crit_m: float | None = None,
-    sigma_m: float | None = None,
-    cases: str | Path | None = None,
-    model: str = "solas-2009",
-    own_sea: tuple[float, float] | None = None,
-    evacuation: str | Path | None = None,
-    evacuated_min: float = EVACUATED_MIN,
-    accidents_per_year: float = COLLISIONS_A_YEAR,
+    condition: Annotated[str | None, CONDITION] = None,
+    hs_m: Annotated[float | None, options.ONE_HS] = None,
+    hs_crit_m: Annotated[float | None, options.CRITICAL_HS] = None,
+    sigma_m: Annotated[float | None, options.SIGMA] = None,
+    cases: Annotated[str | Path | None, options.RISK_CASES] = None,
+    model: Annotated[str, options.S_MODEL] = "solas-2009",
+    own_sea: Annotated[tuple[float, float] | None, options.OWN_SEA] = None,
+    evacuation: Annotated[str | Path | None, options.EVACUATION] = None,
+    evacuated_min: Annotated[float, options.EVACUATED] = EVACUATED_MIN,
+    accidents_per_year: Annotated[float, options.FREQUENCY] = COLLISIONS_A_YEAR,
+    exposure_s: Annotated[float | None, EXPOSURE] = None,
 ) -> Answer:
     """The risk to life from flooding, in a sea area or at one Hs.
 
     Times to capsize come from one of three: measured runs, a given band, or damage cases.
-
-    Args:
-        persons: The number on board.
-        source: A campaign or its folder, a table's path, "pentalina" or "estonia".
-        condition: The loading or damage case, where there are several.
-        hs_m: One Hs in full-scale metres, in place of the whole sea area.
-        hs_crit_m: A given band's critical Hs, in full-scale metres.
-        sigma_m: That band's sigma, in full-scale metres.
-        cases: A table of damage cases, as `index` takes it.
-        model: The s-factor's model, for those cases and for the sea area.
-        own_sea: The a and b of your own sea area, as `sea` gives them.
-        evacuation: A table with the columns time, which states its unit, and evacuated.
-        evacuated_min: With no such table, the full-scale minutes after which all have left the
-            ship.
-        accidents_per_year: How often the accident happens, for each ship-year.
 
     Returns:
         An answer with the fatality rate, the potential loss of life for each ship-year, and the F-N
@@ -132,7 +123,8 @@ def risk(
     if sum(origin is not None for origin in (source, given, cases)) != 1:
         raise TankLabError(
             "This needs one origin of the times to capsize.",
-            "Give a SOURCE, or a critical Hs and a sigma, or a table of damage cases.",
+            "Give measured runs, or a critical Hs and a sigma, or a table of damage cases.",
+            code="which_input",
         )
     heights_m, shares = sea_steps(SeaArea(*own_sea) if own_sea else chosen.sea)
     if hs_m is not None:
@@ -141,7 +133,7 @@ def risk(
     warnings: tuple[str, ...] = ()
     simulated, times_by = False, "steady-hazard"
     if source is not None:
-        statistics, band = _measured(source, condition)
+        statistics, band = _measured(open_study(source, exposure_s), condition)
         cdf, times_by, warnings = _measured_times(statistics, band, heights_m, shares)
         warnings, simulated = statistics.notes + warnings, statistics.simulated
     elif given:
@@ -150,7 +142,10 @@ def risk(
         table = read_damage_cases(Path(cases or ""), chosen)
         cdf, warnings = _case_times(table, chosen.sea, heights_m, shares), table.warnings
         if table.lacks:
-            warnings += (f"Without {' and '.join(table.lacks)}, the risk may be higher.",)
+            without = Words(
+                "Without {lacks}, the risk may be higher.", lacks=" and ".join(table.lacks)
+            )
+            warnings += (Notice("factors_lacking", without),)
     if evacuation:
         sheet = evacuation_sheet(Path(evacuation))
         fatalities, warnings = evacuation_in(sheet, persons), warnings + sheet.warnings
@@ -158,9 +153,9 @@ def risk(
         fatalities = risks.standard_fatalities(evacuated_min)
     found = risks.assess_risk(cdf, fatalities, persons, accidents_per_year)
     shown = figures_table(
-        ("Fatality rate, given the accident", f"{found.fatality_rate:.4f}"),
-        ("Potential loss of life (PLL)", f"{found.pll_per_year:.4g} a ship-year"),
-        ("Accidents with any death", f"{found.frequencies[0]:.3g} a ship-year"),
+        ("Fatality rate, given the accident", figure(found.fatality_rate, ".4f")),
+        ("Potential loss of life (PLL)", figure(found.pll_per_year, ".4g", "a ship-year")),
+        ("Accidents with any death", figure(found.frequencies[0], ".3g", "a ship-year")),
     )
     return Answer(
         asdict(found) | {"times_by": times_by},
@@ -176,21 +171,22 @@ def _given_band(hs_crit_m: float | None, sigma_m: float | None) -> Band | None:
     if hs_crit_m is None and sigma_m is None:
         return None
     if hs_crit_m is None or sigma_m is None:
-        raise TankLabError("A band has a critical Hs and a sigma.", "Give both.")
+        raise TankLabError("A band has a critical Hs and a sigma.", "Give both.", code="half_given")
     require_positive(sigma=sigma_m)
     require_within((0, WAVE_HEIGHT_M[1]), "m", critical_Hs=hs_crit_m, sigma=sigma_m)
     return Band(hs_crit_m, sigma_m)
 
 
 def _measured(
-    source: Source, condition: str | None, confidence: float = 0.99
+    study: Study, condition: str | None, confidence: float = 0.99
 ) -> tuple[Statistics, CapsizeBand]:
-    study = open_study(source)
     statistics, name = study.statistics(Questions(confidence)), study.one_condition(condition)
     for band in statistics.capsize_bands:
         if band.condition == name:
             return statistics, band
-    raise TankLabError("There are no runs to predict from.", "Record or import some.")
+    raise TankLabError(
+        "There are no runs to predict from.", "Record or import some.", code="no_runs"
+    )
 
 
 def _implied_answer(
@@ -241,17 +237,22 @@ def _measured_times(
 
 
 def _beyond(end_s: float) -> str:
-    return f"Past {end_s / 60:.4g} minutes nothing was measured: the rate is taken as steady."
+    words = "Past {minutes:.4g} minutes nothing was measured: the rate is taken as steady."
+    return Notice("beyond_exposure", Words(words, minutes=end_s / 60))
 
 
 def _rests_on(statistics: Statistics, state: SeaState, curve: Curve) -> str:
     """A few runs with no capsize give a risk of 0, which they are far from showing."""
     runs = state.runs + state.incomplete
     bounds = interval(Estimate(low=float(curve.low[-1]), high=float(curve.high[-1])))
-    return (
-        f"This rests on {runs} run{'s' * (runs != 1)}. The chance of a capsize by then may be "
-        f"anything from {bounds} ({percent(statistics.confidence)})."
+    statement = Words(
+        "This rests on {runs}. The chance of a capsize by then may be anything from {bounds} "
+        "({level}).",
+        runs=f"{runs} run{'s' * (runs != 1)}",
+        bounds=bounds,
+        level=percent(statistics.confidence),
     )
+    return Notice("few_runs", statement)
 
 
 def _by_time_model(
@@ -283,5 +284,7 @@ def _extended(curve: Curve) -> risks.TimeCdf:
 
 def _posterior(band: CapsizeBand) -> Posterior:
     if not band.posterior or band.posterior.hs_crit_m.mean is None:
-        raise TankLabError("The runs do not give a capsize band yet.", " ".join(band.notes))
+        raise TankLabError(
+            "The runs do not give a capsize band yet.", " ".join(band.notes), code="no_band"
+        )
     return band.posterior

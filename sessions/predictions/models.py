@@ -2,10 +2,12 @@
 
 from dataclasses import asdict
 from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 
 from processing.errors import TankLabError, naming
+from processing.notices import Notice, Words
 from processing.prediction import floodstand
 from processing.prediction import s_factor as s_factors
 from processing.prediction.constants import PROBIT_MODELS, WAVE_CYCLES
@@ -14,29 +16,28 @@ from processing.prediction.s_factor import analytical_band, named
 from processing.survival.analysis import BOUNDARY_TIMES_S
 from processing.survival.curves import allowed_pf, survival_time_s
 from sessions.figures import predictions as figures
+from sessions.operations import operation
 from sessions.output.text_tables import Table, figure, percent
+from sessions.predictions import options
 from sessions.predictions.answer import Answer, figures_table
 from sessions.predictions.inputs import wave_statistics_in, wave_statistics_sheet
 from sessions.predictions.subdivision import index as index
 from sessions.predictions.subdivision import s_factor as s_factor
 from sessions.predictions.subdivision import s_model as s_model
+from sessions.statistics.inputs import ASSURANCE, SEED
+
+_PROBIT_INPUTS = (options.AT_HS, options.GZ_MAX, options.RANGE, options.HEEL, *options.RATIOS)
 
 
+@operation
 def band(
-    gz_max_m: float | None = None,
-    range_deg: float | None = None,
-    heel_deg: float = 0.0,
-    model: str = "solas-2009",
-    s: float | None = None,
+    gz_max_m: Annotated[float | None, options.GZ_MAX] = None,
+    range_deg: Annotated[float | None, options.RANGE] = None,
+    heel_deg: Annotated[float, options.HEEL] = 0.0,
+    model: Annotated[str, options.S_MODEL] = "solas-2009",
+    s: Annotated[float | None, options.S] = None,
 ) -> Answer:
     """The analytical capsize band, from an s-factor or from the stability that gives one.
-
-    Args:
-        gz_max_m: The largest residual GZ, in full-scale metres.
-        range_deg: The range of positive residual stability, in degrees.
-        heel_deg: The heel at equilibrium, in degrees.
-        model: The s-factor's model as `s_factor` lists them, such as "solas-2020" or "ro-pax".
-        s: The s-factor, in place of GZmax and the range.
 
     Returns:
         An answer with the band's critical Hs and sigma, in full-scale metres.
@@ -46,31 +47,30 @@ def band(
     if s is None and gz_max_m is not None and range_deg is not None:
         s = s_factors.s_factor(chosen, gz_max_m, range_deg, heel_deg).s
     elif s is None or gz_max_m is not None or range_deg is not None:
-        raise TankLabError("The band needs one s-factor.", "Give s, or else GZmax and the range.")
+        raise TankLabError(
+            "The band needs one s-factor.",
+            "Give s, or else GZmax and the range.",
+            code="which_input",
+        )
     found = analytical_band(s, chosen.sea)
     table = figures_table(
-        (f"{name}, {chosen.title}", f"{s:.4f}"),
-        ("Critical Hs", f"{found.hs_crit_m:.3f} m"),
-        ("Sigma", f"{found.sigma_m:.3f} m"),
+        (f"{name}, {chosen.title}", figure(s, ".4f")),
+        ("Critical Hs", figure(found.hs_crit_m, ".3f", "m")),
+        ("Sigma", figure(found.sigma_m, ".3f", "m")),
     )
     lost = s_factors.lost_at_once(s, chosen.sea)
-    warning = (
-        f"At so low an s the band says little: {lost:.0%} of such ships sink at once, in any sea."
-    )
+    low = "At so low an s the band says little: {lost:.0%} of such ships sink at once, in any sea."
     return Answer(
         {"s": s, **asdict(found), "lost_at_once": lost},
         (table,),
-        (warning,) if lost else (),
+        [Notice("lost_at_once", Words(low, lost=lost))] if lost else (),
         lambda: figures.bands({chosen.title: found}),
     )
 
 
-def sea(path: str | Path) -> Answer:
+@operation
+def sea(path: Annotated[str | Path, options.WAVE_STATISTICS]) -> Answer:
     """Fit the sea's distribution exp(-exp(a - b Hs)) to wave statistics.
-
-    Args:
-        path: A table with the column hs, at full scale, and cdf, probability or count beside it.
-            Alone, hs holds single observations.
 
     Returns:
         An answer with a, b in 1/m, and the worst miss as a share of the time.
@@ -80,19 +80,24 @@ def sea(path: str | Path) -> Answer:
     with naming(path):
         area, miss = s_factors.fit_sea(hs_m, cdf)
     table = figures_table(
-        ("a", f"{area.a:.4f}"), ("b", f"{area.b:.4f} /m"), ("Worst miss", f"{miss:.1%}")
+        ("a", figure(area.a, ".4f")),
+        ("b", figure(area.b, ".4f", "/m")),
+        ("Worst miss", figure(miss, ".1%")),
     )
-    warnings = ("This law fits the statistics poorly.",) if miss > 0.08 else ()
+    warnings = [Notice("poor_fit", "This law fits the statistics poorly.")] if miss > 0.08 else []
     data = asdict(area) | {"worst_miss": miss}
     said = (*warnings, *sheet.warnings, *sheet.unused_warning())
     return Answer(data, (table,), said, lambda: figures.sea_fit(hs_m, cdf, area))
 
 
-def probit(model: str | None = None, **inputs: float | None) -> Answer:
-    """FLOODSTAND's probit models of the capsize band.
+@operation
+def probit(
+    model: Annotated[str | None, options.PROBIT_MODEL] = None,
+    **inputs: Annotated[float | None, *_PROBIT_INPUTS],
+) -> Answer:
+    """FLOODSTAND's probit models of the capsize band: each for which the inputs suffice.
 
     Args:
-        model: "1", "2", "2-adjusted" or "breach". Otherwise each for which the inputs suffice.
         inputs: By name: `gz_max_m` in full-scale metres; `range_deg` and `heel_deg` in degrees; and
             the ratios `kg_over_km`, `draught_over_depth`, `damage_over_length`, `breach_x_share`
             (x/Ls) and `breach_z_share` (z/H). With `hs_m`, in full-scale metres, it gives pf there
@@ -115,43 +120,37 @@ def probit(model: str | None = None, **inputs: float | None) -> Answer:
         rows.append(
             (chosen.title, figure(found.hs_crit_m), figure(found.sigma_m), figure(pf, ".3f"))
         )
-        warnings += [f"{chosen.title}: {note}" for note in notes]
+        warnings += [Notice("extrapolated", note).about(chosen.title) for note in notes]
     table = Table(("Model", ">Critical Hs (m)", ">Sigma (m)", ">pf"), tuple(rows))
     return Answer({"models": results}, (table,), tuple(warnings), lambda: figures.bands(bands))
 
 
-def sensitivity(seed: int = 0) -> Answer:
+@operation
+def sensitivity(seed: Annotated[int, SEED] = 0) -> Answer:
     """Which input of FLOODSTAND's adjusted model 2 moves pf most.
-
-    Args:
-        seed: That of the random draws of the inputs.
 
     Returns:
         An answer with the spread and the quartiles of pf that each input causes.
     """
     found = floodstand.sensitivity(np.random.default_rng(abs(seed)))
-    rows = tuple((i.input, *(f"{v:.3f}" for v in (i.sd, *i.quartiles))) for i in found.influences)
+    rows = tuple(
+        (i.input, *(figure(v, ".3f") for v in (i.sd, *i.quartiles))) for i in found.influences
+    )
     headings = ("Input", ">Spread of pf", ">Lower quartile", ">Median", ">Upper quartile")
     return Answer(
         asdict(found), (Table(headings, rows, f"pf at the means: {found.pf_at_means:.3f}"),)
     )
 
 
+@operation
 def reliability(
-    freeboard_m: float,
-    critical_head_m: float,
-    hs_m: float | None = None,
-    cycles: float = WAVE_CYCLES,
-    assurance: float = 0.95,
+    freeboard_m: Annotated[float, options.FREEBOARD],
+    critical_head_m: Annotated[float, options.HEAD],
+    hs_m: Annotated[float | None, options.AT_HS] = None,
+    cycles: Annotated[float, options.CYCLES] = WAVE_CYCLES,
+    assurance: Annotated[float, ASSURANCE] = 0.95,
 ) -> Answer:
     """The reliability model of water coming in over the freeboard and draining out.
-
-    Args:
-        freeboard_m: The residual freeboard, in full-scale metres.
-        critical_head_m: The critical head of water on the deck, in full-scale metres.
-        hs_m: An Hs at which to give pf and the survival time, in full-scale metres.
-        cycles: The waves in 30 full-scale minutes: 1800 s over Tz.
-        assurance: The probability with which the ship must last.
 
     Returns:
         An answer with the critical Hs and the highest Hs for each survival time, at full scale.
@@ -165,7 +164,7 @@ def reliability(
     ]
     rows = [("Critical Hs", figure(critical_m, ".3f", "m"))]
     if pf is not None:
-        rows.append((f"pf at {hs_m:g} m", f"{pf:.3f}"))
+        rows.append((f"pf at {hs_m:g} m", figure(pf, ".3f")))
         rows.append((f"{percent(assurance)} last", figure(lasts_s and lasts_s / 60, ".3g", "min")))
     limits = tuple(
         (f"{t / 60:g}", figure(b["hs_m"], ".3f"))
@@ -176,15 +175,16 @@ def reliability(
     return Answer(data, (figures_table(*rows), table), draw=lambda: figures.reliability(model))
 
 
-def water_on_deck(freeboard_m: float, hs_m: float) -> Answer:
+@operation
+def water_on_deck(
+    freeboard_m: Annotated[float, options.FREEBOARD], hs_m: Annotated[float, options.AREA_HS]
+) -> Answer:
     """The Stockholm Agreement's height of water on the deck.
-
-    Args:
-        freeboard_m: The residual freeboard, in full-scale metres.
-        hs_m: The significant wave height, in full-scale metres.
 
     Returns:
         An answer with the height, in full-scale metres.
     """
     height_m = water_on_deck_m(freeboard_m, hs_m)
-    return Answer({"height_m": height_m}, (figures_table(("Water on deck", f"{height_m:.3f} m")),))
+    return Answer(
+        {"height_m": height_m}, (figures_table(("Water on deck", figure(height_m, ".3f", "m"))),)
+    )

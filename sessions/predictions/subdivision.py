@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -12,7 +12,9 @@ from processing.prediction import s_factor as s_factors
 from processing.prediction import solas
 from processing.prediction.constants import LOADING_WEIGHTS, S_MODELS, SModel
 from processing.prediction.s_factor import named
+from sessions.operations import operation
 from sessions.output.text_tables import Table, figure
+from sessions.predictions import options
 from sessions.predictions.answer import Answer, figures_table
 from sessions.predictions.damage_cases import DamageCases, lacking_factors, read_damage_cases
 
@@ -21,33 +23,23 @@ def s_model(name: str) -> SModel:
     return named(S_MODELS, name, "model")
 
 
+@operation
 def s_factor(
-    gz_max_m: float,
-    range_deg: float,
-    heel_deg: float = 0.0,
-    ship: str = "passenger",
+    gz_max_m: Annotated[float, options.GZ_MAX],
+    range_deg: Annotated[float, options.RANGE],
+    heel_deg: Annotated[float, options.HEEL] = 0.0,
+    ship: Annotated[str, options.SHIP] = "passenger",
     *,
-    intermediate_gz_max_m: float | None = None,
-    intermediate_range_deg: float | None = None,
-    intermediate_heel_deg: float | None = None,
-    displacement_t: float | None = None,
-    heeling_moment_t_m: float | None = None,
+    intermediate_gz_max_m: Annotated[float | None, options.STAGE_GZ_MAX] = None,
+    intermediate_range_deg: Annotated[float | None, options.STAGE_RANGE] = None,
+    intermediate_heel_deg: Annotated[float | None, options.STAGE_HEEL] = None,
+    displacement_t: Annotated[float | None, options.DISPLACEMENT] = None,
+    heeling_moment_t_m: Annotated[float | None, options.HEELING_MOMENT] = None,
 ) -> Answer:
     """The s-factor and the critical Hs under every model.
 
     The final stage of flooding gives s_final, and the worst intermediate one s_intermediate. The
     displacement and the heeling moment give s_mom.
-
-    Args:
-        gz_max_m: The largest residual GZ, in full-scale metres.
-        range_deg: The range of positive residual stability, in degrees.
-        heel_deg: The heel at equilibrium, in degrees.
-        ship: "passenger" or "cargo".
-        intermediate_gz_max_m: The intermediate stage's largest GZ, in full-scale metres.
-        intermediate_range_deg: Its range, in degrees.
-        intermediate_heel_deg: Its heel, in degrees.
-        displacement_t: The intact displacement, in full-scale tonnes.
-        heeling_moment_t_m: The largest heeling moment, in full-scale tonne-metres.
 
     Returns:
         An answer with each model's s-factor and full-scale critical Hs, and the factors that it
@@ -62,13 +54,21 @@ def s_factor(
         stage = intermediate_gz_max_m, intermediate_range_deg, intermediate_heel_deg or 0.0
         intermediate = solas.s_intermediate(*stage, ship)
     elif {intermediate_gz_max_m, intermediate_range_deg, intermediate_heel_deg} != {None}:
-        raise TankLabError("An intermediate stage has a GZmax and a range.", "Give both.")
+        raise TankLabError(
+            "An intermediate stage has a GZmax and a range.", "Give both.", code="half_given"
+        )
     if displacement_t is not None and heeling_moment_t_m is not None:
         if ship.lower() == "cargo":
-            raise TankLabError("A cargo ship has no s_mom.", "Leave out the heeling moment.")
+            raise TankLabError(
+                "A cargo ship has no s_mom.",
+                "Leave out the heeling moment.",
+                code="not_for_this_ship",
+            )
         moment = solas.s_moment(gz_max_m, displacement_t, heeling_moment_t_m)
     elif displacement_t is not None or heeling_moment_t_m is not None:
-        raise TankLabError("s_mom needs a displacement and a heeling moment.", "Give both.")
+        raise TankLabError(
+            "s_mom needs a displacement and a heeling moment.", "Give both.", code="half_given"
+        )
 
     lacks = lacking_factors(ship, intermediate=intermediate is not None, moment=moment is not None)
     wholes = {name: solas.whole_s(final.s, intermediate, moment) for name, final in finals.items()}
@@ -87,10 +87,10 @@ def s_factor(
         (
             final.model,
             name,
-            f"{final.s:.4f}",
-            f"{final.k:.3f}",
-            f"{final.hs_crit_m:.3f}",
-            *(f"{wholes[name]:.4f}" for _ in heading),
+            figure(final.s, ".4f"),
+            figure(final.k, ".3f"),
+            figure(final.hs_crit_m, ".3f"),
+            *(figure(wholes[name], ".4f") for _ in heading),
         )
         for name, final in finals.items()
     )
@@ -102,22 +102,18 @@ def s_factor(
     return Answer(data, (table, factors) if further else (table,))
 
 
+@operation
 def index(
-    path: str | Path,
-    model: str = "solas-2009",
-    ship: str = "passenger",
+    path: Annotated[str | Path, options.CASES],
+    model: Annotated[str, options.S_MODEL] = "solas-2009",
+    ship: Annotated[str, options.SHIP] = "passenger",
     *,
-    persons: int | None = None,
-    length_m: float | None = None,
+    persons: Annotated[int | None, options.PERSONS] = None,
+    length_m: Annotated[float | None, options.LENGTH] = None,
 ) -> Answer:
     """The attained index A, the sum of w p s over a table of damage cases.
 
-    Args:
-        path: The table, at full scale: loading, p, and s or else gz_max, range and heel.
-        model: The s-factor's model as `s_factor` lists them, such as "solas-2020" or "ro-pax".
-        ship: "passenger" or "cargo".
-        persons: The number on board a passenger ship, which gives the required index R.
-        length_m: A cargo ship's subdivision length in full-scale metres, which gives its R.
+    The persons on board a passenger ship, or a cargo ship's length, give the required index R.
 
     Returns:
         An answer with A and each loading's partial index, and whether they reach R if that is
@@ -132,8 +128,11 @@ def index(
     }
     basis = "s_final" if {"s_intermediate", "s_mom"} <= {*cases.lacks} else "s_final and one factor"
     rows = [
-        (f"Attained index A{f', from {basis} alone' if cases.lacks else ''}", f"{attained:.4f}"),
-        *((f"Loading {name}", f"{part:.4f}") for name, part in parts.items()),
+        (
+            f"Attained index A{f', from {basis} alone' if cases.lacks else ''}",
+            figure(attained, ".4f"),
+        ),
+        *((f"Loading {name}", figure(part, ".4f")) for name, part in parts.items()),
     ]
     data: dict[str, Any] = {"attained_index": attained, "loadings": parts, "lacks": cases.lacks}
     data |= dict.fromkeys(["required_index", "required_partial_index", "reaches_required"])
@@ -148,9 +147,9 @@ def index(
         "sufficient": sufficient,
         "verdict": verdict,
     }
-    rows.append(("Required index R", f"{requirement.index:.4f}"))
-    rows.append(("Required of each loading", f"{requirement.partial:.4f}"))
-    return Answer(data, (figures_table(*rows),), cases.warnings, sentences=(verdict,))
+    rows.append(("Required index R", figure(requirement.index, ".4f")))
+    rows.append(("Required of each loading", figure(requirement.partial, ".4f")))
+    return Answer(data, (figures_table(*rows),), cases.warnings, summary=[verdict])
 
 
 def _requirement(
@@ -158,10 +157,18 @@ def _requirement(
 ) -> solas.Requirement | None:
     if named({"passenger": False, "cargo": True}, ship, "kind of ship"):
         if persons is not None:
-            raise TankLabError("A cargo ship's R does not go by persons.", "Give its length.")
+            raise TankLabError(
+                "A cargo ship's R does not go by persons.",
+                "Give its length.",
+                code="not_for_this_ship",
+            )
         return None if length_m is None else solas.cargo_requirement(length_m)
     if length_m is not None:
-        raise TankLabError("A passenger ship's R does not go by length.", "Give its persons.")
+        raise TankLabError(
+            "A passenger ship's R does not go by length.",
+            "Give its persons.",
+            code="not_for_this_ship",
+        )
     return None if persons is None else solas.passenger_requirement(persons)
 
 

@@ -1,8 +1,9 @@
 """The statistics in sentences and tables, the same in the terminal, the window and the report."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from processing.notices import Notice, Weight, Words
 from processing.survival.analysis import Limit, SeaState, Statistics
 from processing.survival.band import CapsizeBand, Estimate
 from processing.survival.planner import Plan
@@ -43,19 +44,24 @@ def provisional(found: ReviewRange, *, name_condition: bool = False) -> str:
     effect = f"The critical Hs is {low} if {they} capsized, and {high} if {they} survived."
     if ends_m == (None, None):
         effect = "There is no critical Hs yet, whichever way that goes."
-    return f"The result{where} is provisional. {runs}: {', '.join(found.run_ids)}. {effect}"
+    statement = Words(
+        "The result{where} is provisional. {runs}: {run_ids}. {effect}",
+        where=where,
+        runs=runs,
+        run_ids=", ".join(found.run_ids),
+        effect=effect,
+    )
+    return Notice("provisional", statement, weight=Weight.QUESTION)
 
 
 def findings(statistics: Statistics, band: CapsizeBand) -> list[str]:
-    """What one condition's runs show, with its uncertainty."""
-    limit = next(limit for limit in statistics.limits if limit.condition == band.condition)
-    remarks = band.time_notes if band.time_model else ()
-    return [*_findings(statistics, band, limit), *band.notes, *remarks]
+    """All that one condition's runs show, with its uncertainty."""
+    return [*main_findings(statistics, band), *_further_findings(statistics, band), *cautions(band)]
 
 
-def _findings(statistics: Statistics, band: CapsizeBand, limit: Limit) -> Iterator[str]:
-    states, level = statistics.of(band.condition), percent(statistics.confidence)
-    minutes = f"{statistics.exposure_s / 60:g} minutes"
+def main_findings(statistics: Statistics, band: CapsizeBand) -> list[str]:
+    """The critical Hs, the runs that it rests on, and the limiting Hs."""
+    states = statistics.of(band.condition)
     runs, capsizes = sum(s.runs for s in states), sum(s.capsizes for s in states)
     others = {
         "incomplete": sum(state.incomplete for state in states),
@@ -63,11 +69,18 @@ def _findings(statistics: Statistics, band: CapsizeBand, limit: Limit) -> Iterat
     }
     besides = [f"{count} {kind}" for kind, count in others.items() if count]
     more = f" ({' and '.join(besides)} besides)" if besides else ""
-    yield f"The ship capsized within {minutes} in {capsizes} of {runs} runs{more}."
-    critical = band.critical_estimate
-    within = (
-        f" ({level} credible interval {interval(critical)} m)" if critical.low is not None else ""
-    )
+    minutes = f"{statistics.exposure_s / 60:g} minutes"
+    return [
+        *critical_hs(statistics, band),
+        f"The ship capsized within {minutes} in {capsizes} of {runs} runs{more}.",
+        *list(_limit_sentences(statistics, band))[:1],
+    ]
+
+
+def critical_hs(statistics: Statistics, band: CapsizeBand) -> Iterator[str]:
+    """The sentence that gives the critical Hs, if there is one."""
+    critical, level = band.critical_estimate, percent(statistics.confidence)
+    within = "" if critical.low is None else f" ({level} credible interval {interval(critical)} m)"
     if band.hs_crit_m is not None:
         yield (
             f"The critical Hs, at which half of all runs capsize, is {band.hs_crit_m:.2f} m"
@@ -75,6 +88,15 @@ def _findings(statistics: Statistics, band: CapsizeBand, limit: Limit) -> Iterat
         )
     elif critical.mean is not None:
         yield f"The critical Hs is about {critical.mean:.2f} m{within}."
+
+
+def cautions(band: CapsizeBand) -> tuple[str, ...]:
+    """What a reader must know before relying on the band or on the times."""
+    return (*band.notes, *(band.time_notes if band.time_model else ()))
+
+
+def _further_findings(statistics: Statistics, band: CapsizeBand) -> Iterator[str]:
+    yield from list(_limit_sentences(statistics, band))[1:]
     if band.incomplete_by:
         yield (
             "Incomplete runs count towards the band for as long as they lasted, through "
@@ -86,10 +108,8 @@ def _findings(statistics: Statistics, band: CapsizeBand, limit: Limit) -> Iterat
         "The lowest Hs with no survival": band.capsize_bound_m,
     }
     if found := [f"{name} is {hs_m:g} m." for name, hs_m in bounds.items() if hs_m is not None]:
-        yield " ".join(
-            found + ["That leaves out the incomplete runs."] * bool(others["incomplete"])
-        )
-    yield from _limit_sentences(statistics, limit)
+        incomplete = any(state.incomplete for state in statistics.of(band.condition))
+        yield " ".join(found + ["That leaves out the incomplete runs."] * incomplete)
     if band.posterior:
         yield which_model(band)
 
@@ -105,7 +125,9 @@ def _measured_sea(statistics: Statistics, band: CapsizeBand) -> Iterator[str]:
             )
 
 
-def _limit_sentences(statistics: Statistics, limit: Limit) -> Iterator[str]:
+def _limit_sentences(statistics: Statistics, band: CapsizeBand) -> Iterator[str]:
+    """The limiting Hs, and then what it takes to show it by test."""
+    limit = next(limit for limit in statistics.limits if limit.condition == band.condition)
     if (limit.best_hs_m.mean or 0) <= 0:
         return
     (hs_m, bounds), level = sea_limit(limit.best_hs_m), percent(statistics.confidence)
@@ -166,7 +188,7 @@ def survival_table(statistics: Statistics, band: CapsizeBand) -> Table:
     timed, over = band.times_by == "time-model", f"over {statistics.exposure_s:g}"
 
     def seconds(time_s: float | None) -> str:
-        return over if time_s is None else f"{time_s:.0f}"
+        return over if time_s is None else figure(time_s, ".0f")
 
     def cells(state: SeaState, best: Lasting, steady: Lasting) -> tuple[str, ...]:
         bounds = over if best.low_s is None else f"{seconds(best.low_s)} to {seconds(best.high_s)}"
@@ -261,3 +283,12 @@ def plan_sentences(plan: Plan) -> list[str]:
     likely = " (likely {} to {})".format(*span) if span[0] < span[1] else ""
     more = f"About {runs}{likely}, chosen so, will bring it to {wanted}."
     return [f"Run Hs {plan.next_hs_m:g} m next.", known, more, *plan.notes]
+
+
+def candidates_table(heights_m: Sequence[float], expected_sd_m: Sequence[float]) -> Table:
+    rows = zip(heights_m, expected_sd_m, strict=True)
+    return Table(
+        (">Hs (m)", ">Expected sd (m)"),
+        tuple((figure(hs_m, "g"), figure(sd_m, ".4f")) for hs_m, sd_m in rows),
+        "The spread of the critical Hs after one more run",
+    )

@@ -31,6 +31,16 @@ ASSURANCE = Input(
     "The probability with which the ship must last, as a share of 1.",
     placeholder="SHARE",
 )
+REQUIRED_TIME = Input(
+    "required_time_s",
+    "--required-time",
+    "Required time",
+    "How long the ship must last for the limiting Hs, in full-scale minutes. Otherwise it is the "
+    "exposure time.",
+    "min",
+    "MIN",
+    factor=60,
+)
 METHOD = Input(
     "method", "--method", "Bounds", "The method of the bounds on the share that capsized."
 )

@@ -25,6 +25,18 @@ def tables(statistics: Statistics) -> list[Table]:
     return [table for table in made if table.rows]
 
 
+def capsizes_table(statistics: Statistics) -> Table:
+    """The capsizes among the runs, with a row for each condition and a column for each Hs."""
+    counts = {(s.condition, s.hs_m): f"{s.capsizes}/{s.runs}" for s in statistics.sea_states}
+    heights_m = sorted({hs_m for _, hs_m in counts})
+    rows = tuple(
+        (band.condition, *(counts.get((band.condition, hs_m), "-") for hs_m in heights_m))
+        for band in statistics.capsize_bands
+    )
+    headings = ("Condition", *(f">{hs_m:g}" for hs_m in heights_m))
+    return Table(headings, rows, "Capsizes among the runs, at each Hs (m)")
+
+
 def differences_table(statistics: Statistics) -> Table:
     rows = tuple(
         (

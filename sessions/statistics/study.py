@@ -5,31 +5,39 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
+import pyarrow as pa
 
 from daq.roles import squeezed
 from daq.text.sheet import Sheet, read_sheet, sheet_of
 from processing.errors import TankLabError
+from processing.inputs import Setting
 from processing.limits import EXPOSURE_TIME_S, require_within
-from processing.notices import Weight
+from processing.notices import Notice, Weight, Words
 from processing.survival.analysis import Statistics, analyse_runs
 from processing.survival.planner import Plan, plan_next
 from processing.survival.runs import Questions, Runs, band_of, stopped_runs
 from processing.survival.unreviewed import ReviewRange, review_ranges
 from processing.verdict.flags import FLAGS
 from sessions.campaign import Campaign
-from sessions.results.tables import Row, arrow_table, is_counted, runs_by_flag
+from sessions.operations import open_campaign
+from sessions.results.tables import (
+    Row,
+    arrow_table,
+    is_counted,
+    runs_by_flag,
+)
 from sessions.statistics.further_columns import cases_in, with_measured_sea
 from sessions.statistics.in_words import provisional
+from sessions.statistics.inputs import EXPOSURE, RANGE
 from sessions.statistics.outcome_columns import TRUTHS
 from sessions.statistics.run_tables import USUAL_EXPOSURE_S, doubts_of, holds_runs, runs_in
-from sessions.store.labels import checked_condition
+from sessions.store.labels import CONDITION, checked_condition
 from sessions.store.particulars import PREDICTION_INPUTS, DamageCase, check_particulars
 
-Source: TypeAlias = "str | Path | Campaign | Study"
-
+_EXPOSURE_SETTING = Setting("capsize.exposure_s")
 _EXAMPLES_FOLDER = Path(__file__).parent.parent / "examples"
 # Each example's credit, and what its source gives of the damage case.
 EXAMPLES = {
@@ -79,8 +87,9 @@ class Study:
         particulars = {name: self.particulars(name) for name in self.runs.conditions}
         found = analyse_runs(replace(self.runs, particulars=particulars), questions)
         notes = self._provisional(found.review_ranges) + self.notes
+        alike = 'The conditions "{one}" and "{other}" are analysed apart. Is one mistyped?'
         notes += tuple(
-            f'The conditions "{one}" and "{other}" are analysed apart. Is one mistyped?'
+            Notice("conditions_alike", Words(alike, one=one, other=other), weight=Weight.QUESTION)
             for one, other in combinations(self.runs.conditions, 2)
             if _gist(one) == _gist(other)
         )
@@ -101,7 +110,10 @@ class Study:
         heights_m = {*planned, *self.runs.hs_m[decided].tolist()}
         if range_m is None and len(heights_m) < 2:
             raise TankLabError(
-                "The planner needs a range of Hs to choose from.", "Give it as in --range 1.5 2.5."
+                "The planner needs a range of Hs to choose from.",
+                Words("Give it as in {range}.", range=RANGE.like("1.5 2.5")),
+                *[Words("Or plan them in {key}.", key=Setting("plan.hs_m"))] * bool(self.campaign),
+                code="no_range",
             )
         plan = plan_next(
             self.runs.hs_m[decided],
@@ -116,7 +128,7 @@ class Study:
             n for at, n in self.runs.unreviewed.items() if self.runs.condition[at] == condition
         )
         notes = plan.notes + self.review_notes(condition)
-        return replace(plan, notes=notes, unreviewed=tuple(unreviewed))
+        return replace(plan, notes=notes, unreviewed=tuple(unreviewed), simulated=self.simulated)
 
     def one_condition(self, condition: str | None) -> str:
         known = sorted({*self.runs.conditions, *self.cases}) or [checked_condition(condition)]
@@ -124,8 +136,26 @@ class Study:
             return (self.runs.conditions or known)[0]
         if condition is None or checked_condition(condition) not in known:
             names = ", ".join(f'"{name}"' for name in known)
-            raise TankLabError(f"The conditions are {names}.", "Choose one with --condition NAME.")
+            raise TankLabError(
+                Words("The conditions are {names}.", names=names),
+                Words("Choose one with {condition}.", condition=CONDITION),
+                code="which_condition",
+            )
         return checked_condition(condition)
+
+
+@runtime_checkable
+class Frame(Protocol):
+    """A pandas DataFrame, known here without loading pandas."""
+
+    @property
+    def columns(self) -> Any: ...
+    @property
+    def index(self) -> Any: ...
+    def infer_objects(self) -> Any: ...
+
+
+Source: TypeAlias = str | Path | Campaign | Study | Frame
 
 
 def open_study(
@@ -135,11 +165,16 @@ def open_study(
         return source
     if exposure_s is not None:
         require_within(EXPOSURE_TIME_S, "s", exposure_time=exposure_s)
+    if isinstance(source, Frame):
+        return _table_study("DataFrame", _frame_sheet(source), exposure_s, predictors)
     if isinstance(source, Campaign) or Path(source).is_dir():
-        campaign = source if isinstance(source, Campaign) else Campaign(source)
+        campaign = source if isinstance(source, Campaign) else open_campaign(source)
         if exposure_s not in (None, campaign.settings.capsize.exposure_s):
             raise TankLabError(
-                "A campaign has its own exposure time.", "Change it with capsize.exposure_s."
+                "A campaign has its own exposure time.",
+                Words("It is the setting {setting}.", setting=_EXPOSURE_SETTING),
+                Words("Leave out {exposure}.", exposure=EXPOSURE.like("")),
+                code="own_exposure",
             )
         return campaign_study(campaign, campaign.runs(), predictors)
     path, example = Path(source), str(source).lower()
@@ -147,20 +182,41 @@ def open_study(
     if example in EXAMPLES and not path.exists():
         path = _EXAMPLES_FOLDER / f"{example}.csv"
         name, cases[checked_condition(None)] = EXAMPLES[example]
-    sheet = read_sheet(path, holds_runs)
+    study = _table_study(name, read_sheet(path, holds_runs), exposure_s, predictors)
+    return replace(study, cases=cases | {**study.cases}, path=path)
+
+
+def _frame_sheet(frame: Frame) -> Sheet:
+    """A named index is a column too. A column of mixed types is read as text, as in a file."""
+    import pandas as pd
+
+    table = frame.infer_objects()
+    if named := [name for name in table.index.names if name and name not in table.columns]:
+        table = table.reset_index(named)
+    columns = [
+        pa.array(cells.astype("string") if pd.api.types.is_object_dtype(cells) else cells)
+        for _, cells in table.items()
+    ]
+    return sheet_of(pa.table(columns, names=list(map(str, table.columns))), "DataFrame")
+
+
+def _table_study(
+    name: str, sheet: Sheet, exposure_s: float | None, predictors: Sequence[str]
+) -> Study:
     simulated, notes = _simulated(sheet)
     runs = _with_reviews(sheet, runs_in(sheet, exposure_s, predictors))
     runs, of_sea = with_measured_sea(sheet, runs)
-    listed, of_cases = cases_in(sheet)
-    cases, notes = cases | listed, notes + of_sea + (() if predictors else of_cases)
+    cases, of_cases = cases_in(sheet)
+    notes += of_sea + (() if predictors else of_cases)
     notes += tuple(_table_notes(sheet, runs, exposure_given=exposure_s is not None))
-    return Study(name, runs, simulated, cases, notes, path=path)
+    return Study(name, runs, simulated, cases, notes)
 
 
 def _table_notes(sheet: Sheet, runs: Runs, *, exposure_given: bool) -> Iterator[str]:
     yield from sheet.warnings
     if not exposure_given and runs.exposure_s != USUAL_EXPOSURE_S:
-        yield f"The exposure time was taken to be {runs.exposure_s:g} s, as the survivals last."
+        taken = "The exposure time was taken to be {time_s:g} s, as the survivals last."
+        yield Notice("exposure_assumed", Words(taken, time_s=runs.exposure_s))
     yield from doubts_of(sheet, runs)
 
 
@@ -174,10 +230,9 @@ def campaign_study(
     for flag, run_ids in runs_by_flag(list(filter(is_counted, rows))).items():
         if FLAGS[flag].weight is Weight.WARNING:  # The others have asked, or are details.
             notes += (FLAGS[flag].about(", ".join(run_ids)),)
-    if repeated := [row["run_id"] for row in rows if row["same_waves_as"]]:
-        notes += (
-            f"These runs repeat another's waves, so are not independent: {', '.join(repeated)}.",
-        )
+    if repeated := ", ".join(row["run_id"] for row in rows if row["same_waves_as"]):
+        words = "These runs repeat another's waves, so are not independent: {run_ids}."
+        notes += (Notice("waves_repeated", Words(words, run_ids=repeated)),)
     runs = _with_reviews(sheet, runs_in(sheet, settings.capsize.exposure_s, predictors))
     runs, of_sea = with_measured_sea(sheet, runs)
     return Study(
@@ -210,4 +265,5 @@ def _gist(name: str) -> str:
 def _simulated(sheet: Sheet) -> tuple[bool, tuple[str, ...]]:
     heading = sheet.find("simulated")
     marks = {TRUTHS.get(word.lower(), False) for word in sheet.words(heading)} if heading else set()
-    return True in marks, ("Simulated and measured runs are mixed here.",) if len(marks) > 1 else ()
+    mixed = Notice("simulated_and_measured", "Simulated and measured runs are mixed here.")
+    return True in marks, (mixed,) if len(marks) > 1 else ()
