@@ -10,17 +10,7 @@ from gui.answers import blocks_of
 from gui.figure_view import FigureView
 from gui.forms import Field, Form, fields_for
 from gui.settings import fields_of
-from gui.widgets import (
-    STRETCH,
-    Page,
-    TextView,
-    button,
-    column,
-    holder,
-    label,
-    refill,
-    row,
-)
+from gui.widgets import STRETCH, Page, TextView, button, column, holder, label, refill, row
 from gui.workspace import Workspace, sentence
 from processing.errors import TankLabError
 from processing.inputs import Input

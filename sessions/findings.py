@@ -122,7 +122,7 @@ def _of_several(found: Statistics) -> tuple[list[Block], list[Block]]:
             if b not in in_words.cautions(band)
         )
     overview, *comparisons = side_by_side.tables(found)
-    summary = [
+    summary: list[Block] = [
         overview,
         side_by_side.capsizes_table(found),
         *side_by_side.findings(found),

@@ -37,6 +37,8 @@ _gathered: ContextVar[list[str] | None] = ContextVar("gathered", default=None)
 
 
 @overload
+def operation(function: Callable[Concatenate[Path, ...], Result]) -> Callable[..., Result]: ...
+@overload
 def operation(
     function: Callable[Concatenate["Campaign", Arguments], Result],
 ) -> Callable[Concatenate["Campaign | str | Path", Arguments], Result]: ...

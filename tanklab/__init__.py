@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from sessions.compliance.assessment import compliance
     from sessions.compliance.budget import uncertainty
     from sessions.compliance.statements import state
+    from sessions.configuring import configure
     from sessions.live.recorder import Recorder
     from sessions.report.writing import report
     from sessions.review.amending import amend, answer, split, undo
@@ -46,6 +47,7 @@ __all__ = [
     "channel",
     "check_wand",
     "compliance",
+    "configure",
     "export",
     "incline",
     "list_trains",
@@ -84,6 +86,7 @@ _HOMES = {
     "channel": "tanklab.api",
     "check_wand": "calibration.wand",
     "compliance": "sessions.compliance.assessment",
+    "configure": "sessions.configuring",
     "export": "sessions.review.exporting",
     "incline": "calibration.inclining",
     "list_trains": "sessions.calibrations.train_library",

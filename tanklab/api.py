@@ -1,18 +1,17 @@
 """The Python API's shortcuts: what the commands do, with plain arguments."""
 
 import threading
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 from calibration.reflection import Reflection
-from daq.aligning import Aligning
-from daq.attitude import LongAxis
+from daq.aligning import ALIGN, OFFSET, Aligning
 from daq.formats.reader import read_recording
-from daq.read_options import ReadOptions, parse_map
+from daq.read_options import ReadOptions
 from daq.recording import Channel, Recording
 from processing.errors import TankLabError
+from processing.notices import Notice, Words
 from sessions.calibrations.channels import channel_calibration
 from sessions.calibrations.records import Record, keep
 from sessions.calibrations.reflections import reflection_from_file
@@ -20,8 +19,12 @@ from sessions.campaign import Campaign
 from sessions.findings import plan as plan
 from sessions.findings import stats as stats
 from sessions.importing import ImportOptions, ImportReport, import_files
+from sessions.importing.options import REREAD, TOGETHER
 from sessions.importing.watching import watch_files
+from sessions.operations import announced, operation, warn
+from sessions.output.text_tables import listed
 from sessions.results.tables import data_frame
+from sessions.store.labels import CONDITION, HS, SCALE
 from sessions.store.originals import as_they_came
 from sessions.store.recovery import recover_from_elsewhere
 
@@ -29,80 +32,46 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def read(
-    path: str | Path,
-    *,
-    map: Mapping[str, str] | None = None,
-    rate_hz: float | None = None,
-    body: str | None = None,
-    group: str | None = None,
-    long_axis: LongAxis = "x",
-) -> Recording:
+@operation
+def read(path: str | Path, *, reading: ReadOptions | None = None) -> Recording:
     """Read any file of samples that TankLab can import. Warnings come as Python warnings.
 
     Args:
         path: The file.
-        map: Roles and their columns, each as "COLUMN[:UNIT]", where the names do not say.
-        rate_hz: Samples for each model second, in a file with no clock.
-        body: The rigid body, where Qualisys has several.
-        group: The sheet, group or variable, among several.
-        long_axis: The tracked body's axis to the bow: "x", "y", "-x" or "-y".
 
     Returns:
         The samples by role, at model scale, in deg, m and m/s.
     """
-    options = ReadOptions(parse_map(map), rate_hz, body, group=group, long_axis=long_axis)
-    recording = read_recording(Path(path), options)
-    for warning in recording.warnings:
-        warnings.warn(f"{path}: {warning}", stacklevel=2)
+    recording = read_recording(Path(path), reading or ReadOptions())
+    warn(w.about(path) if isinstance(w, Notice) else f"{path}: {w}" for w in recording.warnings)
     return recording
 
 
+@operation
 def process(
     paths: str | Path | Iterable[str | Path],
-    campaign: str | Path,
+    campaign: Campaign | str | Path,
     *,
-    scale: float | None = None,
-    hs_m: float | None = None,
-    condition: str | None = None,
-    map: Mapping[str, str] | None = None,
-    rate_hz: float | None = None,
-    body: str | None = None,
+    scale: Annotated[float | None, SCALE] = None,
+    hs_m: Annotated[float | None, HS] = None,
+    condition: Annotated[str | None, CONDITION] = None,
+    reading: ReadOptions | None = None,
     settings: Mapping[str, object] | None = None,
-    reread: bool = False,
-    group: str | None = None,
-    together: bool = False,
-    align: str | None = None,
-    offset_s: float | None = None,
-    from_s: float | None = None,
-    until_s: float | None = None,
-    long_axis: LongAxis | None = None,
+    reread: Annotated[bool, REREAD] = False,
+    together: Annotated[bool, TOGETHER] = False,
+    align: Annotated[str | None, ALIGN] = None,
+    offset_s: Annotated[float | None, OFFSET] = None,
     watch: threading.Event | None = None,
 ) -> "pd.DataFrame":
     """Import files or folders into a campaign. Files that are already in it are passed over.
 
-    If any file is refused, the others are stored first, and then one error names them all.
+    Without `hs_m`, each file's name gives its Hs. If any file is refused, the others are stored
+    first, and then one error names them all.
 
     Args:
         paths: A file or a folder, or several.
-        campaign: The campaign's folder. It is created if need be.
-        scale: N, for a model at 1:N. Needed to create the campaign.
-        hs_m: The runs' nominal Hs, in full-scale metres. Otherwise each file's name gives it.
-        condition: The name of the runs' loading or damage case.
-        map: Roles and their columns, each as "COLUMN[:UNIT]", where the names do not say.
-        rate_hz: Samples for each model second, in a file with no clock.
-        body: The rigid body, where Qualisys has several.
+        campaign: An open `Campaign`, or its folder. With a `scale`, it is created if need be.
         settings: Changes to the campaign's settings by dotted key, as in {"start.floor": 0.1}.
-        reread: Read anew the files that were imported before.
-        group: The sheet, group or variable, among several.
-        together: The files are one run.
-        align: How the clocks of one run's files relate: "start", "clock" or a column that they
-            share.
-        offset_s: Model seconds to add to the times of a run's files that do not hold roll.
-        from_s: Leave out what comes before, in model seconds on the record's clock.
-        until_s: Leave out what comes after, likewise.
-        long_axis: The tracked body's axis to the bow for these runs alone, in place of the
-            campaign's.
         watch: Go on importing files as they are finished, until this event is set.
 
     Returns:
@@ -111,33 +80,26 @@ def process(
     options = ImportOptions(
         hs_m,
         condition,
-        ReadOptions(
-            parse_map(map),
-            rate_hz,
-            body,
-            group=group,
-            from_s=from_s,
-            until_s=until_s,
-            own_long_axis=long_axis,
-        ),
+        reading or ReadOptions(),
         reread,
         reset=tuple(settings or ()),
         together=together,
         aligning=Aligning(align, offset_s),
     )
-    store = Campaign.open_or_create(campaign, scale, settings)
-    listed = [paths] if isinstance(paths, str | Path) else list(paths)
+    folder = campaign.folder if isinstance(campaign, Campaign) else campaign
+    store = announced(Campaign.open_or_create(folder, scale, settings))
+    files = [paths] if isinstance(paths, str | Path) else list(paths)
     if watch is None:
-        report = import_files(store, listed, options)
+        report = import_files(store, files, options)
     else:
         report = ImportReport(runs=store.runs())
-        for batch in watch_files(store, listed, options, stop=watch):
+        for batch in watch_files(store, files, options, stop=watch):
             report.extend(batch)
-    for warning in report.warning_lines():
-        warnings.warn(warning, stacklevel=2)
+    warn(report.warning_lines())
     if report.refused:
-        refusals = "\n".join(str(error) for error in report.refused)
-        raise TankLabError(f"{refusals}\nThe other files were stored.")
+        refusals = listed((error.notice for error in report.refused), "\n")
+        cause = Words("{refusals}\nThe other files were stored.", refusals=refusals)
+        raise TankLabError(cause, code="files_refused")
     return data_frame(report.runs)
 
 
@@ -177,11 +139,11 @@ def channel(
     return keep(campaign, calibration)
 
 
+@operation
 def recover(campaign: Campaign, run_id: str | None = None) -> list[str]:
     """Store the runs that another computer left unfinished.
 
     Args:
-        campaign: An open `Campaign`.
         run_id: Only this one.
 
     Returns:
@@ -221,13 +183,13 @@ def reflection(
     return result
 
 
+@operation
 def originals(campaign: Campaign, run_id: str) -> list[Channel]:
     """An imported run's channels as they came.
 
     For a run that was recorded live they are on the run's clock; the folder streams has the rest.
 
     Args:
-        campaign: An open `Campaign`.
         run_id: The run's id.
 
     Returns:

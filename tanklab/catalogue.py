@@ -19,6 +19,7 @@ COMMANDS: Sections = {
         "gui": ("gui", "Open the window."),
     },
     "Prepare the model and the tank": {
+        "set": ("settings", "Change a campaign's settings, or list them."),
         "particulars": ("calibrate", "Set the model's targets beside what was measured."),
         "incline": ("calibrate", "Find GM and KG from an inclining test."),
         "decay": ("calibrate", "Find the natural roll period and the damping."),

@@ -146,7 +146,7 @@ def _name_for_typer(parameter: Parameter) -> str:
     """Scripts that call a command as a function name each argument as its option does."""
     name = parameter.input.option.partition("/")[0][2:].replace("-", "_")
     if not name or keyword.iskeyword(name):
-        return "file" if parameter.name == "path" else parameter.name
+        return {"path": "file", "campaign": "folder"}.get(parameter.name, parameter.name)
     return name
 
 

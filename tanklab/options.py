@@ -81,7 +81,9 @@ def reading(
     return ReadOptions(parse_map(map), rate, body, group=group, from_s=from_s, until_s=until_s)
 
 
-def open_or_create(folder: Path, scale: float | None, set: list[str] | None = None) -> "Campaign":
+def open_or_create(
+    folder: Path, scale: float | None, set: Sequence[str] | None = None
+) -> "Campaign":
     from sessions.campaign import Campaign
     from sessions.store.settings import parse_changes
 

@@ -147,15 +147,18 @@ def table_text(shown: Table) -> str:
 
 
 def _column_widths(table: Table) -> list[int]:
-    """Narrow the widest columns until the table fits, but break no word and no figure."""
-    widths, least = [], []
+    """Wrap the headings and then the cells until the table fits, but no word and no figure."""
+    widths, unwrapped, least = [], [], []
     for at, (label, figures) in enumerate(zip(table.labels, table.figures, strict=True)):
-        cells = [row[at] for row in table.rows if at < len(row)]
-        whole = [*label.split(), *(cells if figures else " ".join(cells).split())]
-        widths.append(max(map(cell_len, ["-", label, *cells])))
-        least.append(max(map(cell_len, ["-", *whole])))
-    while sum(widths) + 2 * (len(widths) - 1) > _width() and widths != least:
-        widths[max(range(len(widths)), key=lambda at: widths[at] - least[at])] -= 1
+        cells = ["-", *(row[at] for row in table.rows if at < len(row))]
+        widths.append(max(map(cell_len, [label, *cells])))
+        unwrapped.append(max(map(cell_len, [*label.split(), *cells])))
+        words = " ".join([label, *cells]).split()
+        least.append(unwrapped[-1] if figures else max(map(cell_len, words)))
+    for floors in (unwrapped, least):
+        while sum(widths) + 2 * (len(widths) - 1) > _width() and widths != floors:
+            slack = [width - floor for width, floor in zip(widths, floors, strict=True)]
+            widths[slack.index(max(slack))] -= 1
     return widths
 
 

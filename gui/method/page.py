@@ -103,9 +103,7 @@ class MethodPage(Page):
                 withdraw=given["kind"] == _KINDS[2],
                 condition=condition,
             )
-            self.workspace.change(
-                "Keeping the statement", lambda campaign, _: state(campaign=campaign)
-            )
+            self.workspace.change("Keeping the statement", lambda campaign, _: state(campaign))
 
         fields = [
             Field("by", "Name and role", "text", self._speaker, required=True),

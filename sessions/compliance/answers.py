@@ -1,12 +1,15 @@
-"""The verdict and the uncertainty budgets, as the terminal and a notebook show them."""
+"""The verdict, the statements and the uncertainty budgets, as each front end shows them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+from processing.errors import TankLabError
 from processing.inputs import Step
-from processing.notices import Words
+from processing.notices import Weight, Words
 from sessions.compliance.assessment import Compliance
 from sessions.compliance.budget import Budgets, budget_sentence, budget_table
 from sessions.compliance.items import LACKING, MET
+from sessions.compliance.statements import Statement, statements_table
 from sessions.output.answer import Answer, Block
 from sessions.output.text_tables import Table
 
@@ -32,6 +35,15 @@ def compliance_answer(found: Compliance) -> Answer:
         details=[replace(found.table(topics=True), title="Every requirement")],
         notices=found.warnings,
         simulated=found.simulated,
+    )
+
+
+def statements_answer(kept: Sequence[Statement], damaged: Sequence[TankLabError] = ()) -> Answer:
+    none = "There are no statements yet. tanklab compliance names those that it needs."
+    return Answer(
+        {"statements": kept},
+        summary=[statements_table(kept) if kept else none],
+        notices=[error.notice.weighing(Weight.WARNING) for error in damaged],
     )
 
 

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
 from processing.errors import TankLabError
 from processing.notices import Weight, Words
@@ -13,9 +12,11 @@ from sessions.compliance import of_model, of_runs
 from sessions.compliance.examining import Examined, examine
 from sessions.compliance.items import LACKING, MET, NOT_MET, Item, sea_area, stated
 from sessions.compliance.statements import one_condition, read_statements
+from sessions.operations import CAMPAIGN, operation
 from sessions.output.text_tables import Table
 from sessions.results.tables import Row
-from sessions.store.labels import HS, checked_hs
+from sessions.statistics.inputs import REQUIRED_HS
+from sessions.store.labels import CONDITION, HS, checked_hs
 from sessions.store.recovery import journals
 
 METHOD = "IMO MSC.141(76), and Directive 2003/25/EC as amended by 2005/12/EC"
@@ -60,27 +61,23 @@ class Compliance(Shown):
         return Table(headings, tuple(rows))
 
 
+@operation
 def compliance(
-    campaign: Campaign | str | Path,
-    hs_m: float | None = None,
+    campaign: Annotated[Campaign, CAMPAIGN],
+    hs_m: Annotated[float | None, REQUIRED_HS] = None,
     *,
-    condition: str | None = None,
+    condition: Annotated[str | None, CONDITION] = None,
     rows: Sequence[Row] | None = None,
 ) -> Compliance:
-    """Judge one condition under the model test method, item by item.
+    """Judge one condition under the model test method: pass, fail or not demonstrated.
 
     Args:
-        campaign: An open `Campaign`, or its folder.
-        hs_m: The Hs that the ship must survive, in full-scale metres. Otherwise the campaign's
-            `method.hs_m`.
-        condition: The loading or damage case, where there are several.
         rows: Its `runs()`, if they are at hand.
 
     Returns:
         The `verdict`, which is "pass", "fail" or "not demonstrated", and the `items` with their
         evidence.
     """
-    campaign = campaign if isinstance(campaign, Campaign) else Campaign(campaign)
     rows = campaign.runs() if rows is None else rows
     settings = campaign.settings
     if (hs_m := settings.method.hs_m if hs_m is None else hs_m) is None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
@@ -16,9 +17,12 @@ from processing.uncertainty import Budget, Share, combine
 from sessions.calibrations.records import current_records
 from sessions.campaign import Campaign
 from sessions.compliance.of_model import inclining_of, ship_kg_m
+from sessions.operations import operation
 from sessions.output.text_tables import Table, percent
 from sessions.results.tables import Row, is_counted
+from sessions.statistics.inputs import CONFIDENCE, EXPOSURE, PROBE_GAIN, SOURCE
 from sessions.statistics.study import Source, Study, open_study
+from sessions.store.labels import CONDITION
 
 _LEAST_SEAS = 3
 _BEYOND = "scale effects, the model's build and the tank's reflections"
@@ -34,23 +38,16 @@ class Budgets(Shown):
     notes: tuple[str, ...] = ()
 
 
+@operation
 def uncertainty(
-    source: Source,
+    source: Annotated[Source, SOURCE],
     *,
-    condition: str | None = None,
-    probe_gain: float | None = None,
-    confidence: float = 0.99,
-    exposure_s: float | None = None,
+    condition: Annotated[str | None, CONDITION] = None,
+    probe_gain: Annotated[float | None, PROBE_GAIN] = None,
+    confidence: Annotated[float, CONFIDENCE] = 0.99,
+    exposure_s: Annotated[float | None, EXPOSURE] = None,
 ) -> Budgets:
     """The uncertainty budget of the critical Hs, and of GM and KG if the model was inclined.
-
-    Args:
-        source: A campaign or its folder, a table's path, "pentalina" or "estonia".
-        condition: The loading or damage case, where there are several.
-        probe_gain: The standard uncertainty of the wave probe's gain, as a share: 0.01 for 1%. It
-            takes the place of the campaign's.
-        confidence: That of the expanded uncertainties, as a share.
-        exposure_s: A table's time of a survival, in full-scale seconds, if not 1800.
 
     Returns:
         The `budgets` in full-scale metres, and `notes` on any that is absent or provisional.

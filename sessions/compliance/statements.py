@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict
 from processing.errors import TankLabError
 from sessions.campaign import Campaign
 from sessions.compliance.topics import TOPICS
+from sessions.operations import operation
 from sessions.output.text_tables import Table
 from sessions.results.tables import Row
 from sessions.store.labels import checked_condition
@@ -80,6 +81,7 @@ class Statements:
         return [s for s in self.current if s.topic == topic and s.condition in (None, condition)]
 
 
+@operation
 def state(
     campaign: Campaign,
     topic: str,
@@ -96,7 +98,6 @@ def state(
     """Record a named person's word on what TankLab cannot measure.
 
     Args:
-        campaign: An open `Campaign`.
         topic: As the items of `compliance` name it, such as "basin-depth".
         by: The person who vouches for it.
         text: What was seen or done, in their words.

@@ -61,10 +61,10 @@ def _figures(text: str, values: tuple[float, ...], unit: str = "") -> Figures:
     return cell
 
 
-def listed(things: Iterable[Named | Words]) -> Words:
-    """Things parted by commas, which each reader names in its own way."""
+def listed(things: Iterable[Named | str], between: str = ", ") -> Words:
+    """A list of things, which each reader names in its own way."""
     facts = {f"thing_{at}": thing for at, thing in enumerate(things)}
-    return Words(", ".join(f"{{{name}}}" for name in facts), **facts)
+    return Words(between.join(f"{{{name}}}" for name in facts), **facts)
 
 
 def minutes(time_s: float | None) -> str:

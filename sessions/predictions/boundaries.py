@@ -44,7 +44,7 @@ class Point:
 
 @operation
 def boundaries(
-    source: Annotated[Source | None, options.RUNS] = None,
+    source: Annotated[Source | None, SOURCE] = None,
     *,
     against: Annotated[str | None, options.AGAINST] = None,
     critical_head_m: Annotated[float | None, options.HEAD] = None,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import partial
+from itertools import compress
 from typing import Annotated
 
 from processing.errors import TankLabError
@@ -64,7 +65,20 @@ def compare(
     statistics, name = study.statistics(Questions(confidence)), study.one_condition(condition)
     answer = comparison(study, statistics, name)
     notes = [n for band in statistics.capsize_bands if band.condition == name for n in band.notes]
-    return replace(answer, notices=(*statistics.notes, *notes, *answer.notices))
+    return replace(_shortened(answer), notices=(*statistics.notes, *notes, *answer.notices))
+
+
+def _shortened(answer: Answer) -> Answer:
+    """Once any model can speak, those that lack particulars are left to the details."""
+    (table,), lacking = answer.tables, [bool(model["lacks"]) for model in answer.data["models"]]
+    if all(lacking) or not any(lacking):
+        return answer
+    measured, *models = table.rows
+    silent = list(compress(models, lacking))
+    spoken = replace(table, rows=(measured, *(row for row in models if row not in silent)))
+    needs = Table(("Model", ""), tuple((row[0], row[-1]) for row in silent), "Lacking particulars")
+    more = f"Models that lack particulars: {len(silent)}. The details name them."
+    return replace(answer, tables=(), summary=(spoken, more), details=(needs,))
 
 
 def comparison(study: Study, statistics: Statistics, condition: str) -> Answer:

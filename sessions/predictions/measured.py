@@ -34,7 +34,7 @@ from sessions.predictions.damage_cases import DamageCases, read_damage_cases
 from sessions.predictions.inputs import evacuation_in, evacuation_sheet
 from sessions.predictions.subdivision import s_model
 from sessions.statistics.in_words import MODEL_NAMES
-from sessions.statistics.inputs import CONFIDENCE, EXPOSURE
+from sessions.statistics.inputs import CONFIDENCE, EXPOSURE, SOURCE
 from sessions.statistics.study import Source, Study, open_study
 from sessions.store.labels import CONDITION
 
@@ -51,7 +51,7 @@ _ORIGINS = {"kaplan-meier": "the runs at this Hs, as measured"} | {
 
 @operation
 def implied(
-    source: Annotated[Source | None, options.RUNS] = None,
+    source: Annotated[Source | None, SOURCE] = None,
     *,
     condition: Annotated[str | None, CONDITION] = None,
     hs_crit_m: Annotated[float | None, options.CRITICAL_HS] = None,
@@ -97,7 +97,7 @@ def implied_by(
 @operation
 def risk(
     persons: Annotated[int, options.PERSONS],
-    source: Annotated[Source | None, options.RUNS] = None,
+    source: Annotated[Source | None, SOURCE] = None,
     *,
     condition: Annotated[str | None, CONDITION] = None,
     hs_m: Annotated[float | None, options.ONE_HS] = None,

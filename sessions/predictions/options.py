@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from processing.inputs import Input
 from processing.prediction.constants import K_HEEL_DEG, PROBIT_MODELS, S_MODELS
-from sessions.statistics.inputs import SOURCE
 
 
 def _length(name: str, option: str, title: str, what: str) -> Input:
@@ -85,7 +84,6 @@ CYCLES = Input(
 AGAINST = _choice("against", "Against", "What the conditions are set against", "kg", "freeboard")
 AREA_HS = _length("hs_m", "--hs", "Hs", "The sea area's significant wave height")
 
-RUNS = replace(SOURCE, placeholder="[SOURCE]")
 CRITICAL_HS = _length("hs_crit_m", "--hs-crit", "Critical Hs", "The critical Hs of a given band")
 SIGMA = _length("sigma_m", "--sigma", "Sigma", "The width, sigma, of a given band")
 OWN_SEA = Input(

@@ -9,6 +9,7 @@ from processing.errors import TankLabError
 from processing.survival.analysis import Questions
 from processing.survival.bounds import Method
 from processing.survival.probit import Prior
+from sessions.operations import operation
 from sessions.report.contents import compose
 from sessions.report.front import Issue
 from sessions.report.html import as_html
@@ -22,6 +23,7 @@ from sessions.workers import Progress
 _WRITERS = {".html": as_html, ".htm": as_html, ".pdf": as_pdf}
 
 
+@operation
 def report(
     source: Source,
     to: str | Path,

@@ -3,6 +3,7 @@
 from processing.errors import TankLabError
 from processing.notices import Words
 from sessions.campaign import Campaign
+from sessions.operations import operation
 from sessions.results.tables import Row
 from sessions.store.amendment_log import Amendment, Decisions
 from sessions.store.labels import checked_condition
@@ -18,6 +19,7 @@ def add_condition(campaign: Campaign, name: str) -> str:
     return name
 
 
+@operation
 def rename_condition(
     campaign: Campaign, old: str, new: str, *, clock: Clock = local_now
 ) -> list[Row]:
@@ -27,7 +29,6 @@ def rename_condition(
     Renaming it back undoes it.
 
     Args:
-        campaign: An open `Campaign`.
         old: Its name now.
         new: A name that no condition has.
         clock: Gives the date and time to put on it.

@@ -6,6 +6,7 @@ from pathlib import Path
 from daq.formats.writers import recording_csv, recording_xlsx, spike2_text, table_csv, table_xlsx
 from processing.errors import TankLabError
 from sessions.campaign import Campaign, is_campaign
+from sessions.operations import operation
 from sessions.results.tables import SCHEMA, table_bytes
 from sessions.store.run_file import encode_run
 from sessions.store.safe_writes import write_atomically
@@ -16,11 +17,11 @@ _OWN_FOLDERS = frozenset(
 )
 
 
+@operation
 def export(campaign: Campaign, to: str | Path, run_id: str | None = None) -> None:
     """Write the run table, or one run's samples at model scale.
 
     Args:
-        campaign: An open `Campaign`.
         to: The file. Its name chooses the format: .csv, .xlsx, .parquet, or .txt as Spike2 writes.
         run_id: The run whose samples to write, in place of the table.
     """

@@ -16,6 +16,7 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 from processing.errors import TankLabError, naming
 from processing.notices import Words
 from sessions.campaign import Campaign
+from sessions.operations import operation
 from sessions.store.contents import Contents, loss, read_contents
 from sessions.store.labels import natural_key, unused_id
 from sessions.store.ledger import read_sealed
@@ -48,6 +49,7 @@ class Note(BaseModel):
         return f"{head}: {self.text}{attached}"
 
 
+@operation
 def note(
     campaign: Campaign,
     text: str,
@@ -60,7 +62,6 @@ def note(
     """Add a note to the campaign's logbook. None is changed or removed: correct it with another.
 
     Args:
-        campaign: An open `Campaign`.
         text: The note's words.
         run_id: The run that it is about. Otherwise it is about the day.
         operator: Who writes it, if not the computer's user.
@@ -102,11 +103,11 @@ def note(
     return made
 
 
+@operation
 def logbook(campaign: Campaign, run_id: str | None = None) -> list[Note]:
     """Read the campaign's logbook.
 
     Args:
-        campaign: An open `Campaign`.
         run_id: Only the notes on this run.
 
     Returns:

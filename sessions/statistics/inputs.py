@@ -41,6 +41,22 @@ REQUIRED_TIME = Input(
     "MIN",
     factor=60,
 )
+REQUIRED_HS = Input(
+    "hs_m",
+    "--hs",
+    "Required Hs",
+    "The Hs that the ship must survive, in full-scale metres. Otherwise it is the campaign's.",
+    "m",
+    "M",
+)
+PROBE_GAIN = Input(
+    "probe_gain",
+    "--probe-gain",
+    "Uncertainty of the probe's gain",
+    "The standard uncertainty of the wave probe's gain, as a share: 0.01 for 1%. It takes the "
+    "place of the campaign's.",
+    placeholder="SHARE",
+)
 METHOD = Input(
     "method", "--method", "Bounds", "The method of the bounds on the share that capsized."
 )

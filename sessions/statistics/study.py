@@ -23,12 +23,7 @@ from processing.survival.unreviewed import ReviewRange, review_ranges
 from processing.verdict.flags import FLAGS
 from sessions.campaign import Campaign
 from sessions.operations import open_campaign
-from sessions.results.tables import (
-    Row,
-    arrow_table,
-    is_counted,
-    runs_by_flag,
-)
+from sessions.results.tables import Row, arrow_table, is_counted, runs_by_flag
 from sessions.statistics.further_columns import cases_in, with_measured_sea
 from sessions.statistics.in_words import provisional
 from sessions.statistics.inputs import EXPOSURE, RANGE
@@ -89,7 +84,7 @@ class Study:
         notes = self._provisional(found.review_ranges) + self.notes
         alike = 'The conditions "{one}" and "{other}" are analysed apart. Is one mistyped?'
         notes += tuple(
-            Notice("conditions_alike", Words(alike, one=one, other=other), weight=Weight.QUESTION)
+            Notice("conditions_alike", Words(alike, one=one, other=other))
             for one, other in combinations(self.runs.conditions, 2)
             if _gist(one) == _gist(other)
         )
@@ -226,7 +221,8 @@ def campaign_study(
     settings = campaign.settings
     sheet = sheet_of(arrow_table(rows), str(campaign.folder))
     simulated, notes = _simulated(sheet)
-    notes += (*map(str, campaign.problems), *campaign.notes)
+    notes += tuple(problem.notice.weighing(Weight.WARNING) for problem in campaign.problems)
+    notes += tuple(campaign.notes)
     for flag, run_ids in runs_by_flag(list(filter(is_counted, rows))).items():
         if FLAGS[flag].weight is Weight.WARNING:  # The others have asked, or are details.
             notes += (FLAGS[flag].about(", ".join(run_ids)),)

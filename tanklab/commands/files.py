@@ -2,22 +2,35 @@
 
 import threading
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from daq.aligning import ALIGN, OFFSET, Aligning
 from daq.formats.reader import inspect_file
 from daq.read_options import ReadOptions
+from processing.inputs import Input
+from sessions.campaign import Campaign
+from sessions.importing import ImportOptions, ImportReport, import_files
+from sessions.importing.options import REREAD, TOGETHER
 from sessions.output.answer import Answer
 from sessions.output.text_tables import Table, figure, marked
+from sessions.store.labels import CONDITION, HS, SCALE
+from sessions.store.settings import parse_changes
 from tanklab import options, run_views, terminal
 from tanklab.command import command
 
-if TYPE_CHECKING:
-    from sessions.campaign import Campaign
-    from sessions.importing import ImportOptions, ImportReport
+_PATHS = Input("paths", "", "Files", "The exported files, or folders of them.", "", "PATH...")
+_WATCH = Input("watch", "--watch", "Watch", "Go on importing files as they are finished.")
+_SETTLE = Input(
+    "settle_s",
+    "--settle",
+    "Still for",
+    "How long a watched file must have been still, in seconds of real time.",
+    "s",
+    "S",
+)
 
 
 def register(app: typer.Typer) -> None:
@@ -53,52 +66,21 @@ def inspect(file: Annotated[Path, options.SAMPLE_FILE], reading: ReadOptions) ->
 
 @command
 def process(
-    campaign: options.CampaignOption,
-    paths: Annotated[
-        list[Path] | None, typer.Argument(metavar="PATH...", help="Files, or folders of them.")
-    ] = None,
-    scale: options.Scale = None,
-    hs: options.Hs = None,
-    condition: options.Condition = None,
-    set: options.Set = None,
-    map: options.Map = None,
-    rate: options.Rate = None,
-    body: options.Body = None,
-    reread: Annotated[
-        bool, typer.Option("--reread", help="Read imported files anew, as with a mended --map.")
-    ] = False,
+    campaign: Annotated[Path, options.IN_CAMPAIGN],
+    paths: Annotated[Sequence[Path], _PATHS] = (),
+    scale: Annotated[float | None, SCALE] = None,
+    hs_m: Annotated[float | None, HS] = None,
+    condition: Annotated[str | None, CONDITION] = None,
+    *,
+    reading: ReadOptions,
+    changes: Annotated[Sequence[str], options.SETTINGS] = (),
+    reread: Annotated[bool, REREAD] = False,
+    together: Annotated[bool, TOGETHER] = False,
+    align: Annotated[str | None, ALIGN] = None,
+    offset_s: Annotated[float | None, OFFSET] = None,
+    watch: Annotated[bool, _WATCH] = False,
+    settle_s: Annotated[float, _SETTLE] = 3.0,
     json: options.Json = False,
-    group: options.Group = None,
-    together: Annotated[
-        bool, typer.Option("--together", help="The files are one run, whatever their names.")
-    ] = False,
-    align: Annotated[
-        str | None,
-        typer.Option(
-            metavar="start|clock|COLUMN",
-            help="What relates the clocks of a run's files: a common start, their time stamps, "
-            "or a column that both hold.",
-        ),
-    ] = None,
-    offset: Annotated[
-        float | None,
-        typer.Option(metavar="S", help="Added to the times of the files that do not hold roll."),
-    ] = None,
-    long_axis: Annotated[
-        str | None,
-        typer.Option(
-            metavar="x|y|-x|-y",
-            help="These runs' body's axis to the bow, if it is not the campaign's model.long_axis.",
-        ),
-    ] = None,
-    from_s: options.From = None,
-    until_s: options.Until = None,
-    watch: Annotated[
-        bool, typer.Option("--watch", help="Go on importing files as they are finished.")
-    ] = False,
-    settle: Annotated[
-        float, typer.Option(metavar="S", help="How long a watched file must have been still.")
-    ] = 3.0,
 ) -> None:
     """Import exported runs, analyse them and write the tables.
 
@@ -106,27 +88,23 @@ def process(
     name or folder gives it, as in Hs2.1. Files such as run03.txt and run03_6D.tsv are joined into
     one run. With no PATH, analyses the stored runs again.
     """
-    from daq.aligning import Aligning
-    from sessions.importing import ImportOptions, ImportReport, import_files
-    from sessions.store.settings import parse_changes
-
     wanted = ImportOptions(
-        hs,
+        hs_m,
         condition,
-        replace(options.reading(map, rate, body, group, from_s, until_s), own_long_axis=long_axis),
+        reading,
         reread,
-        reset=tuple(parse_changes(set or ())) if paths else (),
+        reset=tuple(parse_changes(changes)) if paths else (),
         together=together,
-        aligning=Aligning(align, offset),
+        aligning=Aligning(align, offset_s),
     )
     if not paths and (watch or wanted != ImportOptions()):
         raise typer.BadParameter(
             "All options but --scale and --set apply to files: give a PATH. "
             "To change a stored run's Hs or condition, use tanklab amend."
         )
-    store = options.open_or_create(campaign, scale, set)
+    store = options.open_or_create(campaign, scale, changes)
     if paths and watch:
-        report = _watch(store, paths, wanted, settle)
+        report = _watch(store, paths, wanted, settle_s)
         report.warnings = report.warnings if json else {}  # Each was said as it came.
     else:
         with terminal.progress("Processing") as progress:
@@ -141,10 +119,9 @@ def process(
 
 
 def _watch(
-    store: "Campaign", paths: Sequence[Path], wanted: "ImportOptions", settle_s: float
-) -> "ImportReport":
+    store: Campaign, paths: Sequence[Path], wanted: ImportOptions, settle_s: float
+) -> ImportReport:
     """Tell of each file as it comes. A signal ends it, once the files in hand are stored."""
-    from sessions.importing import ImportReport
     from sessions.importing.watching import watch_files
 
     whole, stop = ImportReport(), threading.Event()
@@ -152,7 +129,9 @@ def _watch(
         reports = watch_files(store, paths, wanted, stop=stop, settle_s=settle_s)
         terminal.note(f"Watching {', '.join(map(str, paths))}. Ctrl-C stops.")
         for report in reports:
-            terminal.warn_all([*report.warning_lines(), *map(str, report.refused)])
+            terminal.warn_all(
+                [*report.warning_lines(), *(error.notice for error in report.refused)]
+            )
             for row in (row for row in report.runs if row["run_id"] in report.added):
                 fate = f"{row['outcome']}, {figure(row['time_s'], '.1f', 's')}"
                 flags = f" ({row['flags']})" if row["flags"] else ""

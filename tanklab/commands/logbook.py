@@ -1,11 +1,29 @@
 """`note` and `rename`: the logbook, and the names of conditions."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from tanklab import options, terminal
+from processing.inputs import Input
+from sessions.operations import CAMPAIGN, open_campaign
+from sessions.output.answer import Answer
+from sessions.review import logbook
+from sessions.review.conditions import rename_condition
+from tanklab import terminal
+from tanklab.command import command
+
+_TEXT = Input("text", "", "Note", "The note's words. With none, the notes are listed.", "", "TEXT")
+_RUN = Input("run_id", "--run", "Run", "The run that it is about, if not the day.", "", "RUN_ID")
+_OPERATOR = Input(
+    "operator", "--operator", "By", "Who writes it, if not the computer's user.", "", "NAME"
+)
+_ATTACH = Input(
+    "attachments", "--attach", "Attach", "Keep a photograph or a video. Repeatable.", "", "FILE"
+)
+_OLD = Input("old", "", "Condition", "The condition's name now.", placeholder="CONDITION")
+_NEW = Input("new", "", "New name", "A name that no condition has.", placeholder="NEW_NAME")
 
 
 def register(app: typer.Typer) -> None:
@@ -13,45 +31,34 @@ def register(app: typer.Typer) -> None:
     app.command()(rename)
 
 
+@command
 def note(
-    folder: options.CampaignFolder,
-    text: Annotated[str | None, typer.Argument(metavar="[TEXT]", help="Else list them.")] = None,
-    run: Annotated[
-        str | None, typer.Option(metavar="RUN_ID", help="The run that it is on. Else the day.")
-    ] = None,
-    operator: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Else the computer's user.")
-    ] = None,
-    attach: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="A photograph or video. Repeatable.")
-    ] = None,
-    json: options.Json = False,
-) -> None:
+    folder: Annotated[Path, CAMPAIGN],
+    text: Annotated[str | None, _TEXT] = None,
+    run_id: Annotated[str | None, _RUN] = None,
+    operator: Annotated[str | None, _OPERATOR] = None,
+    files: Annotated[Sequence[Path], _ATTACH] = (),
+) -> Answer:
     """Add a note to the campaign's logbook, or list its notes. They go in the report."""
-    from sessions.review import logbook
-
-    campaign, listing = options.open_campaign(folder), text is None and not attach
-    if listing:
-        notes = logbook.logbook(campaign, run)
-    else:
-        files = attach or ()
-        notes = [
-            logbook.note(campaign, text or "", run_id=run, operator=operator, attachments=files)
+    campaign, listing = open_campaign(folder), text is None and not files
+    notes = (
+        logbook.logbook(campaign, run_id)
+        if listing
+        else [
+            logbook.note(campaign, text or "", run_id=run_id, operator=operator, attachments=files)
         ]
-    if json:
-        terminal.print_json([each.model_dump(mode="json") for each in notes])
-    else:
-        terminal.say("\n".join(map(str, notes)) or "There are no notes.")
-    terminal.fail_on(logbook.damaged_notes(campaign) if listing else [])
+    )
+    return Answer(
+        [each.model_dump(mode="json") for each in notes],
+        summary=[*map(str, notes)] or ["There are no notes."],
+        refused=logbook.damaged_notes(campaign) if listing else [],
+    )
 
 
+@command
 def rename(
-    folder: options.CampaignFolder,
-    old: Annotated[str, typer.Argument(metavar="CONDITION")],
-    new: Annotated[str, typer.Argument(metavar="NEW_NAME")],
+    folder: Annotated[Path, CAMPAIGN], old: Annotated[str, _OLD], new: Annotated[str, _NEW]
 ) -> None:
     """Rename a condition, with its runs and statements. Renaming it back undoes that."""
-    from sessions.review.conditions import rename_condition
-
-    rename_condition(options.open_campaign(folder), old, new)
+    rename_condition(folder, old, new)
     terminal.note(f'"{old}" is now "{new}".')

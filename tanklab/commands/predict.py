@@ -10,11 +10,12 @@ import typer
 from processing.inputs import Input
 from sessions.output.answer import Answer
 from sessions.predictions import options
+from sessions.statistics.inputs import SOURCE
 from tanklab import predict
 from tanklab.command import PLOT, command, typer_mark
 
 # Released for scripts that declare commands of their own.
-AnySource = Annotated[Path | None, typer_mark(options.RUNS)]
+AnySource = Annotated[Path | None, typer_mark(SOURCE)]
 Critical = Annotated[float | None, typer_mark(options.CRITICAL_HS)]
 Freeboard = Annotated[float, typer_mark(options.FREEBOARD)]
 Model = Annotated[str, typer_mark(options.S_MODEL)]

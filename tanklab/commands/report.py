@@ -1,59 +1,70 @@
 """`report`: the document that a campaign ends in."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from tanklab import options, terminal
-from tanklab.commands.statistics import BandPrior
+from processing.inputs import Input
+from processing.notices import Words
+from processing.survival.bounds import Method
+from processing.survival.probit import Prior
+from sessions.statistics import inputs
+from tanklab import terminal
+from tanklab.command import command
 
-_OnCover = Annotated[str | None, typer.Option(help="For the cover; else the campaign's.")]
+
+def _on_cover(name: str, what: str, placeholder: str = "TEXT") -> Input:
+    help = f"{what} for the cover, in place of the campaign's."
+    return Input(name, f"--{name}", name.title(), help, placeholder=placeholder)
+
+
+_TO = Input("to", "--to", "File", "The file to write, an .html or a .pdf.", placeholder="FILE")
+_TRACES = Input("traces", "--traces", "Traces", "Add every run's traces in an appendix.")
+_LOGO = _on_cover("logo", "A PNG or JPEG logo", "FILE")
+_COVER = (
+    _on_cover("laboratory", "The laboratory's name"),
+    _on_cover("client", "The client's name"),
+    _on_cover("number", "The report's number"),
+    _on_cover("revision", "The report's revision"),
+)
 
 
 def register(app: typer.Typer) -> None:
     app.command()(report)
 
 
+@command
 def report(
-    source: options.Source,
-    to: Annotated[Path, typer.Option(metavar="FILE", help="An .html or a .pdf file.")],
-    particular: options.Particulars = None,
-    confidence: options.Confidence = 0.99,
-    method: options.Bounds = options.BoundsMethod.CLOPPER_PEARSON,
-    exposure: options.Exposure = None,
-    prior: Annotated[BandPrior, typer.Option(help="Of the capsize band.")] = BandPrior.JEFFREYS,
-    hs: Annotated[
-        float | None, typer.Option(metavar="M", help="The required Hs; else the campaign's.")
-    ] = None,
-    traces: Annotated[bool, typer.Option(help="Add every run's traces in an appendix.")] = True,
-    laboratory: _OnCover = None,
-    logo: Annotated[Path | None, typer.Option(metavar="FILE", help="A PNG or a JPEG.")] = None,
-    client: _OnCover = None,
-    number: _OnCover = None,
-    revision: _OnCover = None,
+    source: Annotated[Path, inputs.SOURCE],
+    to: Annotated[Path, _TO],
+    particulars: Annotated[Mapping[str, float] | None, inputs.PARTICULARS] = None,
+    confidence: Annotated[float, inputs.CONFIDENCE] = 0.99,
+    method: Annotated[Method, inputs.METHOD] = "clopper-pearson",
+    exposure_s: Annotated[float | None, inputs.EXPOSURE] = None,
+    prior: Annotated[Prior, inputs.PRIOR] = "jeffreys",
+    hs_m: Annotated[float | None, inputs.REQUIRED_HS] = None,
+    traces: Annotated[bool, _TRACES] = True,
+    logo: Annotated[Path | None, _LOGO] = None,
+    **cover: Annotated[str, *_COVER],
 ) -> None:
     """Write the test report: the verdict, calibrations, runs, statistics and predictions."""
     from sessions.report import writing
 
     with terminal.progress("Drawing") as progress:
         warnings = writing.report(
-            options.open_study(source, exposure),
+            source,
             to,
-            particulars=options.particulars(particular),
+            particulars=particulars,
             confidence=confidence,
-            method=method.value,
+            method=method,
+            exposure_s=exposure_s,
             progress=progress,
-            prior=prior.value,
-            hs_m=hs,
+            prior=prior,
+            hs_m=hs_m,
             traces=traces,
-            cover={
-                "laboratory": laboratory,
-                "logo": logo,
-                "client": client,
-                "number": number,
-                "revision": revision,
-            },
+            cover={**cover, "logo": logo},
         )
+    terminal.note(Words("Wrote {path}.", path=to))
     terminal.warn_all(warnings)
-    terminal.note(f"Wrote {to}.")

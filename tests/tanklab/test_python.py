@@ -1,0 +1,71 @@
+"""The Python API as a script and a notebook meet it."""
+
+import re
+
+import pandas as pd
+import pytest
+
+import tanklab
+from sessions.statistics.study import open_study
+
+PENTALINA = {1.5: (20, 0), 1.7: (20, 1), 1.9: (20, 5), 2.1: (20, 9), 2.3: (20, 18), 2.5: (18, 18)}
+
+
+@pytest.fixture(scope="module")
+def pentalina():
+    return tanklab.stats("pentalina")
+
+
+def test_a_frame_of_counts_gives_the_band_of_the_same_counts_in_a_file(pentalina, tmp_path):
+    frame = pd.DataFrame(PENTALINA.values(), pd.Index(PENTALINA, name="hs_m"), ["runs", "capsizes"])
+    frame.to_csv(tmp_path / "counts.csv")
+    assert tanklab.stats(frame).capsize_bands[0].hs_crit_m == pytest.approx(
+        pentalina.capsize_bands[0].hs_crit_m
+    )
+    assert tanklab.plan(frame).runs_needed == tanklab.plan(tmp_path / "counts.csv").runs_needed
+
+
+def test_a_campaigns_table_gives_the_campaigns_figures_and_a_part_of_it_its_own(campaign):
+    table = campaign.table()
+    whole, framed, part = map(open_study, (campaign, table, table[table.run_id != "over"]))
+    for name in ("hs_m", "time_s", "capsized", "counted"):
+        assert getattr(framed.runs, name).tolist() == getattr(whole.runs, name).tolist()
+    assert (framed.simulated, framed.runs.exposure_s) == (whole.simulated, whole.runs.exposure_s)
+    assert part.runs.capsized.sum() == whole.runs.capsized.sum() - 1
+
+
+def test_a_frames_bad_cell_is_refused_by_its_row():
+    with pytest.raises(tanklab.TankLabError) as refused:
+        tanklab.stats(pd.DataFrame({"hs": [2.0, "high"], "runs": [5, 5], "capsizes": [1, 2]}))
+    assert (refused.value.source, refused.value.line) == ("DataFrame", 2)
+
+
+def test_a_result_is_one_line_and_prints_as_its_command_does(pentalina, cli):
+    assert re.fullmatch(r"<Statistics: The critical Hs.* 2\.07 m .{,120}>", repr(pentalina))
+    assert cli("stats", "pentalina").out.split() == str(pentalina).split()
+
+
+def test_tables_come_as_numbers_that_are_not_rounded(pentalina):
+    frames = pentalina.frames()
+    rates = frames["Capsize rate"]
+    assert list(zip(rates["Runs"], rates["Capsizes"], strict=True)) == list(PENTALINA.values())
+    assert list(rates["99% bounds, high"]) == [state.pf_high for state in pentalina.sea_states]
+    assert frames["Time to capsize"].shape[1] == 8  # Two of its headings are alike.
+    (water,) = tanklab.predict.water_on_deck(1.0, 4.0).frames().values()
+    assert water.to_numpy().tolist() == [["Water on deck", pytest.approx(0.5 / 1.7), "m"]]
+
+
+def test_a_notebook_gets_tables_and_pictures_and_a_users_text_stays_text():
+    counts = {"hs": [1, 2, 3] * 2, "runs": 9, "capsizes": [1, 4, 8, 0, 3, 7]}
+    found = tanklab.stats(pd.DataFrame(counts | {"condition": ["<b>fore"] * 3 + ["aft"] * 3}))
+    html = found._repr_html_()
+    assert (html.count("<table"), "<b>fore" in html, "&lt;b&gt;fore" in html) == (2, False, True)
+    assert found.plot()._repr_png_().startswith(b"\x89PNG")
+    with pytest.raises(tanklab.TankLabError, match="aft_posterior"):
+        found.plot("none")
+
+
+def test_advice_names_the_functions_own_arguments():
+    with pytest.raises(tanklab.TankLabError) as refused:
+        tanklab.plan(pd.DataFrame({"hs": [2.0], "runs": [5], "capsizes": [2]}))
+    assert (refused.value.code, "range_m=" in str(refused.value)) == ("no_range", True)
