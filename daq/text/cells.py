@@ -16,7 +16,7 @@ from daq.text.quotes import (
 )
 from processing.arrays import BoolArray, IntArray
 
-__all__ = ["Cells", "split_cells", "without_breaks_in_cells"]
+__all__ = ["Cells", "matches", "split_cells", "without_breaks_in_cells"]
 
 _PADDING = " \t\r\u00a0\0"
 
@@ -33,6 +33,11 @@ class Cells:
     def where(self, kept: BoolArray) -> "Cells":
         columns = [column.filter(pa.array(kept)) for column in self.columns]
         return Cells(columns, self.lines[kept], self.counts[kept], self.lengths[kept])
+
+
+def matches(cells: pa.Array, pattern: str) -> BoolArray:
+    """Which cells hold the regular expression."""
+    return np.asarray(pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False))
 
 
 def split_cells(text: bytes, layout: Layout) -> Cells:

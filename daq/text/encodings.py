@@ -1,11 +1,13 @@
 """The one place where a file's bytes become text, however it was saved."""
 
 import codecs
+import locale
+import re
 from contextlib import suppress
 from pathlib import Path
 
-from daq.text.code_pages import CODE_PAGES, WESTERN, code_page_of
 from processing.errors import TankLabError
+from processing.notices import Notice, Words
 
 # An hour of nine channels at 237 Hz is about 80 MB.
 MAX_FILE_BYTES = 1_000_000_000
@@ -20,6 +22,10 @@ _MARKS = (
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CONTROLS = bytes(set(range(32)) - set(b"\t\n\r\f\x1a"))
 _HEAD_BYTES = 4096
+
+_WESTERN, _GREEK = "cp1252", "cp1253"
+_OTHER_PAGES = ["cp1251", _GREEK, "cp932", "gbk", "cp950", "cp949"]
+_ONE_ACCENT = re.compile(r"[Α-Ω]?[α-ω]*[ά-ίό-ώΆ-Ώ][α-ω]*")  # noqa: RUF001
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
@@ -67,8 +73,8 @@ def decode(data: bytes) -> bytes:
     if not data or data.isspace():
         raise TankLabError("The file is empty.", "Export it again.", code="file_empty")
     if not _is_utf8(data):
-        page = code_page_of(data)[0]
-        text = data.decode(errors="western") if page == WESTERN else data.decode(page, "replace")
+        page = _code_page(data)[0]
+        text = data.decode(errors="western") if page == _WESTERN else data.decode(page, "replace")
         data = text.encode()
     if b"\r\r\n" in head:
         data = data.replace(b"\r\r\n", b"\n")
@@ -82,14 +88,17 @@ def code_page_warning(data: bytes) -> tuple[str, ...]:
     """Of a file's bytes as they were saved, if `decode` takes them as other than Western."""
     if _wide_encoding(data[:_HEAD_BYTES]) or _is_utf8(data):
         return ()
-    page, word = code_page_of(data)
-    if page == WESTERN:
+    page, word = _code_page(data)
+    if page == _WESTERN:
         return ()
-    line, shown = data.count(b"\n", 0, data.find(word)) + 1, word.decode(page, "replace")[:20]
-    return (
-        f"Line {line}: the code page is not Western. Took it as {CODE_PAGES[page]} ({page}), which "
-        f'gives "{shown}". If that is garbled, save the file as UTF-8. Numbers are not affected.',
+    statement = Words(
+        'Line {line} is not in UTF-8. Took it as code page {page}, which gives "{word}". '
+        "Numbers are not affected.",
+        line=data.count(b"\n", 0, data.find(word)) + 1,
+        page=page,
+        word=word.decode(page, "replace")[:20],
     )
+    return (Notice("code_page_guessed", statement, "If that is garbled, save the file as UTF-8."),)
 
 
 def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
@@ -105,7 +114,7 @@ def saved_like(data: bytes, text: str) -> bytes:
         if not wide or "\ufffd" not in text:
             return text.encode()
     else:
-        page = code_page_of(data)[0]
+        page = _code_page(data)[0]
         with suppress(UnicodeError):
             saved = text.encode(page)
             if data.decode(page).encode(page) == data and decode(saved) == decode(text.encode()):
@@ -115,6 +124,26 @@ def saved_like(data: bytes, text: str) -> bytes:
         "Save it as UTF-8 in a text editor, and try again.",
         code="not_utf8",
     )
+
+
+def _code_page(data: bytes) -> tuple[str, bytes]:
+    """The code page of a text that is not Unicode, and the first word that is not Western.
+
+    A word or two cannot settle it, so Windows' own page goes first, as it does in a spreadsheet.
+    """
+    found = re.findall(rb"[\x80-\xff][@-~\x80-\xff]+", data[: 25 * _HEAD_BYTES])
+    # Western letters with accents stand among plain ones.
+    words = [w for w in dict.fromkeys(found) if re.search(rb"[\x80-\xff].?[\x80-\xff]{2}", w)]
+    if not (words := [word for word in words if not _is_utf8(word)]):
+        return _WESTERN, b""
+    if (own := locale.getencoding().replace("cp936", "gbk")) in _OTHER_PAGES:
+        return own, words[0]
+    if all(_ONE_ACCENT.fullmatch(word.decode(_GREEK, "replace")) for word in words):
+        return _GREEK, words[0]
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(b" ".join(words * 20), cp_isolation=_OTHER_PAGES).best()
+    return best.encoding if best else _OTHER_PAGES[0], words[0]
 
 
 def _is_utf8(data: bytes) -> bool:

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from daq.text.cells import Cells
+from daq.text.cells import Cells, matches
 from daq.text.layout import Layout
-from daq.text.summary_words import matches
 from processing.arrays import BoolArray
 from processing.errors import TankLabError
 from processing.notices import Notice, Words

@@ -9,7 +9,9 @@ import numpy as np
 
 from daq.text.sheet import Sheet
 from processing.errors import TankLabError
+from processing.inputs import Setting
 from processing.limits import WAVE_HEIGHT_M
+from processing.notices import Notice, Words
 from processing.survival.runs import Runs
 from sessions.statistics.run_tables import conditions_in
 from sessions.store.particulars import DamageCase, check_particulars
@@ -30,7 +32,7 @@ def with_measured_sea(sheet: Sheet, runs: Runs) -> tuple[Runs, tuple[str, ...]]:
             faulty, "This Hm0 is not possible.", "Give full-scale metres.", code="out_of_range"
         )
     except TankLabError as refusal:
-        return runs, (f"There is no band against the measured sea. {refusal}",)
+        return runs, (_passed_over("There is no band against the measured sea.", refusal),)
     return replace(runs, hm0_m=hm0_m), ()
 
 
@@ -42,13 +44,23 @@ def cases_in(sheet: Sheet) -> tuple[dict[str, DamageCase], tuple[str, ...]]:
         try:
             for condition, given in _by_condition(sheet, name).items():
                 if len(given) > 1:
-                    notes.append(f'"{condition}" has more than one {key}, so it was given none.')
+                    statement = Words(
+                        '"{condition}" has more than one {key}, so it was given none.',
+                        condition=condition,
+                        key=Setting(key),
+                    )
+                    notes.append(Notice("particular_differs", statement))
                 elif given:
                     check_particulars({key: given[0]})
                     found.setdefault(condition, {})[key] = given[0]
         except TankLabError as refusal:
-            notes.append(f"{key} was not used. {refusal}")
+            notes.append(_passed_over(Words("{key} was not used.", key=Setting(key)), refusal))
     return {name: DamageCase(**given) for name, given in found.items()}, tuple(notes)
+
+
+def _passed_over(loss: str, refusal: TankLabError) -> Notice:
+    statement = Words("{loss} {cause}", loss=loss, cause=refusal.notice.statement)
+    return Notice("column_passed_over", statement, *refusal.advice)
 
 
 def _by_condition(sheet: Sheet, name: str) -> dict[str, list[float]]:

@@ -10,6 +10,7 @@ from daq.text.layout import Heading
 from daq.text.sheet import Sheet
 from processing.arrays import BoolArray, FloatArray
 from processing.method import EXPOSURE_S
+from processing.notices import Notice, Words
 from processing.verdict.outcomes import Outcome
 
 _YES = ("true", "1", "1.0", "yes", "y", "t", "wahr", "vrai", "ja", "oui")
@@ -71,7 +72,8 @@ def marked_outcomes(sheet: Sheet, time_s: FloatArray) -> Marked | None:
         return Marked(outcomes == Outcome.CAPSIZED, survived, outcomes == Outcome.INVALID)
     capsized = _by_code(sheet, heading, name, time_s)
     upright = dict.fromkeys(np.array(sheet.words(heading))[~capsized].tolist())
-    note = f'In "{heading.name}", took {" and ".join(upright)} to mean no capsize.'
+    taken = 'In "{column}", took {codes} to mean no capsize.'
+    note = Notice("outcome_coding", Words(taken, column=heading.name, codes=" and ".join(upright)))
     return Marked(capsized, never, never, (note,) if upright and not _YES_IS_CAPSIZE[name] else ())
 
 

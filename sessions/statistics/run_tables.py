@@ -10,11 +10,13 @@ from daq.roles import squeezed
 from daq.text.layout import Heading
 from daq.text.numbers import is_missing, is_number
 from daq.text.sheet import Sheet
+from daq.text.summaries import summary_question, unlabelled_summaries
 from daq.units import Quantity, size_of
 from processing.arrays import BoolArray, FloatArray
 from processing.method import EXPOSURE_S
+from processing.notices import Notice, Weight, Words
 from processing.survival.runs import Runs
-from sessions.statistics import summary_rows
+from sessions.statistics.inputs import EXPOSURE
 from sessions.statistics.outcome_columns import TRUTHS, marked_outcomes, meanings
 from sessions.store.labels import checked_condition
 from sessions.store.settings import MAX_HS_M
@@ -85,31 +87,57 @@ def conditions_in(sheet: Sheet) -> np.ndarray:
 
 def doubts_of(sheet: Sheet, runs: Runs) -> Iterator[str]:
     """What was taken on trust in reading a table that someone made."""
+    own = sheet.find("source_sha256")  # A campaign wrote it.
     if runs.time_s is not None and runs.counted.any():
         time_s = runs.time_s[runs.counted]
         if not runs.survived.any() and (len(time_s) >= 5 or time_s.max() <= _LIKE_MINUTES_S):
-            yield "No run survived. Check that the times are full-scale seconds."
+            yield Notice(
+                "no_survival", "No run survived.", "Check that the times are full-scale seconds."
+            )
         if time_s.min() < _ONE_WAVE_S:
-            yield f"A run lasts only {time_s.min():g} s. Check its unit, and any mark of thousands."
-        if not sheet.peek("source_sha256"):
-            named_rows, columns_s = _named_rows(sheet), _columns_s(sheet)
-            yield from summary_rows.last_rows_doubts(sheet, named=named_rows, columns_s=columns_s)
+            yield Notice(
+                "run_very_short",
+                Words("A run lasts only {time_s:g} s.", time_s=time_s.min()),
+                "Check its unit, and any mark of thousands.",
+                weight=Weight.QUESTION,
+            )
+    if not own and (rows := list(_like_summaries(sheet, runs))):
+        yield summary_question(f"line {sheet.lines[min(rows)]}")
     if _is_wide(sheet):
         words = (word for heading in _hs_headings(sheet) for word in sheet.words(heading))
         if word := next((w for w in words if w and is_missing(w) and "inf" not in w.lower()), None):
-            yield f'Each "{word}" was taken as no run. For a survival, type the exposure time.'
-    elif not sheet.find("source_sha256"):
+            yield Notice(
+                "taken_as_no_run",
+                Words('Each "{word}" was taken as no run.', word=word),
+                "For a survival, type the exposure time.",
+                weight=Weight.QUESTION,
+            )
+    elif not own:
         if runs.time_s is not None and (heading := _time(sheet)):
             marked = marked_outcomes(sheet, _times_s(sheet, heading, "time")[0])
             yield from marked.notes if marked else ()
-        if runs.time_s is None:
-            yield from summary_rows.totals_among(
-                sheet, conditions_in(sheet), _heights_m(sheet), _counts(sheet)
-            )[1]
         named = sheet.find(*_CONDITION_NAMES)
         if named and "" in sheet.words(named) and any(sheet.words(named)):
-            yield f'Rows with an empty "{named.name}" were analysed apart. Fill in each one.'
+            apart = Words('Rows with an empty "{column}" were analysed apart.', column=named.name)
+            yield Notice("condition_empty", apart, "Fill in each one.", weight=Weight.QUESTION)
         yield from sheet.unused_warning()
+
+
+def _like_summaries(sheet: Sheet, runs: Runs) -> Iterator[int]:
+    """The rows that look like summaries of others, though no label says so."""
+    if runs.time_s is not None:
+        series, named = list(_columns_s(sheet)), _named_rows(sheet)
+        yield from unlabelled_summaries(series, named, sheet.lines, runs.exposure_s)
+        return
+    for keys in (_heights_m(sheet), _sea_states(sheet)):
+        _, group, sizes = np.unique(keys, return_inverse=True, return_counts=True)
+        totals = [2 * count == np.bincount(group, count)[group] for count in _counts(sheet)]
+        yield from np.flatnonzero((sizes[group] > 2) & np.all(totals, axis=0))
+
+
+def _sea_states(sheet: Sheet) -> np.ndarray:
+    """A key for each row, which rows of the same condition and Hs share."""
+    return np.char.add(conditions_in(sheet).astype(str), _heights_m(sheet).astype(str))
 
 
 def _heights_m(sheet: Sheet) -> FloatArray:
@@ -139,7 +167,7 @@ def _from_counts(
     sheet: Sheet, conditions: np.ndarray, hs_m: FloatArray, exposure_s: float
 ) -> tuple[Runs, np.ndarray]:
     """The runs, and the row that each came from."""
-    runs, capsizes = counts = _counts(sheet)
+    runs, capsizes = _counts(sheet)
     sheet.refuse_where(
         (runs % 1 != 0) | (capsizes % 1 != 0) | (capsizes < 0) | (capsizes > runs),
         "These counts are not possible.",
@@ -152,7 +180,6 @@ def _from_counts(
         "Check it.",
         code="too_large",
     )
-    runs = np.where(summary_rows.totals_among(sheet, conditions, hs_m, counts)[0], 0, runs)
     rows = np.repeat(np.arange(len(runs)), runs.astype(np.int64))
     capsized = np.arange(len(rows)) - (np.cumsum(runs) - runs)[rows] < capsizes[rows]
     counted = np.ones(len(rows), dtype=bool)
@@ -182,7 +209,7 @@ def _from_rows(
         sheet.refuse_where(
             short,
             "This survival is shorter than the exposure.",
-            "Check --exposure.",
+            Words("Check {exposure}.", exposure=EXPOSURE.like("")),
             code="survival_short",
         )
         time_s = np.where(survived, exposure_s or USUAL_EXPOSURE_S, time_s)
@@ -193,9 +220,6 @@ def _from_rows(
     sheet.refuse_where(
         counted & ~timed, "The run has no time over 0.", "Give its seconds.", code="run_untimed"
     )
-    if not own:
-        summary_rows.check_blocks_end_in_no_means(sheet, hs_m, time_s)
-        summary_rows.check_last_are_runs(sheet, _columns_s(sheet), named=_named_rows(sheet))
     return _classified(sheet, conditions, hs_m, time_s, capsized, counted, exposure_s)
 
 
@@ -236,7 +260,6 @@ def _from_columns(sheet: Sheet, exposure_s: float | None) -> Runs:
             'Name its columns hs_m, time_s; or hs_m, runs, capsizes; or "Hs 1.5", "Hs 1.7"...',
             code="not_a_run_table",
         )
-    summary_rows.check_last_are_runs(sheet, _columns_s(sheet), named=_named_rows(sheet))
     for heading in (heading for heading in sheet.headings if heading not in columns):
         _check_holds_no_times(sheet, heading)
     conditions = np.full(len(times), checked_condition(None), dtype=object)
@@ -252,13 +275,12 @@ def _is_wide(sheet: Sheet) -> bool:
 
 
 def _columns_s(sheet: Sheet) -> Iterator[FloatArray]:
-    """Each sea state's times, as `summary_rows` takes them. Of very many, the largest will do."""
+    """Each sea state's times, with NaN in other rows. Of very many, the largest will do."""
     if _is_wide(sheet):
         yield from (_column_s(sheet, heading)[0] for heading in _hs_headings(sheet))
         return
     time_s = _times_s(sheet, _time(sheet) or sheet.require("time_s"), "time")[0]
-    keys = np.char.add(conditions_in(sheet).astype(str), _heights_m(sheet).astype(str))
-    _, group, sizes = np.unique(keys, return_inverse=True, return_counts=True)
+    _, group, sizes = np.unique(_sea_states(sheet), return_inverse=True, return_counts=True)
     for each in np.argsort(-sizes)[:_MOST_SEA_STATES]:
         yield np.where(group == each, time_s, np.nan)
 
@@ -307,7 +329,12 @@ def _classified(
         if longest_s != exposure_s and np.sum(unmarked_s == longest_s) > 2:
             raise sheet.refusal(
                 f"Several runs end at {longest_s:g} s, which looks like another exposure time.",
-                f"Give --exposure {longest_s:g} if it is, or --exposure 1800 if not. "
+                Words(
+                    "If it is, give {longest_s:g} with {exposure}. If not, give {usual_s:g}.",
+                    longest_s=longest_s,
+                    exposure=EXPOSURE.like(""),
+                    usual_s=USUAL_EXPOSURE_S,
+                ),
                 "Times are full-scale seconds unless their column states a unit.",
                 code="exposure_in_doubt",
             )

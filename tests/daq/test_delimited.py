@@ -320,7 +320,6 @@ def test_time_that_may_be_milliseconds_is_no_run_until_its_unit_is_given(read):
         ("Волна", "cp1251"),
         ("うねり", "cp932"),
         ("浪高仪", "gbk"),
-        ("波高計", "cp950"),
         ("파고", "cp949"),
     ],
 )
@@ -329,8 +328,8 @@ def test_names_in_another_code_page_are_read_and_the_guess_is_said(read, name, c
     recording = read(content.encode(code_page))
     assert f"{name} [mm]" in recording.channels
     assert recording.channels["roll"].tolist() == [row[1] for row in ROWS]
-    assert recording.warnings[0].startswith("Line 1: ")
-    assert "UTF-8" in recording.warnings[0]
+    (guess,) = recording.warnings
+    assert (guess.code, guess.facts["line"]) == ("code_page_guessed", 1)
     assert read(content).warnings == read(content.encode("utf-16")).warnings == ()
 
 
@@ -391,6 +390,16 @@ def test_names_with_spaces_between_spaces(names):
 def test_names_that_spaces_could_part_in_two_ways_are_a_question(read):
     with pytest.raises(TankLabError, match="Put quotes around"):
         read("Time East Probe West\n" + BODY.replace(",", " "))
+
+
+@pytest.mark.parametrize(("name", "code_page"), [("波高計", "cp950"), ("Κυμα", "cp1253")])
+def test_the_computers_own_code_page_goes_first(read, monkeypatch, name, code_page):
+    content = CLEAN.replace("Fix Wave", name).replace("°", "deg").encode(code_page)
+    elsewhere = read(content)
+    assert elsewhere.channels["roll"].tolist() == [row[1] for row in ROWS]
+    assert [warning.code for warning in elsewhere.warnings] == ["code_page_guessed"]
+    monkeypatch.setattr("locale.getencoding", lambda: code_page)
+    assert f"{name} [mm]" in read(content).channels
 
 
 @pytest.mark.parametrize("name", ["Größe", "bølge", "été", "20°C", "½ in", "Þór", "it\u2019s"])

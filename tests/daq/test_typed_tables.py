@@ -33,6 +33,10 @@ def times(sheet):
     return sheet.numbers(sheet.require("time"), "time").tolist()
 
 
+def said(sheet):
+    return [(notice.code, notice.facts) for notice in sheet.warnings]
+
+
 def table(column, words, *, last=False, extra=()):
     """`extra` is a row that comes after the eighth run."""
     rows = [[column, "hs", "time"], *zip((words * 12)[:12], HS, TIMES, strict=True)]
@@ -54,7 +58,7 @@ def test_a_mistyped_first_row_is_refused(sheet, header, first):
 @pytest.mark.parametrize(("header", "run"), [("hs,time", ""), ("run,hs,time", "a,")])
 def test_a_note_under_the_header_is_named(sheet, header, run, note):
     found = sheet(f"{header}\n{note}\n{run}1.9,950\n{run}2.1,300\n")
-    assert (times(found), found.warnings) == ([950, 300], ("Took as notes, and left out: line 2.",))
+    assert (times(found), said(found)) == ([950, 300], [("note_left_out", {"lines": "2"})])
 
 
 SUMMARIES = {
@@ -76,15 +80,11 @@ SUMMARIES = {
 def test_a_summary_is_left_out(sheet, names, label):
     found = sheet(table("run", names, extra=[label, 2.1, SUMMARIES[label]]))
     assert times(found) == TIMES
-    assert found.warnings == (f'Left out as summaries of other rows: "{label}" on line 10.',)
+    assert said(found) == [("summary_left_out", {"rows": f'"{label}" on line 10'})]
 
 
 def test_a_mean_is_known_among_marks_of_thousands(sheet):
     assert times(sheet("run;hs;time\na;1,9;1.800\nb;1,9;900\nMean;1,9;1.350\n")) == [1800, 900]
-
-
-def test_a_mean_of_the_capsizes_is_known_by_its_remark(sheet):
-    assert times(sheet(table("remarks", [""], last=True, extra=["mean", 2.1, 550]))) == TIMES
 
 
 @pytest.mark.parametrize(
@@ -106,9 +106,19 @@ def test_a_run_is_counted_whatever_it_is_called(sheet, column, words, last):
     assert times(sheet(table(column, words, last=last))) == TIMES
 
 
-def test_a_row_that_could_be_either_is_refused(sheet):
-    with pytest.raises(TankLabError, match=r'line 10: This row may be .* "Mean"'):
-        sheet(table("run", list("abcdefghijkl"), extra=["Mean", 2.1, 1000]))
+def test_a_row_that_could_be_either_is_counted_and_asked_about(sheet):
+    found = sheet(table("run", list("abcdefghijkl"), extra=["Mean", 2.1, 1000]))
+    assert len(times(found)) == 13
+    assert said(found) == [("summary_in_doubt", {"rows": '"Mean" on line 10'})]
+
+
+@pytest.mark.parametrize("conditions", [["Max draught"], ["KG min", "KG max"], ["Total", "Part"]])
+def test_a_condition_of_several_runs_is_no_summary_and_hides_none(sheet, conditions):
+    rows = zip((conditions * 12)[:12], "abcdefghijkl", HS, TIMES, strict=True)
+    mean = [conditions[0], "Mean", 2.3, 712.5]
+    found = sheet(saving.lines([["condition", "run", "hs", "time"], *rows, mean], ","))
+    assert times(found) == TIMES
+    assert said(found) == [("summary_left_out", {"rows": '"Mean" on line 14'})]
 
 
 @pytest.mark.parametrize("cell", ["15 min", "max"])

@@ -149,10 +149,10 @@ def test_what_is_doubtful_in_a_table_reaches_every_answer_from_it(cli, tmp_path)
     path.write_bytes(f"condition,hs_m,runs,capsizes,spoilt\n{rows}".encode("cp1253"))
     predict = tanklab.predict
     for answer in (predict.compare(path), predict.implied(path), predict.risk(100, path)):
-        assert "not Western" in answer.warnings[0]
+        assert answer.warnings[0].code == "code_page_guessed"
         assert '"spoilt"' in answer.warnings[1]
     assert cli("predict", "compare", path).err.count('"spoilt"') == 1
-    with pytest.warns(UserWarning, match=r"spoilt|not Western"):
+    with pytest.warns(UserWarning, match=r"spoilt|cp1253"):
         tanklab.plan(path)
 
 

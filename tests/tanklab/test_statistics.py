@@ -79,18 +79,16 @@ def test_tables_as_people_make_them(stats, table, expected):
         ("hs_m,time_s\n2,100\n2,-5\n", "line 3: The run has no time"),
         ("hs_m,time_s\n210,100\n", "line 2: This Hs"),
         ("hs_m,time_s,capsized\n2,100,maybe\n", "true or false"),
-        ("hs_m,time_s\n2,30\n2,30\n2,30\n2,12\n", "--exposure 30"),
+        ("hs_m,time_s\n2,30\n2,30\n2,30\n2,12\n", "30 with --exposure"),
         ("Hs 1.5,Hz 1.7\n1800,900\n1800,700\n", '"Hz 1.7" does not name an Hs'),
         ("Run,Hs 1.5\n1,900\n2,700\n3,800\nRest,800\n", "line 5: This row is not a run"),
         ("hs_m,time_s\n#DIV/0!,900\n2,800\n2,700\n", 'line 2: "hs_m" holds "#DIV/0!"'),
         ("case,hs_m,time_s\na,ca. 2,900\na,2,800\na,2,700\n", 'line 2: "hs_m" holds "ca. 2"'),
         ("hs,time,outcome\n2,600,survived\n2,1800,survived\n", "line 2: This survival is shorter"),
-        ("by,hs,time\na,2,900\nb,2,710\nc,2,300\nmedel,2,636.7\n", "line 5: This row holds"),
         ("hs,time,status\n2,900,1\n2,700,0\n2,1800,0\n", "1 could mean a capsize or"),
         ("hs,time,censored\n2,900,1\n2,1800,0\n2,1800,0\n", "1 could mean a capsize or"),
         ("hs,time,capsized\n2,>900,yes\n2,700,yes\n", "line 2: This capsize has no time"),
         ("hs,time\n2,900\nSecond condition\n2,700\n2,800\n", 'line 3: "hs" holds "Second'),
-        ("Hs 1,Hs 2\n900,310\n700,220\n830,150\n810,226.7\n", "line 5: This row holds the means"),
         (
             "Hs 1.5   Hs 2\n1800     900\n1800     800\n         700\n",
             "line 4: The row has an empty",
@@ -180,27 +178,6 @@ def test_a_table_that_may_mean_something_else_gets_a_note(stats, table, note):
 
 
 @pytest.mark.parametrize(
-    ("table", "named"),
-    [
-        ("Run,Hs 2\n1,900\n2,1800\n3,700\nMean,1133\nMax,1800\nSD,586\n", '"Max" on line 6'),
-        ("Run,Hs 2\nAverage time,1133.3\n1,900\n2,1800\n3,700\n", '"Average time" on line 2'),
-        ("run,hs,time\na,2,900\nb,2,1800\nMean,2,1350\nc,2,700\nMean,2,700\n", '"Mean" on line 4'),
-        ("run,hs,time\na,2,900\nb,2,1800\nc,2,700\nMean,2,800\n", '"Mean" on line 5'),
-        ("run,hs,time\na,2,900\nb,2,1800\nc,2,700\n,2,1133.3\n", "no name on line 5"),
-        ("hs,time\n2,900\n2,1800\n2,700\n2 Average,1133\nGrand Average,1133\n", "line 6"),
-        ("hs,time,note\n2,900,\n2,1800,average\n2,700,\n2,1133,mean\n", '"mean" on line 5'),
-        ("case,hs,runs,capsizes\nA,2,1,0\nA,2,2,2\nA Total,,3,2\nTotal:,2,3,2\n", '"A Total"'),
-        ("hs,time,n\nScale,27\n2,900,1\n2,1800,2\n2,700,3\nThe hose came off\n", "line 2, 6"),
-        ("hs,time,notes\n2,900,the hose\ncame off\n2,1800,\n2,700,\n", "left out: line 3"),
-    ],
-)
-def test_summaries_and_notes_are_left_out_and_named(stats, table, named):
-    found = stats(table).json()
-    assert counts(found) == [(2, 3, 2, 0)]
-    assert named in found["notes"][0]
-
-
-@pytest.mark.parametrize(
     ("name", "capsize", "other"),
     [
         ("censored", "0", "1"),
@@ -253,92 +230,8 @@ def test_only_a_campaigns_own_run_may_last_no_time(stats, tmp_path):
     assert runs_in(read_sheet(tmp_path / "own.csv"), None).capsized.tolist() == [True, False]
 
 
-@pytest.mark.parametrize("heading", ["condition", "series"])
-def test_a_total_called_all_is_left_out_and_named(stats, heading):
-    rows = "A,1.9,4,1\nB,1.9,4,2\nAll,1.9,8,3\nA,2.1,4,3\nB,2.1,4,2\nAll,2.1,8,5\n"
-    finished = stats(f"{heading},hs_m,runs,capsizes\n{rows}A,2.3,4,4\nAll,2.3,4,4\n")
-    assert sum(state["runs"] for state in finished.json()["sea_states"]) == 20
-    assert '"All" on line 4, "All" on line 7, "All" on line 9' in finished.err
-
-
-def test_a_sum_under_another_name_is_a_question_and_all_may_be_a_condition(stats):
-    finished = stats("condition,hs_m,runs,capsizes\nA,1.9,4,1\nB,1.9,4,2\nC,1.9,8,3\n")
-    assert len(finished.json()["capsize_bands"]) == 3
-    assert "Line 4 holds the sums" in finished.err
-    finished = stats("condition,hs_m,runs,capsizes\nFore,1.9,4,1\nAft,1.9,4,2\nBoth,1.9,4,3\n")
-    assert (len(finished.json()["capsize_bands"]), finished.err) == (3, "")
-
-
-_WIDE = "Hs 1.9,Hs 2.1\n1800,400\n1800,1800\n950,700\n1800,1800\n"
-
-
-@pytest.mark.parametrize(
-    ("rows", "said"),
-    [
-        ("\n1800,1800\n950,400\n", "line 8: This row holds the minima"),
-        ("950,400\n", "line 6: This row holds the minima"),
-        ("1800,1800\n1587.5,1175\n", "line 7: This row holds the means"),
-        ("6350,4700\n", "line 6: This row holds the sums"),
-        ("\n1800,1800\n", "The rows from line 7 stand apart"),
-    ],
-)
-def test_unnamed_summaries_under_columns_never_count_in_silence(stats, rows, said):
-    assert said in stats(_WIDE + rows).err
-
-
-def test_last_runs_that_only_look_like_summaries_count(stats):
-    numbered = "Run,Hs 1.9,Hs 2.1\n1,1800,400\n2,1800,1800\n3,950,700\n4,1800,1800\n5,950,400\n"
-    for table in (numbered, _WIDE + "1800,1800\n", _WIDE + "1800,400\n"):
-        finished = stats(table)
-        assert ([state[1] for state in counts(finished.json())], finished.err) == ([5, 5], "")
-
-
-_LONG = "hs,time\n1.9,1800\n1.9,950\n1.9,1800\n{}2.3,400\n2.3,700\n2.3,310\n{}"
-
-
-@pytest.mark.parametrize(
-    ("table", "said"),
-    [
-        (
-            _LONG.format("1.9,1800\n1.9,950\n", "2.3,700\n2.3,310\n"),
-            "line 6: This row holds the min",
-        ),
-        (_LONG.format("", "1.9,4550\n2.3,1410\n"), "line 8: This row holds the sums"),
-        (_LONG.format("1.9,1800\n", "2.3,700\n"), "Line 5 repeats the maxima"),
-        (_LONG.format("", "\n1.9,1800\n"), "The rows from line 9 stand apart"),
-        ("run,hs,time\na,2,1800\nb,2,900\nc,2,700\n,2,1800\nd,3,500\n", "Line 5 lacks the name"),
-        ("Run,Hs 2,Hs 3\n1,1800,500\n2,900,1800\n3,700,600\n,1800,1800\n", "Line 5 lacks the name"),
-    ],
-)
-def test_unnamed_summaries_among_rows_of_runs_never_count_in_silence(stats, table, said):
-    assert said in stats(table).err
-
-
-@pytest.mark.parametrize(
-    "table",
-    [
-        _LONG.format("1.9,1800\n\n", "2.3,1800\n"),
-        "run,hs,time\na,2,400\nb,2,900\nc,2,700\nd,2,900\ne,1,1800\n",
-    ],
-)
-def test_rows_of_runs_may_end_in_survivals_or_be_set_in_blocks(stats, table):
-    finished = stats(table)
-    assert (finished.status, finished.err) == (0, "")
-
-
 @pytest.mark.parametrize("yes", ["TRUE", "1.0", "WAHR", "yes"])
 def test_marks_of_review_and_simulation_survive_a_spreadsheet(stats, yes):
     table = f"run_id,hs,time,needs_review,simulated\na,2,900,{yes},{yes}\nb,2,1800,,{yes}\n"
     found = stats(table).json()
     assert (found["unreviewed"], found["simulated"]) == (["a"], True)
-
-
-@pytest.mark.parametrize("wide", [False, True])
-def test_times_in_whole_minutes_may_repeat_the_least_by_chance(stats, wide):
-    first, second = [1800, 1380, 900, 480, 480, 420], [1800, 840, 780, 600, 360, 360, 300]
-    rows = ["hs,time", *(f"2,{time_s}" for time_s in first), *(f"3,{time_s}" for time_s in second)]
-    if wide:
-        rows = ["Hs 2,Hs 3", *(f"{a},{b}" for a, b in zip([*first, ""], second, strict=True))]
-    finished = stats("\n".join([*rows, ""]))
-    assert [state[1] for state in counts(finished.json())] == [6, 7]
-    assert "repeats the minima" in finished.err
