@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sessions.output.text_tables import figure
 from tanklab import terminal
@@ -10,8 +10,9 @@ from tanklab import terminal
 if TYPE_CHECKING:
     from sessions.campaign import Campaign
     from sessions.importing import ImportReport
+    from sessions.results.row import Row
 
-Rows = Sequence[dict[str, Any]]
+Rows = Sequence["Row"]
 
 
 def print_runs(rows: Rows) -> None:

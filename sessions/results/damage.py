@@ -8,7 +8,7 @@ from processing.notices import Notice, Words
 from processing.verdict.flags import ordered_flags
 from processing.verdict.outcomes import Outcome
 from sessions.results.index import Entry, Index
-from sessions.results.tables import Row, flags_of, is_counted, review_columns
+from sessions.results.tables import Row, flags_of, is_counted, without_questions
 from sessions.store.amendment_log import Amendment, decisions_of
 from sessions.store.contents import ACCEPT_LOSS
 from sessions.store.run_file import UnreadableRunError
@@ -49,7 +49,7 @@ def with_outdated_invalid(index: Index, rules: str, lost_logs: Collection[str] =
         elif entry.rules not in ("", rules):  # Only a damaged run keeps an earlier analysis.
             row = _invalid(row, "The run is damaged, and was last analysed under other settings.")
         if row["excluded"] and row["needs_review"]:
-            row = row | review_columns([])
+            row = without_questions(row)
         if row is not entry.row:
             shown[run_id] = entry.model_copy(update={"row": row})
     return shown
@@ -101,5 +101,5 @@ def oddities(
 
 
 def _invalid(row: Row, reason: str) -> Row:
-    fate = {"outcome": Outcome.INVALID.value, "capsized": False, "time_s": None, "reason": reason}
-    return row | fate
+    row = row | {"outcome": Outcome.INVALID.value, "reason": reason}
+    return row | {"capsized": False, "time_s": None}

@@ -6,18 +6,22 @@ It is a cache: without it, the runs that can still be read are analysed again.
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, TypeAdapter
+from pydantic import BaseModel, ConfigDict, GetPydanticSchema, TypeAdapter
 
 from processing.signals.wave_train import repeats
-from sessions.results.tables import SCHEMA, Row, with_all_columns
+from sessions.results.row import SCHEMA, Row, with_all_columns
 from sessions.store.labels import natural_key
 from sessions.store.sealing import json_in, sealed
 
 INDEX_FILE = ".index.json"
 
-# Raise this with any change to the rules' code or the columns: stored rows are then made again.
+# Raise this with any change to the rules' code: stored rows are then made again. A row that lacks
+# a new column is made again anyway.
 ANALYSIS_REVISION = 9
+
+_AS_IT_IS = GetPydanticSchema(lambda _, schema_of: schema_of(dict[str, Any]))  # It may be older.
 
 
 class Entry(BaseModel):
@@ -31,7 +35,7 @@ class Entry(BaseModel):
     model_config = ConfigDict(frozen=True, ser_json_bytes="base64", val_json_bytes="base64")
 
     key: str
-    row: Row
+    row: Annotated[Row, _AS_IT_IS]
     wave_signature: bytes
     rules: str = ""
     answered: tuple[str, ...] = ()
@@ -58,7 +62,7 @@ def _up_to_date(entry: Entry) -> Entry:
     """An earlier release's row is made again, but it is all there is of a damaged or lost run."""
     if entry.row.keys() >= {*SCHEMA.names, "answers"}:
         return entry
-    return entry.model_copy(update={"key": "", "row": with_all_columns(entry.row)})
+    return entry.model_copy(update={"key": "", "row": with_all_columns(dict(entry.row))})
 
 
 def encode_index(index: Index) -> bytes:
@@ -66,7 +70,7 @@ def encode_index(index: Index) -> bytes:
 
 
 def rows_of(index: Mapping[str, Entry]) -> list[Row]:
-    rows = (dict(entry.row) for entry in index.values())
+    rows = (entry.row.copy() for entry in index.values())
     return sorted(rows, key=lambda r: (r["hs_m"], r["condition"], natural_key(r["run_id"])))
 
 

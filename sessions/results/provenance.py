@@ -1,10 +1,11 @@
 """What a run's row says of where it came from, and what its sources leave in doubt."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from daq.euler import is_mixing_warning
 from daq.recording import Event, Recording
+from sessions.results.row import Row
 from sessions.store.run_file import RunInfo
 from sessions.store.settings import Settings
 
@@ -36,9 +37,9 @@ def provenance_of(info: RunInfo, events: Sequence[Event]) -> dict[str, Any]:
     }
 
 
-def alignment_in_words(row: Mapping[str, Any]) -> str:
+def alignment_in_words(row: Row) -> str:
     """Of a run from several sources."""
-    how, error_s = row["alignment"], row["alignment_s"]
+    how, error_s = row["alignment"] or "", row["alignment_s"]
     by = {
         "arrival": "Aligned by when their samples arrived",
         "assumed start": "Taken to start together",

@@ -3,7 +3,8 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from functools import reduce
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 import pyarrow.json
@@ -12,90 +13,23 @@ import pyarrow.parquet as pq
 from processing.rules import CRITERIA
 from processing.scaling import Froude
 from processing.verdict.flags import FLAGS, ordered_flags
-from processing.verdict.outcomes import Outcome, Question
+from processing.verdict.outcomes import Fate, Outcome, Question, Verdict
 from sessions.results.analysis import RunResult
 from sessions.results.provenance import provenance_of
+from sessions.results.row import SCHEMA as SCHEMA
+from sessions.results.row import Row as Row
+from sessions.results.row import with_all_columns
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Row = dict[str, Any]
-
 SEA_OFF = FLAGS["sea_mismatch"]
-
-_TEXT, _NUMBER, _TRUTH = pa.string(), pa.float64(), pa.bool_()
-_CRITERION_COLUMNS = {
-    name: (f"outcome_{name}".replace("-", "_"), f"time_{name}_s".replace("-", "_"))
-    for name in CRITERIA
-}
-
-# docs/campaign.md gives each column's meaning.
-SCHEMA = pa.schema(
-    {
-        "run_id": _TEXT,
-        "condition": _TEXT,
-        "source": _TEXT,
-        "hs_m": _NUMBER,
-        "outcome": _TEXT,
-        "capsized": _TRUTH,
-        "time_s": _NUMBER,
-        "start_s": _NUMBER,
-        "capsize_s": _NUMBER,
-        "max_roll_deg": _NUMBER,
-        "flags": _TEXT,
-        "reason": _TEXT,
-        "excluded": _TRUTH,
-        "simulated": _TRUTH,
-        "start_probe": _TEXT,
-        "sea_probe": _TEXT,
-        "sea_hm0_m": _NUMBER,
-        "sea_tp_s": _NUMBER,
-        "sea_tz_s": _NUMBER,
-        "sea_h13_m": _NUMBER,
-        "sea_tz_crossing_s": _NUMBER,
-        "sea_waves": pa.int64(),
-        "sea_verdict": _TEXT,
-        "same_waves_as": _TEXT,
-        **{
-            column: kind
-            for columns in _CRITERION_COLUMNS.values()
-            for column, kind in zip(columns, (_TEXT, _NUMBER), strict=True)
-        },
-        "computed_outcome": _TEXT,
-        "computed_time_s": _NUMBER,
-        "computed_start_s": _NUMBER,
-        "amendments": _TEXT,
-        "calibrations": _TEXT,
-        "alignment": _TEXT,
-        "alignment_s": _NUMBER,
-        "offset_s": _NUMBER,
-        "drift_ppm": _NUMBER,
-        "from_s": _NUMBER,
-        "until_s": _NUMBER,
-        "events": _TEXT,
-        "source_digests": _TEXT,
-        "source_sha256": _TEXT,
-        "added": _TEXT,
-        "needs_review": _TRUTH,
-        "review": _TEXT,
-        "review_from_s": _NUMBER,
-        "review_until_s": _NUMBER,
-        "calm_roll_deg": _NUMBER,
-        "exposure_end_s": _NUMBER,
-        "mean_heel_deg": _NUMBER,
-        "roll_rms_deg": _NUMBER,
-        "drift_m_s": _NUMBER,
-        "split_from": _TEXT,
-        "train": _TEXT,
-        "train_height_ratio": _NUMBER,
-        "sea_from": _TEXT,
-    }
-)
 
 
 def row_of(run_id: str, result: RunResult, froude: Froude) -> Row:
     verdict, fate, sea, info = result.verdict, result.verdict.fate, result.sea, result.info
-    row: Row = dict.fromkeys(SCHEMA.names) | {
+    row = with_all_columns(provenance_of(info, result.events) | _under_each_criterion(verdict))
+    row |= {
         "run_id": run_id,
         "condition": result.condition,
         "hs_m": result.hs_m,
@@ -116,8 +50,6 @@ def row_of(run_id: str, result: RunResult, froude: Froude) -> Row:
         "computed_time_s": result.computed.fate.time_s,
         "computed_start_s": result.computed.start_s,
         "amendments": "\n".join(map(str, result.amendments)),
-        **provenance_of(info, result.events),
-        **review_columns(result.open_questions),
         "calm_roll_deg": verdict.calm_roll_deg,
         "exposure_end_s": verdict.exposure_end_s,
         "mean_heel_deg": result.measures.mean_heel_deg,
@@ -132,20 +64,23 @@ def row_of(run_id: str, result: RunResult, froude: Froude) -> Row:
         row["sea_hm0_m"], row["sea_h13_m"] = sea.hm0_m * froude.length, sea.h13_m * froude.length
         row["sea_tp_s"], row["sea_tz_s"] = sea.tp_s * froude.time, sea.tz_s * froude.time
         row["sea_tz_crossing_s"], row["sea_waves"] = sea.tz_crossing_s * froude.time, sea.waves
-    for name, (outcome, time_s) in _CRITERION_COLUMNS.items():
-        under = verdict.criteria.get(name)
-        row[outcome] = (under.outcome if under else Outcome.INVALID).value
-        row[time_s] = under.time_s if under else None
-    return row
+    return reduce(asking, result.open_questions, row)
 
 
-def review_columns(questions: Sequence[Question]) -> Row:
-    """A line for each question, the stretch that the first concerns, and the answers to all."""
-    row: Row = {"needs_review": False, "review": "", "answers": []}
-    row |= {"review_from_s": None, "review_until_s": None}
-    for question in questions:
-        row = asking(row, question)
-    return row
+def _under_each_criterion(verdict: Verdict) -> dict[str, object]:
+    columns: dict[str, object] = {}
+    for criterion in CRITERIA:
+        fate, name = (
+            verdict.criteria.get(criterion, Fate(Outcome.INVALID)),
+            criterion.replace("-", "_"),
+        )
+        columns |= {f"outcome_{name}": fate.outcome.value, f"time_{name}_s": fate.time_s}
+    return columns
+
+
+def without_questions(row: Row) -> Row:
+    row = row | {"review_from_s": None, "review_until_s": None}
+    return row | {"needs_review": False, "review": "", "answers": []}
 
 
 def asking(row: Row, question: Question) -> Row:
@@ -176,12 +111,6 @@ def as_part(row: Row, parent: str) -> Row:
     """The row of a run that was split from another, which alone stands for the source file."""
     flags = ",".join(ordered_flags([*flags_of(row), "split"]))
     return row | {"split_from": parent, "source_sha256": "", "source_digests": "", "flags": flags}
-
-
-def with_all_columns(row: Row) -> Row:
-    """A row of an earlier release, with nothing in the columns that came since."""
-    empty = {"events": "", "source_digests": "", **review_columns([])}
-    return dict.fromkeys(SCHEMA.names) | empty | row
 
 
 def flags_of(row: Row) -> list[str]:

@@ -1,7 +1,7 @@
 """Checks an operator's decision against the run, and logs it."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import ValidationError
@@ -12,7 +12,7 @@ from processing.verdict.outcomes import Outcome
 from sessions.campaign import Campaign, Run
 from sessions.operations import operation
 from sessions.results.analysis import analyse
-from sessions.results.tables import Row, with_all_columns
+from sessions.results.row import OfferedAnswer, Row, with_all_columns
 from sessions.review import inputs
 from sessions.store.amendment_log import (
     Amendment,
@@ -187,8 +187,8 @@ def undo(
         return _log(campaign, {run_id: _amendment(None, reason, clock)})[0]
 
 
-def _chosen(row: Row, key: str) -> Mapping[str, Any]:
-    offered: dict[str, Mapping[str, Any]] = {answer["key"]: answer for answer in row["answers"]}
+def _chosen(row: Row, key: str) -> OfferedAnswer:
+    offered = {answer["key"]: answer for answer in row["answers"]}
     if key in offered:
         return offered[key]
     remedy = f"Its answers are {', '.join(offered)}." if offered else "It has no open question."

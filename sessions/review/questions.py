@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from sessions.results.tables import Row
+from sessions.results.row import OfferedAnswer, Row
 
 AT_THE_TANK = "The operator said so when the run ended."
 
@@ -16,7 +15,7 @@ class OpenQuestion:
     run_id: str
     flag: str
     text: str
-    answers: dict[str, dict[str, Any]]
+    answers: dict[str, OfferedAnswer]
 
     def is_like(self, other: "OpenQuestion") -> bool:
         """Whether one answer can settle both."""
@@ -51,5 +50,5 @@ def asked_of_all(rows: Sequence[Row]) -> list[OpenQuestion]:
 
 def shared_answers(questions: Sequence[OpenQuestion]) -> dict[str, str]:
     """The answers to a group of questions, in words that hold for each of its runs."""
-    words = "gist" if questions[1:] else "text"
-    return {key: answer[words] for key, answer in questions[0].answers.items()}
+    answers = questions[0].answers.items()
+    return {key: answer["gist"] if questions[1:] else answer["text"] for key, answer in answers}
