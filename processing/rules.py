@@ -52,7 +52,7 @@ class StartRule(Section):
     )
     floor: Fraction = _threshold(
         0.03,
-        "Least threshold, as a share of Hs",
+        "Least threshold over the ripples, as a share of Hs",
         "Old ripples, drift and the paddle's pickup stay under it. The first real waves do not.",
     )
     sizeable_wave: Fraction = _threshold(

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from processing.notices import Weight
 from sessions.output.text_tables import figure
 from tanklab import terminal
 
@@ -16,26 +17,27 @@ Rows = Sequence["Row"]
 
 
 def print_runs(rows: Rows) -> None:
-    from sessions.results.tables import outcome_in_words
+    """Of a run's flags it shows the warnings and a person's changes, and the rest on request."""
+    from processing.verdict.flags import FLAGS
+    from sessions.results.tables import flags_of, outcome_in_words
 
-    labels = ["run_id", "condition"] if len({row["condition"] for row in rows}) > 1 else ["run_id"]
+    shown = {"amended", "excluded"} | {
+        flag
+        for flag, meaning in FLAGS.items()
+        if meaning.weight is not Weight.DETAIL or terminal.wants_details()
+    }
+    several = len({row["condition"] for row in rows}) > 1
     terminal.print_table(
-        [
-            *("Run", "Condition")[: len(labels)],
-            ">Hs (m)",
-            "Outcome",
-            ">Time (s)",
-            ">Roll (°)",
-            "Flags",
-        ],
+        ["Run", *["Condition"] * several, ">Hs (m)", "Outcome", ">Time (s)", ">Roll (°)", "Flags"],
         (
             [
-                *(row[label] for label in labels),
+                row["run_id"],
+                *[row["condition"]] * several,
                 f"{row['hs_m']:g}",
                 outcome_in_words(row),
                 figure(row["time_s"], ".1f"),
                 figure(row["max_roll_deg"], ".1f"),
-                row["flags"].replace(",", " "),
+                " ".join(flag for flag in flags_of(row) if flag in shown),
             ]
             for row in rows
         ),

@@ -7,6 +7,7 @@ ripples and the seiche that the last run left.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,7 @@ from processing.limits import require_within
 from processing.scaling import GRAVITY_M_S2
 from processing.signals.jonswap import SeaTarget
 
-Transfer = complex | FloatArray | NDArray[np.complex128]
+Transfer = complex | NDArray[np.inexact[Any]]
 
 _RAMP_PERIODS = 2.0
 _SLOWEST_PEAKS = 2.5  # In peak frequencies. Shorter waves bring next to nothing from the beach.

@@ -1,6 +1,7 @@
 """The list of runs."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from PySide6.QtCore import QItemSelectionModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor
@@ -70,14 +71,15 @@ def fill(table: QTableWidget, rows: Sequence[Row], theme: Theme, time_ratio: flo
     table.clearSelection()
     table.setRowCount(len(rows))
     for line, row in enumerate(rows):
-        texts = row | {
+        values: dict[str, Any] = dict(row)
+        texts = values | {
             "hs_m": f"{row['hs_m']:g}",
             "outcome": outcome_in_words(row),
             "time_s": figure(row["time_s"] and row["time_s"] * time_ratio, ".1f"),
             "flags": ", ".join(map(flag_title, flags_of(row))).replace("amended, excl", "excl"),
         }
         for place, key in enumerate(_COLUMNS):
-            item = _Cell(texts[key], row[key], line)
+            item = _Cell(texts[key], values[key], line)
             item.setData(_KEY, row["run_id"])
             if key == "time_s":
                 item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)

@@ -11,6 +11,7 @@ import numpy as np
 from processing.signals.jonswap import TP_OVER_TZ
 from processing.verdict.course import Course
 from processing.verdict.coverage import INSTANT_MODEL_S, beside_deg
+from processing.verdict.exposure import Lull
 from processing.verdict.jumps import BRIEF_S
 from processing.verdict.outcomes import EXCLUDE, Outcome, Question, Reply
 
@@ -197,7 +198,7 @@ def _sea_was_nominal(course: Course) -> Iterator[Question]:
     evidence, from_s, until_s = course.evidence, course.waves_s, course.decided_s
     answers = Reply("count", "Count the run as it is"), EXCLUDE
     capsize_s, stop = course.fate.capsize_s, course.stop
-    if stop and capsize_s and capsize_s >= max(stop.fall_s, stop.begin_s - evidence.period_s):
+    if stop and capsize_s and capsize_s >= _dying_from_s(course, stop):
         text = (
             f"The model goes over at {capsize_s:.1f} s, and the waves die away from "
             f"{stop.fall_s:.0f} s. Did the waves capsize it?"
@@ -238,6 +239,13 @@ def _sea_was_nominal(course: Course) -> Iterator[Question]:
     if height_m is None and course.fate.outcome is Outcome.SURVIVED:
         text = "No calibrated probe measured the waves. Was the sea the nominal one?"
         yield Question("sea_unmeasured", text, from_s, until_s, answers)
+
+
+def _dying_from_s(course: Course, stop: Lull) -> float:
+    """When the last full waves had ceased to act, or the water was all but calm."""
+    period_s, last_periods = course.evidence.period_s, course.evidence.rules.exposure.last_periods
+    calm_s = max(stop.fall_s, stop.begin_s - period_s)
+    return min(stop.fall_s + last_periods * period_s, calm_s)
 
 
 def _floats_as_it_did(course: Course) -> Iterator[Question]:

@@ -158,14 +158,16 @@ class StartDetector:
         rule, samples = self._rule, np.concatenate(self._calm_samples)
         self._calm_samples = []
         level = float(samples.mean())
-        noise = rule.factor * float(np.abs(samples - level).max())
-        threshold = max(noise, rule.floor * self._model_hs)
+        ripple = float(np.abs(samples - level).max())
+        noise, floor = rule.factor * ripple, rule.floor * self._model_hs
         sizeable = rule.sizeable_wave * self._model_hs or _SIZEABLE_THRESHOLDS * noise
+        # Ripples ride on the first waves, and would lift a lower one over the floor.
+        threshold = max(noise, floor, min(floor + ripple, sizeable))
         self._crest = _FirstCrest(threshold)
         self._sizeable = _FirstCrest(max(threshold, sizeable))
         clear = max(sizeable, _SIZEABLE_THRESHOLDS * float(samples.std()))
         self._clear = _FirstCrest(clear if self.calibrated else math.inf)
-        self._lively = np.count_nonzero(np.diff(samples)) > _LIVELY_SHARE * len(samples)
+        self._lively = int(np.count_nonzero(np.diff(samples))) > _LIVELY_SHARE * len(samples)
         self._alive = begin_s + rule.calm_model_s, math.nan
         return Calm(begin_s, begin_s + rule.calm_model_s, level, float(samples.std()), threshold)
 

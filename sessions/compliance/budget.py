@@ -163,7 +163,7 @@ def _probe_fit(campaign: Campaign, hs_m: float) -> Iterator[Share]:
 def _against_nominal(rows: Sequence[Row], hs_m: float) -> Share | str:
     """The band is fitted to nominal heights, so the mean excess stays in it as an error."""
     whole = (row for row in rows if row["sea_from"] == "run" and row["sea_probe"] == "wave_fixed")
-    off = np.array([row["sea_hm0_m"] / row["hs_m"] - 1 for row in whole])
+    off = np.array([row["sea_hm0_m"] / row["hs_m"] - 1 for row in whole if row["sea_hm0_m"]])
     if len(off) < _LEAST_SEAS:
         return "the measured against the nominal Hs, for want of whole wave records"
     share = math.hypot(off.mean(), off.std(ddof=1) / math.sqrt(len(off)))

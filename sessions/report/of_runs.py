@@ -223,7 +223,12 @@ class RunSections:
             for flag, run_ids in runs_by_flag(self._rows).items()
         )
         amended = tuple(
-            (row["run_id"], fate_in_words(row, "computed_"), fate_in_words(row), row["amendments"])
+            (
+                row["run_id"],
+                _outcome_at(row["computed_outcome"], row["computed_time_s"]),
+                fate_in_words(row),
+                row["amendments"],
+            )
             for row in self._rows
             if row["amendments"]
         )
@@ -233,7 +238,10 @@ class RunSections:
         yield Table(("Run", "Computed", "Stands as", "Amendments"), amended, "Amendments")
 
 
-def fate_in_words(row: Row, prefix: str = "") -> str:
-    time_s = row[f"{prefix}time_s"]
-    words: str = row[f"{prefix}outcome"] + ("" if time_s is None else f" at {time_s:.1f} s")
-    return f"{words}, excluded" if row["excluded"] and not prefix else words
+def _outcome_at(outcome: str, time_s: float | None) -> str:
+    return outcome if time_s is None else f"{outcome} at {time_s:.1f} s"
+
+
+def fate_in_words(row: Row) -> str:
+    words = _outcome_at(row["outcome"], row["time_s"])
+    return f"{words}, excluded" if row["excluded"] else words

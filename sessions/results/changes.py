@@ -1,10 +1,15 @@
 """How a run's result differs from what it was, in words."""
 
 import math
+from typing import Literal
 
 from sessions.results.tables import Row
 
-_COMPARED = {"time_s": "time", "max_roll_deg": "largest roll", "sea_hm0_m": "Hm0"}
+_COMPARED: dict[Literal["time_s", "max_roll_deg", "sea_hm0_m"], str] = {
+    "time_s": "time",
+    "max_roll_deg": "largest roll",
+    "sea_hm0_m": "Hm0",
+}
 _SAME_DEG = 0.05
 
 

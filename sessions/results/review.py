@@ -19,18 +19,17 @@ def with_heels_checked(index: Index, settings: Settings) -> Index:
 
     A damaged model does lie heeled, so the difference is never taken off unasked.
     """
-    conditions = defaultdict(list)
+    conditions: dict[str, dict[str, float]] = defaultdict(dict)
     for run_id, entry in index.items():
         if is_counted(entry.row) and entry.row["calm_roll_deg"] is not None:
-            conditions[entry.row["condition"]].append(run_id)
+            conditions[entry.row["condition"]][run_id] = entry.row["calm_roll_deg"]
     checked = dict(index)
-    for condition, run_ids in conditions.items():
+    for condition, of_runs in conditions.items():
         case = settings.conditions.get(condition)
         stated_deg = case.heel_deg if case else None
-        rolls_deg = np.sort([index[run_id].row["calm_roll_deg"] for run_id in run_ids])
-        for run_id in run_ids:
+        rolls_deg = np.sort(list(of_runs.values()))
+        for run_id, roll_deg in of_runs.items():
             entry = index[run_id]
-            roll_deg = entry.row["calm_roll_deg"]
             if stated_deg is None:
                 heel_deg, whose = _others_deg(rolls_deg, roll_deg), "its other runs show"
             else:  # A heel is stated without its side.
@@ -40,7 +39,8 @@ def with_heels_checked(index: Index, settings: Settings) -> Index:
                     f'The roll in calm water is {roll_deg:z.1f}°, but in "{condition}" {whose} '
                     f"{heel_deg:z.1f}°. Did the model lie so, or is the sensor's zero off?"
                 )
-                asked = Question(HEEL_FLAG, text, entry.begin_s, entry.row["start_s"], _ANSWERS)
+                until_s = entry.row["start_s"] or entry.begin_s
+                asked = Question(HEEL_FLAG, text, entry.begin_s, until_s, _ANSWERS)
                 row = _asking(entry.row, asked, answered=HEEL_FLAG in entry.answered)
                 checked[run_id] = entry.model_copy(update={"row": row})
     return checked

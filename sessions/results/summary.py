@@ -35,7 +35,7 @@ def tally(rows: Iterable[Row]) -> list[Tally]:
 def _tally(condition: str, hs_m: float, rows: list[Row]) -> Tally:
     counted = list(filter(is_counted, rows))
     counts = Counter(row["outcome"] for row in counted)
-    times_s = [row["time_s"] for row in counted if row["capsized"]]
+    times_s = [row["time_s"] or 0.0 for row in counted if row["capsized"]]
     decided = counts["capsized"] + counts["survived"]
     return Tally(
         condition=condition,

@@ -103,7 +103,7 @@ def places_asked_about(run: Run, row: Row) -> list[Span]:
         return []
     spans = ((question.from_s, question.until_s) for question in run.result.open_questions)
     found = dict.fromkeys([(row["review_from_s"], row["review_until_s"]), *spans])
-    return [span for span in found if None not in span]
+    return [(first, last) for first, last in found if first is not None and last is not None]
 
 
 def with_context(span: Span) -> Span:

@@ -85,11 +85,15 @@ class TestStart:
         wave[300] = height * 0.002
         assert judge(wave=wave, rules=NO_FLOOR).start_s == pytest.approx(start_s)
 
-    @pytest.mark.parametrize(("share", "start_s"), [(0.029, START_S), (0.031, 9.0)])
-    def test_the_threshold_is_at_least_three_hundredths_of_the_hs(self, share, start_s):
+    @pytest.mark.parametrize(
+        ("floor", "share", "start_s"),
+        [(0.03, 0.049, START_S), (0.03, 0.051, 9), (0.1, 0.099, START_S), (0.1, 0.101, 9)],
+    )
+    def test_the_ripples_raise_the_floor_up_to_a_tenth_of_the_hs(self, floor, share, start_s):
         wave = waves(T)
-        wave[450] = share * HS_M / SCALE
-        assert judge(wave=wave).start_s == pytest.approx(start_s)
+        wave[[50, 51, 450]] = np.array([-0.02, 0.02, share]) * HS_M / SCALE
+        verdict = judge(wave=wave, rules={"start": {"floor": floor}})
+        assert verdict.start_s == pytest.approx(start_s)
 
     def test_the_crest_is_the_highest_sample_before_the_return_to_zero(self):
         wave = waves(T)

@@ -156,7 +156,7 @@ def resting_on_its_top():
 
 CASES = {
     "start.calm_model_s": lambda: starts_at(7.5, ROLL, WAVE + crest(7.5, 0.004)),
-    "start.factor": lambda: starts_at(8, ROLL, WAVE + crest(2, 0.002) + crest(8, 0.004)),
+    "start.factor": lambda: starts_at(8, ROLL, WAVE + crest(2, 0.005) + crest(8, 0.009)),
     "start.floor": lambda: starts_at(8, ROLL, WAVE + crest(8, 0.04 * MODEL_HS_M)),
     "start.sizeable_wave": lambda: judged(ROLL, WAVE + crest(8, 0.15 * MODEL_HS_M)).waves_s == 8,
     "start.early_periods": lambda: asks(ROLL, WAVE + crest(5, 0.004)) == ["start_decides"],
