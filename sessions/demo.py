@@ -32,11 +32,14 @@ SCALE = 27.0
 HEIGHTS_M = (1.5, 1.7, 1.9, 2.1, 2.3, 2.5)
 REQUIRED_HS_M = HEIGHTS_M[0]
 DEFAULT_RUNS = 5
-RATE_HZ = 25.0  # Over twenty samples a wave, in a tenth of the space that a tank's rate takes.
+RATE_HZ = 20.0  # About twenty samples a wave, in a twelfth of the space that a tank's rate takes.
+# A good beach and settled water, so that the sea is within the test method's tolerances.
+BASIN = Basin(model_at_m=8, fixed_probe_at_m=6, reflection=0.03, ripple_share=0.005)
 
 # By Hs and number. Both lie above the required Hs, so that its verdict does not wait for them.
 _RUN_TO_REVIEW, _RUN_IN_TWO_FILES = (1.7, 1), (1.9, 1)
 _MISHAP_MODEL_S = {"lost_tracking": 25.0, "frozen_roll": 8.0, "dead_probes": 100.0}
+_SHOWN_BY_A_CAPSIZE = ("wrong_axis", "clipped_roll")
 _LATER_START_MODEL_S = 2.4
 _SYNC_V_M = 40.0
 _SHIP = {
@@ -55,7 +58,7 @@ _STATEMENTS = {
     "roll-radius": (round(DamagedShip().gyradius_m / _SHIP["beam_m"], 2), "the simulator's own"),
     "pitch-radius": (0.25, "an example"),
     "sea-area": (REQUIRED_HS_M, "an example"),
-    "basin-depth": (Basin().depth_m, "the simulator's own"),
+    "basin-depth": (BASIN.depth_m, "the simulator's own"),
     "basin-width": (None, "the tank has no sides"),
     "drift": (None, "the model drifts beam-on, with its damage to the waves"),
 }
@@ -129,9 +132,9 @@ def write_exports(
         path = folder / f"simulated_Hs{hs_m:.1f}_{number:02}.txt"
         partner = path.with_stem(f"{path.stem}_motions")
         if not path.exists():
-            seed = round(hs_m * 10) * 100_000 + number
+            seed = round(hs_m * 10) * 100_000 + 100 + number
             mishap = _mishap("lost_tracking") if job == _RUN_TO_REVIEW else None
-            run = simulate(hs_m, seed, scale=SCALE, mishap=mishap, rate_hz=rate_hz)
+            run = simulate(hs_m, seed, scale=SCALE, mishap=mishap, rate_hz=rate_hz, basin=BASIN)
             if job == _RUN_IN_TWO_FILES:
                 run, motions = _by_two_recorders(run)
                 write_atomically(partner, spike2_text(motions))
@@ -154,10 +157,12 @@ def add_mishaps(campaign: Campaign, progress: Progress | None = None) -> ImportR
     """A run with each kind of mishap, in a condition of their own, to rehearse the review on."""
     paths = []
     for seed, kind in enumerate(MISHAPS):
-        hs_m = HEIGHTS_M[-1] if kind == "wrong_axis" else HEIGHTS_M[0]
+        hs_m = HEIGHTS_M[-1] if kind in _SHOWN_BY_A_CAPSIZE else HEIGHTS_M[0]
         paths.append(path := campaign.folder / "mishaps" / f"{kind}_Hs{hs_m:.1f}.txt")
         if not path.exists():
-            run = simulate(hs_m, seed, scale=SCALE, mishap=_mishap(kind), rate_hz=RATE_HZ)
+            run = simulate(
+                hs_m, seed, scale=SCALE, mishap=_mishap(kind), rate_hz=RATE_HZ, basin=BASIN
+            )
             write_atomically(path, spike2_text(run))
     return import_files(campaign, paths, ImportOptions(condition=MISHAP_CONDITION), progress)
 
@@ -189,7 +194,7 @@ def _calibrate(campaign: Campaign) -> None:
     free_s = np.maximum(time_s - 5, 0)
     roll_deg = np.interp(time_s, [2, 4], [0, 8]) * np.exp(-0.13 * free_s) * np.cos(3.7 * free_s)
     roll_deg += sensor_noise("roll", len(time_s), random)
-    calm_sea, target_m = simulate(REQUIRED_HS_M, 0, scale=SCALE), REQUIRED_HS_M / SCALE
+    calm_sea, target_m = simulate(REQUIRED_HS_M, 0, scale=SCALE, basin=BASIN), REQUIRED_HS_M / SCALE
     seas = tuple(
         measure_probe(
             role,

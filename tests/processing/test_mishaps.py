@@ -266,4 +266,7 @@ def test_the_cleaner_and_the_events_still_take_blocks():
         events.feed(*samples, last=last)
     assert sorted(passed + cleaner.glitches_s) == run.time_s.tolist()
     assert len(cleaner.glitches_s) == 100
-    assert [excursion.begin_s for excursion in events.excursions] == [clean.fate.capsize_s]
+    whole = RollEvents(RULES, SCALE**0.5, 50)
+    whole.feed(run.time_s, run.channels["roll"], last=True)
+    assert events.excursions == whole.excursions
+    assert events.excursions[0].begin_s == clean.fate.capsize_s

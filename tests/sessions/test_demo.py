@@ -30,9 +30,9 @@ def test_the_run_in_two_files_is_joined_to_what_one_recorder_would_have_held(mad
     (row,) = (row for row in report.runs if row["alignment"])
     assert (row["run_id"], row["alignment"]) == ("simulated_Hs1.9_01", "channel Sync")
     joined = campaign.run(row["run_id"]).recording.channels
-    whole = tanklab.simulate(1.9, 1_900_001, rate_hz=25).channels
+    whole = tanklab.simulate(1.9, 1_900_101, rate_hz=20, basin=demo.BASIN).channels
     for role, within in [("roll", 1e-5), ("wave_travel", 1e-4)]:
-        np.testing.assert_allclose(joined[role][60:-1], whole[role][60:-1], atol=within)
+        np.testing.assert_allclose(joined[role][48:-1], whole[role][48:-1], atol=within)
 
 
 def test_the_verdict_lacks_only_what_no_simulation_can_give(made):
