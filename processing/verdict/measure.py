@@ -45,7 +45,8 @@ def measure(
     from_s = verdict.start_s
     until_s = verdict.fate.capsize_s or from_s + evidence.exposure_s
     until_s = min(until_s, verdict.exposure_end_s or math.inf)
-    role, sea = _sea(evidence, from_s, until_s)
+    waves_s = verdict.waves_s or from_s  # The low front of the waves would lower their Hm0.
+    role, sea = _sea(evidence, waves_s, until_s)
     probe = evidence.probes[role or evidence.probe]
     roll_deg = evidence.roll.roll_deg[evidence.roll.between(from_s, until_s)]
     window = slice(*np.searchsorted(time_s, [from_s, until_s]))
@@ -53,7 +54,7 @@ def measure(
     return Measures(
         role,
         sea,
-        signature(probe.time_s, probe.values, verdict.waves_s or from_s, evidence.period_s),
+        signature(probe.time_s, probe.values, waves_s, evidence.period_s),
         float(roll_deg.mean()) if len(roll_deg) else None,
         float(roll_deg.std()) if len(roll_deg) else None,
         None if drift_m_s is None else drift_m_s * evidence.time_scale,

@@ -36,7 +36,7 @@ def questions_of(course: Course) -> list[Question]:
 
 def hs_is_off(measured_m: float, nominal_m: float, waves: float) -> bool:
     """Whether a sea is further from its Hs than chance allows. Fewer waves leave it more room."""
-    allowed = _WAVE_MAKER_ERROR + _CHANCE_OF_ONE_WAVE / math.sqrt(waves)
+    allowed = math.hypot(_WAVE_MAKER_ERROR, _CHANCE_OF_ONE_WAVE / math.sqrt(waves))
     return abs(math.log(measured_m / nominal_m)) > allowed
 
 

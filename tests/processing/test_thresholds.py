@@ -15,6 +15,7 @@ import pytest
 
 import processing.verdict
 from processing.rules import Rules
+from processing.signals import sampling
 from processing.verdict.detector import RunDetector
 from processing.verdict.questions import hs_is_off
 from processing.verdict.screen import screen_angle, screen_probe
@@ -31,7 +32,7 @@ MODULES = [
     import_module(f"processing.verdict.{found.name}")
     for found in pkgutil.iter_modules(processing.verdict.__path__)
     if found.name not in ("lead_in", "measure")
-]
+] + [sampling]
 NO_THRESHOLDS = {
     "capsize.stopped_s": "It is retired.",
     "evidence._ENOUGH_STEPS": "It only bounds the work.",
@@ -228,7 +229,8 @@ CASES = {
     "roll_events._ALL_BUT_DEG": lambda: (
         offered_s(rising(17, 83, 100)[: 100 * 50] + ROLL[:5000] / 1e3) == pytest.approx(99, abs=0.1)
     ),
-    "roll_events._LEVELS_UNDER_A_CREST": lambda: asks(resting_on_its_top()) == ["clipped_roll"],
+    "sampling._LEVELS_UNDER_A_CREST": lambda: asks(resting_on_its_top()) == ["clipped_roll"],
+    "sampling.GAP_INTERVALS": lambda: judged(heeled((100, 100.02, np.nan))).missing,
     "start._SIZEABLE_THRESHOLDS": lambda: (
         judged(ROLL, WAVE + crest(8, 1.1e-3), unit="V").waves_s == 8
     ),
@@ -304,7 +306,7 @@ def double(name, monkeypatch):
             sys.modules[__name__], "RULES", RULES.model_copy(update={place: doubled})
         )
         return
-    home = import_module(f"processing.verdict.{place}")
+    home = next(module for module in MODULES if module.__name__.endswith(f".{place}"))
     value = getattr(home, key)
     for module in [home] if key.startswith("_") else [m for m in MODULES if hasattr(m, key)]:
         monkeypatch.setattr(module, key, 2 * value)
