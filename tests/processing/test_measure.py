@@ -60,9 +60,10 @@ def test_the_sea_is_judged_at_the_fixed_probe_and_no_other(fixed, probe, h13_m):
 
 
 @pytest.mark.parametrize(
-    ("times", "flagged"), [(1 / 5.1, True), (1 / 4.9, False), (4.9, False), (5.1, True)]
+    ("times", "flagged"),
+    [(0.2, True), (1 / 1.21, True), (1 / 1.18, False), (1.18, False), (1.21, True), (5, True)],
 )
-def test_a_sea_five_times_too_high_or_too_low_is_a_mistake(times, flagged):
+def test_a_whole_runs_sea_that_is_a_fifth_too_high_or_too_low_is_a_mistake(times, flagged):
     found = row(wave_fixed=waves(T, times * HS_M / SCALE / 8**0.5))
     assert ("sea_mismatch" in flags_of(found)) == flagged
 

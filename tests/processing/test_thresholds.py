@@ -32,7 +32,8 @@ MODULES = [
     import_module(f"processing.verdict.{found.name}")
     for found in pkgutil.iter_modules(processing.verdict.__path__)
     if found.name not in ("lead_in", "measure")
-] + [sampling]
+]
+HOMES = [*MODULES, sampling]
 NO_THRESHOLDS = {
     "capsize.stopped_s": "It is retired.",
     "evidence._ENOUGH_STEPS": "It only bounds the work.",
@@ -306,9 +307,9 @@ def double(name, monkeypatch):
             sys.modules[__name__], "RULES", RULES.model_copy(update={place: doubled})
         )
         return
-    home = next(module for module in MODULES if module.__name__.endswith(f".{place}"))
+    home = next(module for module in HOMES if module.__name__.endswith(f".{place}"))
     value = getattr(home, key)
-    for module in [home] if key.startswith("_") else [m for m in MODULES if hasattr(m, key)]:
+    for module in [home] if key.startswith("_") else [m for m in HOMES if hasattr(m, key)]:
         monkeypatch.setattr(module, key, 2 * value)
 
 
@@ -326,7 +327,7 @@ def test_every_threshold_has_a_case_and_every_setting_a_reason():
         for key, field in type(getattr(RULES, section)).model_fields.items()
         if key != "criterion"
     }
-    named = {*settings, *(name for module in MODULES for name in constants(module))}
+    named = {*settings, *(name for module in HOMES for name in constants(module))}
     assert named == CASES.keys() | NO_THRESHOLDS.keys()
     assert [name for name, field in settings.items() if not field.description] == [
         "capsize.stopped_s"
