@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from processing.notices import Weight
 from sessions.output.text_tables import figure
 from tanklab import terminal
 
@@ -17,15 +16,9 @@ Rows = Sequence["Row"]
 
 
 def print_runs(rows: Rows) -> None:
-    """Of a run's flags it shows the warnings and a person's changes, and the rest on request."""
-    from processing.verdict.flags import FLAGS
-    from sessions.results.tables import flags_of, outcome_in_words
+    from sessions.results.tables import flags_of, flags_to_note, outcome_in_words
 
-    shown = {"amended", "excluded"} | {
-        flag
-        for flag, meaning in FLAGS.items()
-        if meaning.weight is not Weight.DETAIL or terminal.wants_details()
-    }
+    flags = flags_of if terminal.wants_details() else flags_to_note
     several = len({row["condition"] for row in rows}) > 1
     terminal.print_table(
         ["Run", *["Condition"] * several, ">Hs (m)", "Outcome", ">Time (s)", ">Roll (°)", "Flags"],
@@ -37,7 +30,7 @@ def print_runs(rows: Rows) -> None:
                 outcome_in_words(row),
                 figure(row["time_s"], ".1f"),
                 figure(row["max_roll_deg"], ".1f"),
-                " ".join(flag for flag in flags_of(row) if flag in shown),
+                " ".join(flags(row)),
             ]
             for row in rows
         ),

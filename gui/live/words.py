@@ -10,7 +10,7 @@ from sessions.live.monitor import Reading, State
 from sessions.live.recorder import Recorder
 from sessions.live.snapshot import Snapshot
 from sessions.output.text_tables import figure
-from sessions.results.tables import Row, flags_of, outcome_in_words
+from sessions.results.tables import Row, flags_to_note, outcome_in_words
 
 _COLOURS = {State.WARNING: CAUTION, State.OVER: ALARM, State.CAPSIZED: ALARM, State.SURVIVED: GOOD}
 _OUTCOME_COLOURS = {"capsized": ALARM, "survived": GOOD}
@@ -63,7 +63,7 @@ def alarms(snapshot: Snapshot) -> str:
 def notices(recorder: Recorder, snapshot: Snapshot, saved: Row | None) -> str:
     words = list(map(for_window, snapshot.notices))
     if saved:
-        flags = ", ".join(map(flag_title, flags_of(saved)))
+        flags = ", ".join(map(flag_title, flags_to_note(saved)))
         words.insert(0, f"{saved['run_id']}: {saved['reason']} {flags}")
     if not recorder.recording:
         words += map(for_window, recorder.warnings)

@@ -16,7 +16,7 @@ from gui.remedies import flag_title
 from gui.theme import Theme
 from gui.widgets import grid, tooltip
 from sessions.output.text_tables import figure
-from sessions.results.tables import Row, flags_of, outcome_in_words
+from sessions.results.tables import Row, flags_to_note, outcome_in_words
 from sessions.store.labels import natural_key
 
 _COLUMNS = {
@@ -76,7 +76,7 @@ def fill(table: QTableWidget, rows: Sequence[Row], theme: Theme, time_ratio: flo
             "hs_m": f"{row['hs_m']:g}",
             "outcome": outcome_in_words(row),
             "time_s": figure(row["time_s"] and row["time_s"] * time_ratio, ".1f"),
-            "flags": ", ".join(map(flag_title, flags_of(row))).replace("amended, excl", "excl"),
+            "flags": ", ".join(map(flag_title, flags_to_note(row))),
         }
         for place, key in enumerate(_COLUMNS):
             item = _Cell(texts[key], values[key], line)

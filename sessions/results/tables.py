@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.json
 import pyarrow.parquet as pq
 
+from processing.notices import Weight, weight_of
 from processing.rules import CRITERIA
 from processing.scaling import Froude
 from processing.verdict.flags import FLAGS, ordered_flags
@@ -115,6 +116,13 @@ def as_part(row: Row, parent: str) -> Row:
 
 def flags_of(row: Row) -> list[str]:
     return list(filter(None, row["flags"].split(",")))
+
+
+def flags_to_note(row: Row) -> list[str]:
+    """Those that a list of runs shows: the warnings, and a person's changes."""
+    flags = flags_of(row)
+    warnings = [flag for flag in flags if weight_of(FLAGS.get(flag, flag)) is Weight.WARNING]
+    return warnings + [flag for flag in ("excluded", "amended") if flag in flags][:1]
 
 
 def outcome_in_words(row: Row) -> str:
