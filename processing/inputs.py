@@ -39,6 +39,10 @@ class Setting:
 
     key: str
 
+    def to(self, value: str) -> "Step":
+        """The step that gives it this value, for advice."""
+        return Step(f"tanklab set DIR {self.key}={value}", "the Settings page", "tanklab.configure")
+
 
 @dataclass(frozen=True)
 class Term:

@@ -130,7 +130,9 @@ class Campaign:
                     given=scale,
                 ),
                 Words("Leave {scale} out.", scale=SCALE.like("")),
-                Words("To change it for every run, set {key}.", key=Setting("model.scale")),
+                Words(
+                    "To change it for every run, use {step}.", step=Setting("model.scale").to("N")
+                ),
                 source=str(folder),
                 code="other_scale",
             )

@@ -10,6 +10,7 @@ from sessions.operations import announced, operation
 from sessions.output.answer import Answer
 from sessions.output.text_tables import Table, figure
 from sessions.results.tables import Row, outcome_in_words
+from sessions.store.setting_titles import setting_title
 from sessions.store.settings import Changes, Settings, new_settings_text, parse_settings
 from sessions.workers import Progress
 
@@ -76,19 +77,21 @@ def _changes(
 
 
 def _listing(store: Campaign, settings: Mapping[str, Any]) -> Answer:
-    """The campaign's own choices as a table, and the rest in few lines."""
+    """A line for each setting, the campaign's own choices first."""
     usual = _defaults(store) | {"model.scale": None}
-    own = {key: _typed(value) for key, value in settings.items() if value != usual.get(key)}
-    rest = {key: _typed(value) for key, value in settings.items() if key not in own}
-    kept = ", ".join(f"{key}={value}" for key, value in rest.items() if value != _UNSET)
-    unset = ", ".join(key for key, value in rest.items() if value == _UNSET)
+    rows = [(key, _typed(value)) for key, value in settings.items() if _typed(value) != _UNSET]
+    own = tuple(row for row in rows if settings[row[0]] != usual.get(row[0]))
+    unset = (key for key, value in settings.items() if _typed(value) == _UNSET)
+    meanings = tuple((key, setting_title(key) or "") for key in unset)
     return Answer(
         {"settings": settings, "changed": [], "runs": [], "created": False},
-        summary=[
-            Table(("Setting", "Value"), tuple(own.items())),
-            f"As in a new campaign: {kept}",
-            f"Not set: {unset}",
+        tables=[
+            Table(("Setting", "Value"), own, "Its own"),
+            Table(
+                ("Setting", "Value"), tuple(r for r in rows if r not in own), "As in a new campaign"
+            ),
         ],
+        details=[Table(("Setting", "Meaning"), meanings, "Not set")],
         notices=store.settings.warnings,
     )
 

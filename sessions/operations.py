@@ -32,7 +32,6 @@ def _read(arguments: Mapping[str, str], thing: Named) -> str | None:
 
 
 in_python: Reader = partial(_read, {})  # Where no function is being called.
-_reader: ContextVar[Reader] = ContextVar("reader", default=in_python)
 _gathered: ContextVar[list[str] | None] = ContextVar("gathered", default=None)
 
 
@@ -63,23 +62,27 @@ def operation(function: Callable[..., Result]) -> Callable[..., Result]:
     names = {name: name for name in offered.parameters} | {p.input.name: p.name for p in declared}
     reader = partial(_read, names)
 
+    def run(in_order: tuple[Any, ...], by_name: dict[str, Any]) -> Result:
+        loose = {each.name: by_name.pop(each.name) for each in keywords if each.name in by_name}
+        given = signature.bind(*in_order, **by_name)
+        for name, make in makers.items() if loose else ():
+            if given.arguments.get(name) is not None:
+                raise TypeError(f"Give {name} or {', '.join(loose)}, not both.")
+            given.arguments[name] = make(**loose)
+        if opens and isinstance(folder := given.arguments.get(CAMPAIGN.name), str | Path):
+            given.arguments[CAMPAIGN.name] = open_campaign(folder)
+        return function(*given.args, **given.kwargs)
+
     @wraps(function)
     def offer(*in_order: Any, **by_name: Any) -> Result:
-        loose = {each.name: by_name.pop(each.name) for each in keywords if each.name in by_name}
-        given, before = signature.bind(*in_order, **by_name), _reader.set(reader)
         try:
-            for name, make in makers.items() if loose else ():
-                if given.arguments.get(name) is not None:
-                    raise TypeError(f"Give {name} or {', '.join(loose)}, not both.")
-                given.arguments[name] = make(**loose)
-            if opens and isinstance(folder := given.arguments.get(CAMPAIGN.name), str | Path):
-                given.arguments[CAMPAIGN.name] = open_campaign(folder)
-            return function(*given.args, **given.kwargs)
+            with gathering() as notices:
+                return run(in_order, by_name)
         except TankLabError as error:
             error.reader = reader
             raise
         finally:
-            _reader.reset(before)
+            warn(notices, reader)
 
     offer.__signature__ = offered  # type: ignore[attr-defined]
     offer.__doc__ = _documented(inspect.getdoc(function) or "", offered, declared)
@@ -100,19 +103,19 @@ def announced(campaign: "Campaign") -> "Campaign":
     return campaign
 
 
-def warn(notices: Iterable[str]) -> None:
-    """Raise notices as Python warnings at the operation's caller, unless they are gathered."""
+def warn(notices: Iterable[str], reader: Reader = in_python) -> None:
+    """Hand notices to the front end that gathers them, or else raise them as Python warnings."""
     if (gathered := _gathered.get()) is not None:
         gathered += notices
         return
     for notice in once_each(notices):
         if weight_of(notice) is not Weight.DETAIL:
-            warnings.warn(worded(notice, _reader.get()), stacklevel=4)
+            warnings.warn(worded(notice, reader), stacklevel=3)
 
 
 @contextmanager
 def gathering() -> Iterator[list[str]]:
-    """Meanwhile `warn` adds to this list, for a front end that says notices in its own way."""
+    """Meanwhile `warn` adds to this list, for its caller to say in its own words."""
     gathered: list[str] = []
     before = _gathered.set(gathered)
     try:

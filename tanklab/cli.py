@@ -29,9 +29,6 @@ def _program(
     ] = False,
 ) -> None:
     """Survival tests of damaged ship models in waves."""
-    from tanklab import terminal
-
-    terminal.begin()
     if context.invoked_subcommand is None:
         from tanklab.commands.gui import gui
 

@@ -77,8 +77,9 @@ def _shortened(answer: Answer) -> Answer:
     silent = list(compress(models, lacking))
     spoken = replace(table, rows=(measured, *(row for row in models if row not in silent)))
     needs = Table(("Model", ""), tuple((row[0], row[-1]) for row in silent), "Lacking particulars")
-    more = f"Models that lack particulars: {len(silent)}. The details name them."
-    return replace(answer, tables=(), summary=(spoken, more), details=(needs,))
+    said = f"The particulars suffice for {lacking.count(False)} of {len(models)} models. "
+    said += "The details say what the others need."
+    return replace(answer, summary=(said,), tables=(spoken,), details=(needs,))
 
 
 def comparison(study: Study, statistics: Statistics, condition: str) -> Answer:

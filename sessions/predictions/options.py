@@ -59,15 +59,15 @@ HEELING_MOMENT = Input(
 )
 SHIP = _choice("ship", "Ship", "The kind of ship", *K_HEEL_DEG)
 S_MODEL = _choice("model", "Model", "The model of the s-factor", *S_MODELS)
-S = Input("s", "--s", "Or s-factor", "The s-factor itself, in place of GZmax and the range.")
+S = Input("s", "--s", "Or s-factor", "The s-factor, a share of 1, in place of GZmax and the range.")
 
 PROBIT_MODEL = _choice("model", "Model", "Use only this probit model", *PROBIT_MODELS)
 AT_HS = _length("hs_m", "--hs", "Hs", "An Hs at which to give the chance of a capsize")
 RATIOS = (
     _ratio("kg_over_km", "--kg-km", "KG/KM", "The ratio of KG to KM"),
-    _ratio("draught_over_depth", "--t-d", "T/D", "The draught over the depth"),
-    _ratio("damage_over_length", "--ld-ls", "Ld/Ls", "The damage's length over the ship's, Ld/Ls"),
-    _ratio("breach_x_share", "--x-ls", "x/Ls", "The breach's position over the ship's length"),
+    _ratio("draught_over_depth", "--t-d", "T/D", "The ratio of the draught to the depth"),
+    _ratio("damage_over_length", "--ld-ls", "Ld/Ls", "The damage's share of the ship's length"),
+    _ratio("breach_x_share", "--x-ls", "x/Ls", "The breach's position as a ratio, x/Ls"),
     _ratio("breach_z_share", "--z-h", "z/H", "The breach's height as a ratio, z/H"),
 )
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from processing.errors import TankLabError
+from processing.notices import code_of
 from processing.survival.analysis import Statistics
 from sessions.output.text_tables import interval, percent
 from sessions.statistics.in_words import plan_sentences, provisional
@@ -40,5 +41,5 @@ def answers(study: Study, found: Statistics, condition: str) -> Answers:
         own = campaign_study(study.campaign, rows).notes
     several = len(found.capsize_bands) > 1
     reviews = {r.condition: provisional(r, name_condition=several) for r in found.review_ranges}
-    general = (note for note in found.notes if note not in (*study.notes, *reviews.values()))
+    general = (note for note in found.notes if code_of(note) == "conditions_alike")
     return Answers(critical, within, reviews.get(condition, ""), next_run, (*own, *general))

@@ -32,7 +32,8 @@ from sessions.statistics.run_tables import USUAL_EXPOSURE_S, doubts_of, holds_ru
 from sessions.store.labels import CONDITION, checked_condition
 from sessions.store.particulars import PREDICTION_INPUTS, DamageCase, check_particulars
 
-_EXPOSURE_SETTING = Setting("capsize.exposure_s")
+_SETTING_EXPOSURE = Setting("capsize.exposure_s").to("S")
+_PLANNING = Words("To keep the heights, use {step}.", step=Setting("plan.hs_m").to("1.5,2,2.5"))
 _EXAMPLES_FOLDER = Path(__file__).parent.parent / "examples"
 # Each example's credit, and what its source gives of the damage case.
 EXAMPLES = {
@@ -107,7 +108,7 @@ class Study:
             raise TankLabError(
                 "The planner needs a range of Hs to choose from.",
                 Words("Give it as in {range}.", range=RANGE.like("1.5 2.5")),
-                *[Words("Or plan them in {key}.", key=Setting("plan.hs_m"))] * bool(self.campaign),
+                _PLANNING if self.campaign else "",
                 code="no_range",
             )
         plan = plan_next(
@@ -167,8 +168,8 @@ def open_study(
         if exposure_s not in (None, campaign.settings.capsize.exposure_s):
             raise TankLabError(
                 "A campaign has its own exposure time.",
-                Words("It is the setting {setting}.", setting=_EXPOSURE_SETTING),
                 Words("Leave out {exposure}.", exposure=EXPOSURE.like("")),
+                Words("To change it, use {step}.", step=_SETTING_EXPOSURE),
                 code="own_exposure",
             )
         return campaign_study(campaign, campaign.runs(), predictors)

@@ -20,7 +20,7 @@ def test_with_no_key_it_lists_them_all_and_changes_nothing(cli, campaign):
     before = (campaign.folder / "campaign.toml").read_bytes()
     keys, printed = (
         cli("set", campaign.folder, "--json").json()["settings"],
-        cli("set", campaign.folder),
+        cli("set", campaign.folder, "--details"),
     )
     assert {"model.scale", "start.floor", "model.beam_m"} <= keys.keys()
     assert [key for key in keys if key not in printed.out] == []

@@ -235,3 +235,48 @@ def test_marks_of_review_and_simulation_survive_a_spreadsheet(stats, yes):
     table = f"run_id,hs,time,needs_review,simulated\na,2,900,{yes},{yes}\nb,2,1800,,{yes}\n"
     found = stats(table).json()
     assert (found["unreviewed"], found["simulated"]) == (["a"], True)
+
+
+@pytest.fixture
+def screen(cli, monkeypatch):
+    """The lines that a command prints in a pipe, with all that it says beside the result."""
+    monkeypatch.setenv("COLUMNS", "80")
+
+    def lines(*arguments):
+        done = cli(*arguments)
+        return (done.out + done.err).splitlines()
+
+    return lines
+
+
+def test_the_answer_comes_first_and_fits_a_screen_and_the_fits_come_on_request(screen):
+    short, full = screen("stats", "pentalina"), screen("stats", "pentalina", "--details")
+    assert len(short) <= 30
+    assert max(map(len, full)) <= 80
+    assert "2.07 m" in "".join(short[:3])
+    assert full[: len(short)] == short
+    assert ("R-hat" in "".join(short), "R-hat" in "".join(full)) == (False, True)
+
+
+def test_four_conditions_fit_a_screen_too(screen, tmp_path):
+    capsizes = {5.0: (0, 1, 5), 5.2: (0, 3, 8), 5.4: (1, 5, 9), 5.6: (3, 8, 10)}
+    rows = (
+        f"KG {kg},{kg},{hs_m},10,{count}"
+        for kg, counts in capsizes.items()
+        for hs_m, count in zip((1.5, 2, 2.5), counts, strict=True)
+    )
+    (table := tmp_path / "four.csv").write_text(
+        "\n".join(["condition,kg_m,hs,runs,capsizes", *rows])
+    )
+    short = screen("stats", table)
+    assert len(short) <= 30
+    assert ["KG", "5.4", "1/10", "5/10", "9/10"] in map(str.split, short)
+
+
+def test_a_pictures_name_takes_the_band_alone_and_a_folder_takes_every_figure(cli, tmp_path):
+    assert cli("stats", "estonia", "--plot", tmp_path / "band.svg").status == 0
+    assert cli("stats", "estonia", "--plot", tmp_path / "band.jpg").status == 1
+    assert cli("stats", "estonia", "--plot", tmp_path / "all", "--format", "pdf").status == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["all", "band.svg"]
+    assert "Probability of capsize" in (tmp_path / "band.svg").read_text(encoding="utf-8")
+    assert {"capsize_band.pdf", "survival_time.pdf"} <= {p.name for p in tmp_path.glob("all/*")}
