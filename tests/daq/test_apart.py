@@ -6,7 +6,7 @@ import pytest
 from daq import apart as module
 from daq.apart import apart
 from daq.damage import unless_damaged
-from processing.errors import TankLabError
+from tests.saying import refused
 
 
 def process_id(_data):
@@ -27,8 +27,7 @@ def lack_a_library(_data):
 
 
 def test_a_library_that_is_missing_is_named_and_the_file_is_not_blamed():
-    refusal = "reads this HDF5 file could not be loaded: No module named 'no_such_library'"
-    with pytest.raises(TankLabError, match=refusal), unless_damaged("HDF5"):
+    with refused("library_missing", "HDF5", "no_such_library"), unless_damaged("HDF5"):
         apart(lack_a_library, b"")
 
 

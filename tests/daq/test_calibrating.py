@@ -12,6 +12,7 @@ from daq.precedence import Basis
 from daq.read_options import Choice, ReadOptions, parse_map
 from daq.text.layout import Heading
 from tests import laboratory as lab
+from tests.saying import assert_says
 
 T = lab.ticks(50, 2)
 READING = 2.5 + np.sin(T)
@@ -90,12 +91,12 @@ def test_a_remembered_swap_of_the_angles_yields_to_the_rotation(tmp_path):
 def test_volts_with_no_gain_never_pass_for_degrees(tmp_path):
     recording = read(tmp_path, "Pitch [V]")
     assert recording.units == {"pitch_raw": "V"}
-    assert "pitch has no gain" in recording.warnings[0]
+    assert_says(recording.warnings, "no_gain", "pitch")
 
 
 def test_a_gain_on_a_column_with_no_unit_is_said_aloud(tmp_path):
     (warning,) = read(tmp_path, "Roll", Gain("channel-1", "roll", 9)).warnings
-    assert "took it as volts or counts, for the gain channel-1" in warning
+    assert (warning.code, warning.facts["gain"]) == ("unit_by_gain", "channel-1")
 
 
 def test_a_loggers_code_is_found_in_the_files_own_unit(tmp_path):

@@ -17,6 +17,7 @@ from daq.roles import role_named
 from daq.simulation.simulator import simulate
 from daq.text import encodings, grid
 from processing.errors import TankLabError
+from tests.saying import assert_says, codes, refused
 
 ROWS = [(index / 100, round(np.sin(index) * 12, 3), 1234.5 + index) for index in range(40)]
 BODY = "".join(f"{t:.2f},{roll:.3f},{wave:.1f}\n" for t, roll, wave in ROWS)
@@ -103,8 +104,8 @@ def test_spike2_spreadsheet_with_its_oddities(read):
     np.testing.assert_allclose(recording.time_s, np.arange(2370) / 237, atol=1e-4)
     np.testing.assert_array_equal(recording.channels["wave_travel"][:2], [np.nan, 0.001])
     assert {"31 Keyboard", "2 untitled", "1 untitled"} < set(recording.channels)
-    assert len(recording.warnings) == 1
-    assert "roll as deg; travelling wave as mm" in recording.warnings[0]
+    assert codes(recording.warnings) == ["unit_assumed"]
+    assert recording.warnings[0].facts == {"taken": "roll as deg; travelling wave as mm"}
 
 
 def test_a_pause_survives_coarse_time_stamps(read):
@@ -158,7 +159,9 @@ def test_missing_samples_keep_their_place_without_a_time_column(read):
 def test_a_torn_last_line_costs_that_line(read, torn):
     recording = read(CLEAN + torn)
     assert len(recording.time_s) == len(ROWS)
-    assert recording.warnings == ("Line 42, the last, is cut short and was left out.",)
+    assert [(said.code, said.facts) for said in recording.warnings] == [
+        ("last_line_torn", {"line": 42})
+    ]
 
 
 @pytest.mark.parametrize("row", ["0.20,oops,1.0", "0.20,1.0", "0.20,1.0,1.00.21,1.0,1.0"])
@@ -167,56 +170,56 @@ def test_a_faulty_row_is_missing_and_named(read, row):
     lines[21] = row
     recording = read("\n".join(lines))
     assert np.isfinite(recording.channels["roll"]).sum() == len(ROWS) - 1
-    assert recording.warnings[0].startswith("Line 22: ")
+    assert recording.warnings[0].facts["line"] == 22
 
 
 @pytest.mark.parametrize(
-    ("content", "message"),
+    ("content", "said"),
     [
-        ("", "is empty"),
-        (bytes(range(256)) * 4, "binary"),
-        (b"PK\x03\x04 a workbook", "damaged"),
-        (b"S64 and more", "Export As"),
-        ("Dear all,\nthe tank is closed on Friday.\n", "no table"),
-        (HEADER, "no table"),
-        (CLEAN + "\n" + BODY, "line 43: Time runs backwards, from 0.39 s to 0 s"),
-        (CLEAN.replace("Roll", "Rudder"), "No column is named as roll. Choose one with --map"),
-        (CLEAN.replace("Fix Wave", "Wind"), "wave_travel or wave_fixed"),
-        (CLEAN.replace("Fix Wave [mm]", "Heel"), "could each be roll"),
-        (CLEAN.replace("°", "N"), "not a unit of roll"),
-        (CLEAN.replace("°", "V"), "roll has no gain"),
-        (CLEAN.replace("Time [s]", "Rudder"), "--rate HZ"),
-        (CLEAN.replace(".", ","), "3 names for 6 columns"),
-        ("Time,Roll\n" + "1" * 200_000, "line 2: The line is longer"),
-        ("0.5," * 2000 + "\n", "2,000 columns"),
+        ("", ["file_empty"]),
+        (bytes(range(256)) * 4, ["unknown_format"]),
+        (b"PK\x03\x04 a workbook", ["file_damaged"]),
+        (b"S64 and more", ["closed_format"]),
+        ("Dear all,\nthe tank is closed on Friday.\n", ["no_numbers"]),
+        (HEADER, ["no_numbers"]),
+        (CLEAN + "\n" + BODY, ["time_backwards", "line 43", "0.39 s"]),
+        (CLEAN.replace("Roll", "Rudder"), ["role_missing", "--map roll="]),
+        (CLEAN.replace("Fix Wave", "Wind"), ["role_missing", "wave_travel or wave_fixed"]),
+        (CLEAN.replace("Fix Wave [mm]", "Heel"), ["role_ambiguous", '"Heel"']),
+        (CLEAN.replace("°", "N"), ["wrong_unit", '"Roll [N]"']),
+        (CLEAN.replace("°", "V"), ["no_gain", '"Roll [V]"']),
+        (CLEAN.replace("Time [s]", "Rudder"), ["no_clock", "--rate HZ"]),
+        (CLEAN.replace(".", ","), ["header_short", "3 names", "6 columns"]),
+        ("Time,Roll\n" + "1" * 200_000, ["line_too_long", "line 2"]),
+        ("0.5," * 2000 + "\n", ["too_wide", "2,000"]),
     ],
     ids=lambda value: repr(value[:25]),
 )
-def test_a_bad_file_gets_its_cause_and_remedy(read, content, message):
-    with pytest.raises(TankLabError, match=message) as refusal:
+def test_a_bad_file_gets_its_cause_and_remedy(read, content, said):
+    with refused(*said) as refusal:
         read(content, needs=RUN_NEEDS)
     assert refusal.value.source.endswith("é run.txt")
     assert refusal.value.remedy
 
 
 @pytest.mark.parametrize(
-    ("mapped", "message"),
+    ("mapped", "said"),
     [
-        (["rol=2"], "The roles are"),
-        (["roll=Heel"], 'No column of samples matches "Heel"'),
-        (["roll=2", "pitch=2"], "both roll and pitch"),
-        (["roll=2:mm"], "not a unit of roll"),
+        (["rol=2"], ["bad_map", "rol=2"]),
+        (["roll=Heel"], ["column_missing", '"Heel"']),
+        (["roll=2", "pitch=2"], ["column_mapped_twice", "roll and pitch"]),
+        (["roll=2:mm"], ["wrong_unit", '"mm"']),
     ],
 )
-def test_a_bad_map_is_refused(read, mapped, message):
-    with pytest.raises(TankLabError, match=message):
+def test_a_bad_map_is_refused(read, mapped, said):
+    with refused(*said):
         read(CLEAN, *mapped)
 
 
 def test_a_file_past_the_limit_is_not_read(tmp_path):
     with (tmp_path / "huge.txt").open("wb") as file:
         file.truncate(encodings.MAX_FILE_BYTES + 1)
-    with pytest.raises(TankLabError, match="over the limit"):
+    with refused("too_large"):
         inspect_file(tmp_path / "huge.txt", ReadOptions())
 
 
@@ -299,15 +302,15 @@ def test_times_of_day_become_seconds(read, form, first_s):
     ids=["whole seconds", "a day's leap"],
 )
 def test_times_of_day_that_leave_a_doubt_need_the_rate(read, content):
-    with pytest.raises(TankLabError, match="--rate HZ"):
+    with refused("not_a_clock", "--rate HZ"):
         read(content)
     assert read(content, rate_hz=50).time_s[1] == 0.02
 
 
 def test_time_that_may_be_milliseconds_is_no_run_until_its_unit_is_given(read):
     content = "Time,Roll [deg],Wave [m]\n" + "".join(f"{4 * n},{n % 7},0.1\n" for n in range(50))
-    assert '--map "time=Time:ms"' in read(content).warnings[0]
-    with pytest.raises(TankLabError, match=r"gives 0\.25 samples a second"):
+    assert_says(read(content).warnings, "time_unit_in_doubt", '--map "time=Time:ms"')
+    with refused("time_unit_in_doubt", "0.25"):
         read(content, needs=RUN_NEEDS)
     assert read(content, "time=Time:ms", needs=RUN_NEEDS).rate_hz == pytest.approx(250)
     assert read(content, "time=Time:s", needs=RUN_NEEDS).warnings == ()
@@ -344,31 +347,31 @@ def test_time_with_few_significant_digits_is_put_back_on_its_clock(read, form, f
 @pytest.mark.parametrize("step", [0.5, 1 / 237 / 60, 1 / 237 / 86_400], ids=["ms", "min", "days"])
 def test_an_unlikely_rate_is_pointed_out(read, step):
     content = "Time,Roll [deg]\n" + "".join(f"{n * step:.12f},1\n" for n in range(50))
-    assert read(content).warnings[0].startswith("Time has no unit")
+    assert_says(read(content).warnings, "time_unit_in_doubt")
 
 
 def test_times_of_day_come_before_any_rate(read):
     content = stamped("%H:%M:%S.%f", 0)
     given, remembered = read(content, rate_hz=237), read(content, remembered_rate_hz=237)
     assert given.rate_hz == remembered.rate_hz == pytest.approx(100)
-    assert "--rate was not used" in given.warnings[0]
+    assert_says(given.warnings, "rate_unused")
     overruled = read(content, "time=-", rate_hz=237)
     assert overruled.rate_hz == 237
-    assert "give 100 Hz, but 237 Hz was given" in overruled.warnings[-1]
+    assert_says(overruled.warnings, "rate_disputed", "100 Hz", "237 Hz")
 
 
 def test_a_remembered_position_or_rate_stands(read):
     content = "Time,Clock,Roll [deg]\n" + "".join(f"{n / 10},{n / 50},1\n" for n in range(50))
     recording = read(content, remembered=parse_map(["time=2"]))
     assert recording.rate_hz == pytest.approx(50)
-    assert 'and not "Time"' in recording.warnings[0]
+    assert_says(recording.warnings, "time_by_place", '"Time"')
     assert read(stamped("%H:%M:%S", 0), remembered_rate_hz=100).rate_hz == 100
     assert read(content.replace("Time,Clock", "DateTime,Time")).rate_hz == pytest.approx(50)
 
 
 def test_times_of_day_that_come_in_bursts_need_the_rate(read):
     rows = (f"12:00:{n // 4 * 0.016 + n % 4 * 5e-5:09.6f},1\n" for n in range(400))
-    with pytest.raises(TankLabError, match="in bursts"):
+    with refused("not_a_clock", "bursts"):
         read("Time,Roll\n" + "".join(rows))
 
 
@@ -388,7 +391,7 @@ def test_names_with_spaces_between_spaces(names):
 
 
 def test_names_that_spaces_could_part_in_two_ways_are_a_question(read):
-    with pytest.raises(TankLabError, match="Put quotes around"):
+    with refused("header_ambiguous"):
         read("Time East Probe West\n" + BODY.replace(",", " "))
 
 
@@ -414,5 +417,5 @@ def test_a_guess_at_a_code_page_is_never_written_back(code_page):
     data = f'name = "{name}"\nscale = 27\n'.encode(code_page)
     text = encodings.decode(data).decode()
     assert encodings.saved_like(data, text.replace("27", "30")) == data.replace(b"27", b"30")
-    with pytest.raises(TankLabError, match="Save it as UTF-8"):
+    with refused("not_utf8"):
         encodings.saved_like(data, text + "# \u0e01")

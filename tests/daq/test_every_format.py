@@ -19,6 +19,7 @@ from daq.text.sheet import read_sheet
 from processing.errors import TankLabError
 from tests.daq import saving
 from tests.daq.saving import FORMATS, MOTION, PLAIN, RATE_HZ, ROLL_DEG, ROWS, TABLE, TIME_S, WAVE_MM
+from tests.saying import assert_says, codes, refused
 
 
 @pytest.fixture(scope="module")
@@ -82,9 +83,9 @@ TWO_RUNS = {
 @pytest.mark.parametrize("kind", TWO_RUNS)
 def test_two_runs_in_a_file_are_a_question(read, kind):
     content = TWO_RUNS[kind]()
-    with pytest.raises(TankLabError, match=f'one {kind}.*--group NAME among "First", "Second"'):
+    with refused("group_not_chosen", kind, '--group NAME among "First", "Second"'):
         read(content)
-    with pytest.raises(TankLabError, match='called "Third"'):
+    with refused("group_not_chosen", '"Third"'):
         read(content, group="Third")
     for options in (ReadOptions(group="second"), ReadOptions(remembered_group="Second")):
         capture = parse(None, content, options)
@@ -96,24 +97,23 @@ def test_groups_that_complete_each_other_are_one_run_each_at_its_own_rate():
     waves = {"waves/wave": (WAVE_MM[::2], {"dt": 0.1}), "setup/gains": np.arange(4.0)}
     capture = parse(None, saving.hdf5(motions | waves), ReadOptions())
     assert {c.name: round(c.rate_hz) for c in capture.channels} == {"roll": 20, "wave": 10}
-    assert capture.warnings == ('Took "motions" and "waves" as parts of one run.',)
+    assert codes(capture.warnings) == ["groups_joined"]
+    assert capture.warnings[0].facts == {"groups": '"motions" and "waves"'}
 
 
 def test_a_bare_matrix_is_read_like_a_file_with_no_header(read):
     recording = read(saving.mat({"A": TABLE}), "roll=2:deg")
     np.testing.assert_array_equal(recording.channels["roll"], ROLL_DEG)
-    with pytest.raises(TankLabError, match="--rate HZ"):
+    with refused("no_clock"):
         read(saving.mat({"A": TABLE[:, 1:], "frequency": 0.8}))
-    with pytest.raises(TankLabError, match='among "A", "B"'):
+    with refused("group_not_chosen", '"A", "B"'):
         read(saving.mat({"A": TABLE, "B": TABLE}), "roll=2")
 
 
 def test_a_short_array_beside_the_samples_is_no_channel(read):
     recording = read(saving.mat({"fs": RATE_HZ, "x": [1.0, 2.5, 4.0], **PLAIN}))
-    assert (set(recording.channels), recording.warnings[0][:12]) == (
-        {"roll", "wave_fixed"},
-        'Left out "x"',
-    )
+    assert set(recording.channels) == {"roll", "wave_fixed"}
+    assert_says(recording.warnings, "arrays_untimed", '"x"')
 
 
 def test_spike2s_own_file_keeps_its_pauses_keys_and_time_of_day(read, tmp_path):
@@ -138,7 +138,7 @@ def test_labview_keeps_its_pauses_and_remarks(read):
 
 
 def test_labviews_default_interval_is_no_rate(read):
-    with pytest.raises(TankLabError, match="--rate HZ"):
+    with refused("no_clock"):
         read(saving.lvm("No").replace(b"\t0.05\t0.05", b"\t1.000\t1.000"))
 
 
@@ -155,30 +155,31 @@ def test_hdf5_never_opens_another_file(read, tmp_path, way):
             layout = saving.h5py().VirtualLayout(ROLL_DEG.shape, "f8")
             layout[:] = saving.h5py().VirtualSource(str(other), "roll", ROLL_DEG.shape)
             file.create_virtual_dataset("roll", layout)
-    with pytest.raises(TankLabError, match=r"holds no samples|in another file"):
+    with pytest.raises(TankLabError) as refusal:
         read(content.getvalue(), rate_hz=RATE_HZ)
+    assert refusal.value.code in ("no_samples", "samples_elsewhere")
 
 
 def test_the_limit_holds_for_what_a_file_unpacks_to(read, tmp_path, monkeypatch):
     with saving.h5py().File(content := io.BytesIO(), "w") as file:
         file.create_dataset("roll", (10**10,), "f8", chunks=(1000,))
-    with pytest.raises(TankLabError, match="unpacks to at least 80,000 MB"):
+    with refused("too_large", "80,000 MB"):
         read(content.getvalue())
     with zipfile.ZipFile(tmp_path / "a.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book:
         book.writestr("xl/sharedStrings.xml", bytes(51_000_000))
     (tmp_path / "a.parquet").write_bytes(saving.parquet({"hs": np.zeros(7_000_000, np.int8)}))
     for name in ("a.xlsx", "a.parquet"):
-        with pytest.raises(TankLabError, match="over the limit of 50 MB"):
+        with refused("too_large", "50 MB"):
             read_sheet(tmp_path / name)
     monkeypatch.setattr("daq.text.encodings.check_size.__defaults__", (10**6, "unpacks to"))
-    with pytest.raises(TankLabError, match="over the limit of 1 MB"):
+    with refused("too_large", "of 1 MB"):
         read(saving.mat({"roll": np.zeros(200_000)}, do_compression=True))
 
 
 def test_a_stray_cell_far_from_the_table_does_not_fill_the_memory(read):
     book = openpyxl.Workbook()
     book.active["A1"], book.active["XFD1048576"] = 1, 2
-    with pytest.raises(TankLabError, match="column XFD and row 1048576"):
+    with refused("too_large", "XFD", "1048576"):
         read(saving.written(book.save))
 
 
@@ -197,9 +198,9 @@ def test_a_typed_table_from_a_workbook(tmp_path, write):
 def test_among_several_tables_the_user_names_one_unless_only_one_fits(tmp_path):
     path = tmp_path / "day.xlsx"
     path.write_bytes(saving.xlsx({"Runs": RUNS, "Heel": [["mass", "angle"], [1, 2]]}))
-    with pytest.raises(TankLabError, match=r'"Runs", "Heel" after a #, as in "day\.xlsx#Runs"'):
+    with refused("sheet_not_chosen", '"Runs", "Heel"', "day.xlsx#Runs"):
         read_sheet(path)
-    with pytest.raises(TankLabError, match='No sheet is called "Probe"'):
+    with refused("sheet_not_chosen", '"Probe"'):
         read_sheet(tmp_path / "day.xlsx#Probe")
     assert read_sheet(path, lambda sheet: sheet.find("mass")).source.endswith("day.xlsx#Heel")
 
@@ -212,7 +213,7 @@ def test_merged_cells_hold_for_each_row_and_errors_are_named(tmp_path):
     book.save(tmp_path / "a.xlsx")
     sheet = read_sheet(tmp_path / "a.xlsx")
     assert sheet.numbers(sheet.require("hs")).tolist() == [2.1] * 3
-    assert sheet.warnings[0].startswith("Cell B4")
+    assert_says(sheet.warnings, "cell_error", "B4")
 
 
 @pytest.mark.parametrize("text", ["=1+1", "{=A1}", "http://localhost", "007", "<r><t>a</t></r>"])

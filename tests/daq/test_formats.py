@@ -6,6 +6,7 @@ from daq.formats.reader import inspect_file, parse, read_recording
 from daq.read_options import ReadOptions
 from daq.text.sheet import read_sheet
 from processing.errors import TankLabError
+from tests.saying import assert_says, refused
 
 SECTIONS = """"INFORMATION"
 "run12.smr"
@@ -89,7 +90,7 @@ def test_spike2_sections_with_no_summary(saved):
 
 
 def test_spike2_sections_that_run_backwards(saved):
-    with pytest.raises(TankLabError, match='line 20: Time runs backwards in "Roll"'):
+    with refused("time_backwards", "line 20", '"Roll"'):
         read_recording(saved(SECTIONS.replace("0.02110", "0.001")), ReadOptions())
 
 
@@ -119,7 +120,7 @@ def test_qualisys_lost_frames_are_missing_not_upright(saved):
 
 
 def test_qualisys_asks_which_body(saved):
-    with pytest.raises(TankLabError, match='--body NAME among "Carriage", "Ship"'):
+    with refused("body_not_chosen", '--body NAME among "Carriage", "Ship"'):
         read_recording(saved(qualisys(tracked(1), tracked(2))), ReadOptions())
 
 
@@ -130,8 +131,8 @@ def test_qualisys_asks_which_body(saved):
 def test_qualisys_without_a_rotation_warns_where_its_roll_is_not_the_ships(saved, matrix, fault):
     path = saved(qualisys(tracked(80, matrix), tracked(85, matrix), angles="Roll\tPitch\tYaw"))
     recording = read_recording(path, ReadOptions(body="Ship"))
-    assert "yaws up to 85°" in recording.warnings[0]
-    assert fault in recording.warnings[1]
+    assert_says(recording.warnings, "euler_mixing", "85°")
+    assert_says(recording.warnings, "angles_by_name", fault)
     assert recording.channels["roll"].tolist() == [40, 40]
 
 
@@ -152,7 +153,7 @@ def test_qualisys_with_no_matrix_columns_still_knows_a_lost_frame(saved):
         saved(head + "1\t2\t3\t4\t5\t6\n0\t0\t0\t0\t0\t0\n" * 2), ReadOptions()
     )
     np.testing.assert_array_equal(recording.channels["roll"], [6, np.nan, 6, np.nan])
-    assert "is missing" in recording.warnings[0]
+    assert_says(recording.warnings, "angles_by_name", "is missing")
 
 
 def test_qualisys_says_when_it_began_and_which_body():
@@ -201,18 +202,18 @@ def test_a_sheet_gives_words_and_numbers_in_stored_units(saved, content):
 
 
 @pytest.mark.parametrize(
-    ("content", "message"),
+    ("content", "said"),
     [
-        ("n\tmass\n1\t1,800\n2\t950\n", '"1,800" could mean 1800 or a thousandth'),
-        ("n,mass\n1,2\n2,3\n3,2x\n4,5\n", 'line 4: "mass" holds "2x"'),
-        ("n,mass\n1,2\n2,\n3,4\n", 'line 3: "mass" is empty'),
-        ("n,mass\n1,2\n2,3,5\n3,4\n4,5\n", "line 3: The row has more cells"),
-        ("n,mass [m]\n1,2\n", "not a unit of mass"),
-        ("mass,Mass\n1,2\n", "could each be mass"),
+        ("n\tmass\n1\t1,800\n2\t950\n", ["number_ambiguous", '"1,800"']),
+        ("n,mass\n1,2\n2,3\n3,2x\n4,5\n", ["not_a_number", "line 4", '"mass"', '"2x"']),
+        ("n,mass\n1,2\n2,\n3,4\n", ["not_a_number", "line 3", '"mass"']),
+        ("n,mass\n1,2\n2,3,5\n3,4\n4,5\n", ["row_too_long", "line 3"]),
+        ("n,mass [m]\n1,2\n", ["wrong_unit", '"mass [m]"']),
+        ("mass,Mass\n1,2\n", ["column_ambiguous", '"Mass"']),
     ],
 )
-def test_a_doubtful_sheet_is_refused(saved, content, message):
-    with pytest.raises(TankLabError, match=message):
+def test_a_doubtful_sheet_is_refused(saved, content, said):
+    with refused(*said):
         sheet = read_sheet(saved(content))
         sheet.numbers(sheet.require("mass"), "mass")
 
@@ -259,4 +260,6 @@ def test_qualisys_after_a_spreadsheet(saved, change):
 def test_qualisys_says_when_frames_are_missing_from_its_end(saved):
     text = "".join(qualisys(tracked(1), tracked(2), tracked(3)).splitlines(True)[:-1])
     warnings = read_recording(saved(text), ReadOptions(body="Ship")).warnings
-    assert warnings == ("The file has only 2 of its 3 rows.",)
+    assert [(said.code, said.facts) for said in warnings] == [
+        ("cut_short", {"rows": 2, "stated": 3})
+    ]

@@ -7,7 +7,7 @@ import pytest
 
 from daq.formats.reader import parse
 from daq.read_options import ReadOptions, parse_map
-from processing.errors import TankLabError
+from tests.saying import assert_says, refused
 
 BEGAN = datetime(2026, 3, 14, 14, 3, 7, tzinfo=UTC)
 TIME_S = np.arange(2000) / 40
@@ -62,7 +62,9 @@ def test_a_date_that_could_be_either_of_two_is_left_out_of_the_stamp():
 def test_a_counter_that_rolls_over_is_counted_on(unit, step, bits):
     capture = captured((np.arange(6000) - 700) * step % 2**bits, name=f"time [{unit}]")
     np.testing.assert_allclose(capture.channels[0].time_s, np.arange(6000) / 40, atol=1e-6)
-    assert capture.warnings == ("Line 702: the time counter rolls over, and was counted on.",)
+    assert [(said.code, said.facts["line"]) for said in capture.warnings] == [
+        ("time_rolls_over", 702)
+    ]
 
 
 @pytest.mark.parametrize(
@@ -80,12 +82,12 @@ def test_a_stamp_that_steps_back_once_costs_nothing(first_s, rows, by_s):
     stamps[rows] += by_s
     capture = captured(stamps)
     np.testing.assert_allclose(capture.channels[0].time_s, TIME_S, atol=1e-5)
-    assert capture.warnings[0].startswith("Line 902: time steps back")
+    assert_says(capture.warnings, "time_slips", "Line 902")
 
 
 @pytest.mark.parametrize("first_s", [0, BEGAN.timestamp()])
 def test_time_that_starts_again_is_a_second_run(first_s):
-    with pytest.raises(TankLabError, match="line 2002: Time runs backwards"):
+    with refused("time_backwards", "line 2002"):
         captured(first_s + np.tile(TIME_S, 2))
 
 
@@ -95,11 +97,11 @@ def test_time_that_starts_again_is_a_second_run(first_s):
     ids=["squares", "still", "random"],
 )
 def test_a_column_that_is_no_clock_gives_way_to_the_rate(stamps):
-    with pytest.raises(TankLabError, match=r"no clock.*--rate HZ"):
+    with refused("not_a_clock", "--rate HZ"):
         captured(stamps)
     capture = captured(stamps, rate_hz=40)
     np.testing.assert_allclose(capture.channels[-1].time_s, TIME_S)
-    assert "no clock" in capture.warnings[0]
+    assert_says(capture.warnings, "rate_instead")
     assert (capture.rate_from_option, capture.time_column) == (True, None)
 
 

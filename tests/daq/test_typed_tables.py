@@ -13,8 +13,8 @@ import pytest
 from daq.formats.reader import read_recording
 from daq.read_options import ReadOptions
 from daq.text.sheet import read_sheet
-from processing.errors import TankLabError
 from tests.daq import saving
+from tests.saying import refused
 
 HS = [1.9] * 4 + [2.1] * 4 + [2.3] * 4
 TIMES = [1800, 1800, 950, 1800, 400, 1800, 700, 1800, 300, 250, 1800, 500]
@@ -50,7 +50,7 @@ def table(column, words, *, last=False, extra=()):
 )
 @pytest.mark.parametrize("header", ["hs_m,time_s", "Hs 1.9,Hs 2.1"])
 def test_a_mistyped_first_row_is_refused(sheet, header, first):
-    with pytest.raises(TankLabError, match="line 2: The row under the header"):
+    with refused("row_under_header", "line 2"):
         sheet(f"{header}\n{first}\n1.9,1800\n2.1,300\n")
 
 
@@ -123,7 +123,7 @@ def test_a_condition_of_several_runs_is_no_summary_and_hides_none(sheet, conditi
 
 @pytest.mark.parametrize("cell", ["15 min", "max"])
 def test_a_word_in_place_of_a_time_is_no_summary(sheet, cell):
-    with pytest.raises(TankLabError, match=f'line 3: "time" holds "{cell}"'):
+    with refused("not_a_number", "line 3", f'"{cell}"'):
         times(sheet(f"hs,time\n2,900\n2,{cell}\n2,700\n2,800\n"))
 
 
@@ -166,7 +166,7 @@ def test_repeated_rows_count_before_they_are_unpacked(sheet):
         for name in small.namelist():
             end = b"</table:table>"
             book.writestr(name, small.read(name).replace(end, rows + end))
-    with pytest.raises(TankLabError, match="unpacks to at least 32,000 MB"):
+    with refused("too_large", "32,000 MB"):
         sheet(content.getvalue())
 
 
@@ -182,7 +182,7 @@ def test_durations_and_stated_units(sheet):
     assert times(sheet(saving.xlsx({"Runs": rows}))) == TIMES
     minutes = pa.table([[30.0]], pa.schema([pa.field("time", "f8", metadata={"unit": "min"})]))
     assert times(sheet(saving.written(lambda file: pq.write_table(minutes, file)))) == [1800]
-    with pytest.raises(TankLabError, match='holds "15:50:00"'):
+    with refused("not_a_number", "15:50:00"):
         times(sheet("hs,time\n2,900\n2,15:50:00\n2,700\n"))
 
 

@@ -11,9 +11,9 @@ from nptdms import ChannelObject, TdmsWriter
 from daq.assemble import RUN_NEEDS
 from daq.formats.reader import parse, read_recording
 from daq.read_options import ReadOptions, parse_map
-from processing.errors import TankLabError
 from tests.daq import saving
 from tests.daq.saving import DATES, MOTION, PLAIN, ROLL_DEG, TABLE, TIME_S, WAVE_MM, hdf5, mat
+from tests.saying import assert_says, codes, refused
 
 RADIANS = {"t": TIME_S, "roll": np.radians(ROLL_DEG), "wave": WAVE_MM / 10}
 FINE = {"fs": 20, "roll_deg": ROLL_DEG, "wave_mm": np.repeat(WAVE_MM, 2)}
@@ -95,8 +95,8 @@ def test_each_way_gives_the_same_samples(read, way):
     np.testing.assert_allclose(recording.time_s, TIME_S, atol=5e-3 if "date" in way else 1e-5)
     np.testing.assert_allclose(recording.channels["roll"], ROLL_DEG, atol=1e-6)
     np.testing.assert_allclose(recording.channels["wave_fixed"], WAVE_MM / 1000, atol=1e-9)
-    said = {"simulink": ["Took"], "words in lvm": ["Line"]}.get(way, [])
-    assert [warning[:4] for warning in recording.warnings] == said
+    said = {"simulink": ["groups_joined"], "words in lvm": ["note_left_out"]}.get(way, [])
+    assert codes(recording.warnings) == said
 
 
 @pytest.mark.parametrize("own", [{"fs_wave": 40}, {"t_wave": np.arange(1200) / 40}])
@@ -107,7 +107,7 @@ def test_a_channels_own_clock_comes_before_the_files(own):
 
 
 def test_channels_of_unlike_length_get_a_warning(read):
-    assert '"roll_deg" lasts 29.95 s, but "wave_mm" 59.95 s' in read(mat(FINE)).warnings[0]
+    assert_says(read(mat(FINE)).warnings, "lengths_differ", '"roll_deg" lasts 29.95 s', "59.95 s")
 
 
 def test_lists_of_names_that_contradict_each_other_name_nothing():
@@ -117,11 +117,11 @@ def test_lists_of_names_that_contradict_each_other_name_nothing():
 
 def test_a_rate_beyond_belief_must_be_settled(read):
     content = mat({"dt": 50, **PLAIN})
-    with pytest.raises(TankLabError, match=r"states 0\.02 samples a second"):
+    with refused("rate_in_doubt", "0.02"):
         read(content)
     assert read(content, "time=-", rate_hz=20).rate_hz == 20
     content = timed(1772632987000 + 50 * np.arange(600), "time [s]")
-    with pytest.raises(TankLabError, match=r"0\.02 samples a second.*time \[s\]:ms"):
+    with refused("time_unit_in_doubt", "0.02", "time [s]:ms"):
         read(content)
     assert read(content, "time=time [s]:ms").rate_hz == pytest.approx(20)
 
@@ -143,7 +143,8 @@ def test_a_wild_first_stamp_is_left_out():
     capture = parse(None, timed([0, *(1772632987 + TIME_S[1:])]), ReadOptions())
     np.testing.assert_allclose(capture.channels[0].time_s, TIME_S[:-1], atol=1e-5)
     assert capture.stamp_s == pytest.approx(1772632987.05, abs=1e-3)
-    assert capture.warnings == ("Rows with no credible time were left out: 1, from line 2.",)
+    (said,) = capture.warnings
+    assert (said.code, said.facts["rows"], said.facts["line"]) == ("rows_untimed", 1, 2)
 
 
 def test_seconds_with_a_gap_are_no_time_of_day(read):
@@ -154,11 +155,15 @@ def test_seconds_with_a_gap_are_no_time_of_day(read):
 def test_a_group_is_never_chosen_in_silence(read):
     groups = {"Zero": MOTION, "Motion": MOTION[:1], "Probes": MOTION[1:]}
     content = saving.tdms(groups, wf_increment=0.05)
-    with pytest.raises(TankLabError, match=r'among "Zero", "Motion \+ Probes"'):
+    with refused("group_not_chosen", '"Zero", "Motion + Probes"'):
         read(content)
     assert parse(None, content, ReadOptions(group="Motion + Probes")).group == "Motion + Probes"
     (said,) = read(saving.tdms({"Run": MOTION, "Decay": MOTION[:1]}, wf_increment=0.05)).warnings
-    assert said.startswith('Read the group "Run", and not "Decay".')
+    assert (said.code, said.facts["read"], said.facts["passed"]) == (
+        "groups_passed_over",
+        "Run",
+        '"Decay"',
+    )
 
 
 def test_a_soft_link_never_leads_through_another_file(read, tmp_path):
@@ -168,12 +173,12 @@ def test_a_soft_link_never_leads_through_another_file(read, tmp_path):
         edited(hdf5(PLAIN, fs=20), far=outside, pitch=saving.h5py().SoftLink("/far/a"))
     )
     assert "pitch" not in recording.channels
-    assert recording.warnings[0].endswith('"far", "pitch".')
+    assert_says(recording.warnings, "links_not_followed", '"far", "pitch"')
 
 
 def test_a_matlab_variable_is_refused_by_the_size_that_it_states(read):
     packed = zlib.compress(struct.pack("<II", 14, 2_000_000_000))
-    with pytest.raises(TankLabError, match="unpacks to at least 2,000 MB"):
+    with refused("too_large", "2,000 MB"):
         read(mat({}) + struct.pack("<II", 15, len(packed)) + packed)
 
 
@@ -194,5 +199,5 @@ def test_whole_numbers_with_a_factor_of_no_convention_are_counts(read, factor):
         file["time"], file["wave_mm"] = TIME_S, WAVE_MM
         file["roll"] = np.rint(100 * ROLL_DEG).astype("i2")
         file["roll"].attrs.update(units="deg", **factor)
-    with pytest.raises(TankLabError, match="in counts, and roll has no gain"):
+    with refused("no_gain", "counts"):
         read(stream.getvalue())

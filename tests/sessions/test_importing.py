@@ -22,6 +22,7 @@ from sessions.store.labels import hs_in_path
 from sessions.store.run_file import encode_run, read_run
 from tests import laboratory as lab
 from tests.devices import until
+from tests.saying import assert_says, codes
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -41,10 +42,6 @@ def bring(campaign, *paths, map=(), align=None, offset_s=None, reading=None, **o
     reading = ReadOptions(parse_map(map), **reading or {})
     wanted = ImportOptions(reading=reading, aligning=Aligning(align, offset_s), **options)
     return import_files(campaign, paths, wanted)
-
-
-def said(report):
-    return "\n".join([*report.warning_lines(), *map(str, report.refused)])
 
 
 def assert_right(row, tolerance_s=0.03):
@@ -70,7 +67,7 @@ class TestPairs:
         report = bring(empty, day)
         (row,) = report.runs
         assert_right(row)
-        assert (row["run_id"], row["alignment"], said(report)) == ("Hs2-T7", "assumed start", "")
+        assert (row["run_id"], row["alignment"], codes(report)) == ("Hs2-T7", "assumed start", [])
         assert row["alignment_s"] < 1
         roll = empty.run("Hs2-T7").recording.channels["roll"]
         assert roll[:2400] == pytest.approx(lab.heel_deg(lab.ticks(50)), abs=1e-3)
@@ -102,7 +99,7 @@ class TestPairs:
         lab.write_probes(day / "r1.txt", offset_s=-6)
         report = bring(empty, day)
         assert "clock_in_doubt" in report.runs[0]["flags"]
-        assert "model s after the motions" in said(report)
+        assert_says(report, "clock_in_doubt", "model s after the motions")
         for offset_s in (-6, None):  # Read anew, it keeps its offset.
             (row,) = bring(empty, day, offset_s=offset_s, reread=True).runs
             assert_right(row)
@@ -190,7 +187,8 @@ class TestPairs:
     def test_a_partner_that_comes_later_completes_the_run(self, empty, day, order):
         writers = [(lab.write_6d, "r1_6D.tsv"), (lab.write_probes, "r1.txt")][::order]
         first = bring(empty, writers[0][0](day / writers[0][1]))
-        assert (first.runs, "put it beside this one" in said(first)) == ([], True)
+        assert (first.runs, codes(first)) == ([], ["role_missing"])
+        assert_says(first, "role_missing", "beside")
         assert_right(bring(empty, writers[1][0](day / writers[1][1])).runs[0])
 
     def test_a_stored_run_gains_a_file_and_keeps_its_amendments(self, empty, day):
@@ -201,27 +199,33 @@ class TestPairs:
         report = bring(empty, lab.write_probes(day / "r1_probes.txt"))
         (row,) = report.runs
         assert (row["hs_m"], row["sea_probe"]) == (2.1, "wave_fixed")
-        assert "It completes run Hs2-r1" in said(report)
+        assert_says(report, "run_completed", "Hs2-r1")
 
     @pytest.mark.parametrize(
-        ("files", "message"),
+        ("files", "said"),
         [
-            ({"r1_6D.tsv": lab.write_6d, "r2.txt": lab.write_probes}, "If r2.txt holds the rest"),
-            ({"r_aft.txt": lab.write_motions, "r_fore.txt": lab.write_probes}, "--together"),
+            (
+                {"r1_6D.tsv": lab.write_6d, "r2.txt": lab.write_probes},
+                ["role_missing", "If r2.txt"],
+            ),
+            (
+                {"r_aft.txt": lab.write_motions, "r_fore.txt": lab.write_probes},
+                ["role_missing", "--together"],
+            ),
             (
                 {
                     "r1_6D.tsv": lab.write_6d,
                     "r1.txt": lab.write_probes,
                     "r1.csv": lambda path: lab.write_probes(path, seed=2),
                 },
-                "do not just complete each other",
+                ["role_missing", "complete each other"],
             ),
             (
                 {
                     "r1_motion.txt": lambda path: lab.write_motions(path, load=True),
                     "r1.txt": lambda path: lab.write_probes(path, seed=2, load=True),
                 },
-                'The channel "Load" of r1_motion.txt and r1.txt differs',
+                ["channels_differ", '"Load"', "r1_motion.txt and r1.txt"],
             ),
             (
                 {
@@ -230,21 +234,21 @@ class TestPairs:
                         path, 1773497400 + lab.ticks(50), {"Wave [m]": lab.wave_m(lab.ticks(50))}
                     ),
                 },
-                "By their time stamps, r1_6D.tsv and r1.txt lie 552 s apart",
+                ["files_apart", "stamps", "r1_6D.tsv and r1.txt", "552 s"],
             ),
             (
                 {"r1_6D.tsv": lab.write_6d, "r1.txt": lambda path: path.write_text("")},
-                "r1.txt may hold the rest of the run, but could not be read",
+                ["role_missing", "r1.txt may hold"],
             ),
         ],
         ids=["numbers", "words", "two rivals", "another run", "stamps", "unreadable"],
     )
-    def test_files_that_may_not_belong_together_are_not_joined(self, empty, day, files, message):
+    def test_files_that_may_not_belong_together_are_not_joined(self, empty, day, files, said):
         for name, write in files.items():
             write(day / name)
         report = bring(empty, day)
         assert report.runs == []
-        assert message in said(report)
+        assert_says(report, *said)
 
     def test_another_runs_probes_do_not_replace_a_stored_partner(self, empty, day):
         lab.write_motions(day / "r1.csv")
@@ -256,7 +260,7 @@ class TestPairs:
         assert len(tanklab.originals(empty, "Hs2-r1")[1].values) == 4800
         lab.write_probes(day / "r1.txt", seed=2)
         report = bring(empty, day)
-        assert (report.runs, "has this roll already" in said(report)) == (before, True)
+        assert (report.runs, codes(report)) == (before, ["other_partner"])
 
     def test_a_rotation_that_comes_later_takes_over_the_roll(self, empty, day):
         time_s = lab.ticks(50)
@@ -290,7 +294,7 @@ class TestPairs:
         lab.write_6d(day / "r1_6D.tsv", stamp="2026-03-14, 14:00:00")
         time_s = lab.ticks(50)
         lab.write_table(day / "r1.txt", 1773497400 + time_s, {"Wave [m]": lab.wave_m(time_s)})
-        assert "By their time stamps" in said(bring(empty, day))
+        assert_says(bring(empty, day), "files_apart", "stamps")
         assert_right(bring(empty, day, align="start").runs[0])
 
     def test_a_trimmed_file_keeps_its_place(self, empty, day):
@@ -299,7 +303,7 @@ class TestPairs:
         lab.write_table(day / "r1.csv", time_s, {"Roll [deg]": lab.heel_deg(time_s)})
         report = bring(empty, day)
         assert_right(report.runs[0])
-        assert "Took the zeros of their clocks" in said(report)
+        assert_says(report, "start_assumed", "zeros")
 
     def test_a_record_that_is_exported_again_counts_once(self, empty, day):
         lab.write_probes(day / "r1_wave.txt")
@@ -312,8 +316,8 @@ class TestPairs:
         time_s = lab.ticks(100)
         columns = {"WP1": lab.wave_m(time_s + 20), "WP2": 100 * lab.wave_m(time_s)}
         lab.write_table(day / "r1.txt", 1000 * time_s, columns)
-        assert 'in r1.txt, "WP1" (2), "WP2" (3)' in said(bring(empty, day))
-        assert 'matches "WP9"' in said(bring(empty, day, map=["wave_fixed=WP9"]))
+        assert_says(bring(empty, day), "role_missing", 'r1.txt, "WP1" (2), "WP2" (3)')
+        assert_says(bring(empty, day, map=["wave_fixed=WP9"]), "column_missing", '"WP9"')
         assert_right(bring(empty, day, map=["wave_fixed=3:cm", "time=Time:ms"]).runs[0])
         assert empty.settings.channels.map == {"wave_fixed": "WP2:cm", "time": "Time:ms"}
 
@@ -377,7 +381,7 @@ class TestGains:
         report = bring(
             empty, write_volts(day / "r1.txt"), lab.write_table(day / "r2.txt", time_s, in_degrees)
         )
-        assert "the gain channel-1, which is for volts or counts, was not applied" in said(report)
+        assert_says(report, "gain_not_applied", "channel-1")
         shutil.rmtree(day)
         tanklab.channel(empty, "roll", gain=9, offset=-22.5)
         assert empty.runs()[0]["outcome"] == "incomplete"
@@ -387,7 +391,7 @@ class TestGains:
         assert_right(empty.runs()[0])
         assert tanklab.recalibrate(empty).recalibrated == []
         tanklab.channel(empty, "roll", withdraw=True)
-        assert "has no gain" in str(tanklab.recalibrate(empty).refused[0])
+        assert codes(tanklab.recalibrate(empty).refused) == ["no_gain"]
         assert_right(empty.runs()[0])
 
     @pytest.mark.parametrize("in_volts", [False, True])
@@ -454,11 +458,34 @@ class TestReading:
         (row,) = bring(empty, day / "r1.csv", reread=True).runs
         assert row["source"].endswith("r1.csv")
 
+    def test_a_folder_may_have_a_plus_in_its_name(self, empty, day):
+        (folder := day / "bow + stern").mkdir()
+        whole = write_run(folder / "r1.txt").read_bytes()
+        for content in (whole[: whole.index(b"\n30.0") + 1], whole):
+            (folder / "r1.txt").write_bytes(content)
+            (row,) = bring(empty, folder).runs
+        assert_right(row)
+
+    def test_what_many_files_have_in_common_is_said_once(self, empty, day):
+        time_s = lab.ticks(50)
+        for seed in range(1, 6):
+            columns = {"Roll": lab.heel_deg(time_s, seed), "Wave [m]": lab.wave_m(time_s, seed)}
+            path = lab.write_table(
+                day / f"r{seed}.txt", time_s[:-seed], {n: v[:-seed] for n, v in columns.items()}
+            )
+            path.write_bytes(path.read_bytes() + b"47.9")
+        said = [
+            notice for notice in bring(empty, day).warning_lines() if notice.code != "same_waves"
+        ]
+        assert_says(said[:1], "last_line_torn", "r1.txt", "r2.txt", "1 more")
+        assert {notice.weight for notice in said[1:]} == {"detail"}
+        assert codes(said).count("unit_assumed") == 1
+
     def test_a_campaigns_own_files_are_no_exports(self, empty):
         write_run(empty.folder / "runs" / "Hs2.txt")
         for added in (["Hs2"], []):
             report = bring(empty, empty.folder)
-            assert (report.added, said(report)) == (added, "")
+            assert (report.added, codes(report)) == (added, [])
 
     def test_parts_of_a_record_keep_its_clock_and_are_runs_if_they_are_apart(self, empty, day):
         write_run(day / "r1.txt")
@@ -467,8 +494,8 @@ class TestReading:
         assert bring(empty, day, reading={"from_s": 29}).added == []
         assert bring(empty, day, reading={"from_s": 30}).added == ["Hs2-r1-2"]
         assert empty.notes == []
-        assert "one part anew at a time" in said(bring(empty, day, reread=True))
-        assert "has no such part" in said(bring(empty, day, reading={"until_s": -1}))
+        assert_says(bring(empty, day, reread=True), "replaces_several")
+        assert_says(bring(empty, day, reading={"until_s": -1}), "no_such_part")
 
     def test_decay_takes_a_part(self, cli, tmp_path):
         time_s = lab.ticks(100, 60)
