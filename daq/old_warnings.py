@@ -4,9 +4,11 @@ This is the only place where a sentence is searched. What it matches is stored, 
 """
 
 import re
+from collections.abc import Sequence
+from typing import Any
 
 from processing.inputs import Step
-from processing.notices import Notice, Weight, Words
+from processing.notices import Notice, Weight, Words, from_stored
 
 # Those that an analysis or a later gain must know again.
 _KINDS = (
@@ -16,6 +18,11 @@ _KINDS = (
     (r'".*" is in .*, and \w+ has no gain', "no_gain", Weight.WARNING),
 )
 _TYPED = re.compile(r" (-{2}[a-z]|tanklab [a-z])")
+
+
+def restored(notices: Sequence[Any], texts: Sequence[str]) -> tuple[str, ...]:
+    """A file's notices, from what `to_stored` gave, or else from an older file's plain text."""
+    return tuple(revived(from_stored(data)) for data in notices or texts)
 
 
 def revived(text: str) -> str:

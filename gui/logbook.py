@@ -12,7 +12,6 @@ from gui.widgets import (
     Page,
     Strong,
     TextView,
-    Verbatim,
     Warn,
     button,
     column,
@@ -133,11 +132,11 @@ class LogbookPage(Page):
         )
 
     def _show(self, notes: list[Note], damaged: list[TankLabError]) -> None:
-        blocks: list[str] = [Warn(str(error)) for error in damaged]
+        blocks: list[str] = [Warn(error.notice) for error in damaged]
         for each in reversed(notes):
             head = [f"{each.date:%Y-%m-%d %H:%M}", each.operator, f"on {each.run_id or _THE_DAY}"]
-            blocks += [Strong(", ".join(filter(None, head))), Verbatim(each.text)]
-            blocks += [*map(Link, each.attachments), Verbatim(" ")]
+            blocks += [Strong(", ".join(filter(None, head))), each.text]
+            blocks += [*map(Link, each.attachments), " "]
         self.notes.set(*blocks or ["There are no notes yet."])
 
     def _view(self, name: str) -> None:

@@ -204,7 +204,7 @@ class StatisticsPage(Page):
                 "Writing the report",
                 lambda progress: write(progress=progress),
                 lambda warnings: self.workspace.told.emit(
-                    for_window("\n".join([f"The report is in {path}.", *warnings]))
+                    "\n".join([f"The report is in {path}.", *map(for_window, warnings)])
                 ),
             )
 

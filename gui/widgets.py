@@ -77,10 +77,6 @@ class Strong(_Worded):
     """A sentence that a `TextView` sets in bold."""
 
 
-class Verbatim(str):
-    """A user's own words. No plain text is ever reworded, so this only says what they are."""
-
-
 class Link(str):
     """A name that can be clicked in a `TextView`."""
 

@@ -244,8 +244,8 @@ class Window(QMainWindow):
         if self._error is None:
             self._error = self._pop_up(text, QMessageBox.Icon.Warning)
             self._error.finished.connect(lambda: setattr(self, "_error", None))
-            if self._log and "log file" in text:
-                self._error.setDetailedText(str(self._log))
+            if self._log:
+                self._error.setDetailedText(f"The log file is {self._log}")
         elif text not in self._error.text() and len(self._error.text()) < 1000:
             self._error.setText(f"{self._error.text()}\n\n{text}")
 

@@ -112,6 +112,11 @@ def worded(text: str, reader: Reader) -> str:
     return _read(text, reader) or ""
 
 
+def about(subject: object, text: str) -> Notice:
+    """Any text, led by what it concerns. A notice keeps its code, its weight and its advice."""
+    return (text if isinstance(text, Notice) else Notice("", text)).about(subject)
+
+
 def code_of(text: object) -> str:
     """The code of a notice or a refusal. Plain text has none."""
     return str(getattr(text, "code", ""))

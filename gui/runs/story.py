@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from gui.remedies import flag_title
-from gui.widgets import Strong, Verbatim, Warn
+from gui.widgets import Strong, Warn
 from processing.verdict.outcomes import FLAGS
 from sessions.campaign import Run
 from sessions.output.text_tables import figure, marked
@@ -27,7 +27,7 @@ def story(run: Run, row: Row, notes: Sequence[Note]) -> Iterator[str]:
     for flag in (flag for flag in flags_of(row) if flag != "amended"):
         yield FLAGS[flag].about(flag_title(flag).capitalize())
     yield from (Warn(warning) for warning in (repeats, *run.recording.warnings) if warning)
-    yield from (Verbatim(entry) for entry in (*result.amendments, *notes))
+    yield from map(str, (*result.amendments, *notes))
     if row["mean_heel_deg"] is not None:
         drift = "" if row["drift_m_s"] is None else f", drift {row['drift_m_s']:.2f} m/s"
         yield (
@@ -37,4 +37,4 @@ def story(run: Run, row: Row, notes: Sequence[Note]) -> Iterator[str]:
     if row["alignment"]:
         yield alignment_in_words(row)
     if row["events"]:
-        yield Verbatim(f"Events, in model seconds: {'; '.join(row['events'].splitlines())}")
+        yield f"Events, in model seconds: {'; '.join(row['events'].splitlines())}"

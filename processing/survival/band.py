@@ -8,6 +8,7 @@ from scipy import special
 
 from processing.arrays import BoolArray, FloatArray
 from processing.errors import TankLabError
+from processing.notices import Weight
 from processing.survival.estimates import Estimate as Estimate
 from processing.survival.estimates import estimate as estimate
 from processing.survival.estimates import height_estimate, tamed
@@ -134,7 +135,7 @@ def fit_band(
     try:
         evidence = evidence_of(predictors, over, times, prior)
     except TankLabError as refusal:
-        return replace(band, notes=(str(refusal),))
+        return replace(band, notes=(refusal.notice.weighing(Weight.WARNING),))
 
     names, probit = ["intercept", *predictors], evidence.probit
     chains = evidence.sample(random)

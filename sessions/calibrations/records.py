@@ -1,7 +1,7 @@
 """The calibrations that a campaign keeps: a JSON file for each, never changed once written."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, TypeVar
 
@@ -14,7 +14,9 @@ from calibration.probe import ProbeCalibration
 from calibration.reflection import Reflection
 from calibration.wand import WandCheck
 from calibration.waves import WaveCheck
+from daq.old_warnings import restored
 from processing.errors import TankLabError
+from processing.notices import to_stored
 from sessions.campaign import Campaign
 from sessions.store.ledger import next_path, numbered, read_sealed
 from sessions.store.probes import Probes
@@ -53,6 +55,7 @@ class Record(BaseModel):
     date: datetime
     calibration: Calibration
     order: int = 0
+    notices: tuple[Any, ...] = ()  # The result's warnings with their codes.
 
 
 def keep(campaign: Campaign, calibration: Calibration, clock: Clock = local_now) -> Record:
@@ -61,7 +64,10 @@ def keep(campaign: Campaign, calibration: Calibration, clock: Clock = local_now)
     with campaign.writing():
         path = next_path(folder, kind)
         order = max((record.order for record in records(campaign)), default=0) + 1
-        record = Record(id=path.stem, date=clock(), calibration=calibration, order=order)
+        notices = tuple(map(to_stored, calibration.result.warnings))
+        record = Record(
+            id=path.stem, date=clock(), calibration=calibration, order=order, notices=notices
+        )
         campaign.write(path, sealed(record))
     return record
 
@@ -105,4 +111,11 @@ def probe_calibrations(campaign: Campaign) -> Probes:
 def _read(campaign: Campaign, kind: type | None) -> Iterator[Record | TankLabError]:
     for name in [KINDS[kind]] if kind else KINDS.values():
         for path in numbered(campaign.folder / "calibrations", name):
-            yield read_sealed(path, Record, or_plain=True)
+            found = read_sealed(path, Record, or_plain=True)
+            yield _with_notices(found) if isinstance(found, Record) else found
+
+
+def _with_notices(record: Record) -> Record:
+    result = record.calibration.result
+    result = replace(result, warnings=restored(record.notices, result.warnings))
+    return record.model_copy(update={"calibration": replace(record.calibration, result=result)})

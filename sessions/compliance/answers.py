@@ -13,6 +13,7 @@ from sessions.compliance.statements import Statement, statements_table
 from sessions.output.answer import Answer, Block
 from sessions.output.text_tables import Table
 
+_JUDGING = Step("tanklab compliance", "the verdict", "tanklab.compliance")
 _STATING = Step('tanklab state DIR TOPIC --by NAME --text "..."', function="tanklab.state")
 
 
@@ -39,7 +40,7 @@ def compliance_answer(found: Compliance) -> Answer:
 
 
 def statements_answer(kept: Sequence[Statement], damaged: Sequence[TankLabError] = ()) -> Answer:
-    none = "There are no statements yet. tanklab compliance names those that it needs."
+    none = Words("There are no statements yet. To see which are needed, use {step}.", step=_JUDGING)
     return Answer(
         {"statements": kept},
         summary=[statements_table(kept) if kept else none],

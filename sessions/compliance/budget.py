@@ -27,6 +27,8 @@ from sessions.store.labels import CONDITION
 _LEAST_SEAS = 3
 _BEYOND = "scale effects, the model's build and the tank's reflections"
 
+_CRITICAL = "Critical Hs"
+
 
 @dataclass(frozen=True, repr=False)
 class Budgets(Shown):
@@ -89,9 +91,7 @@ def budgets_of(
         _through_kg(study, statistics, condition, model[1] if model else None),
         _BEYOND,
     ]
-    return Budgets(
-        condition, (_combined("Critical Hs", hs_m, parts, confidence), *model), simulated
-    )
+    return Budgets(condition, (_combined(_CRITICAL, hs_m, parts, confidence), *model), simulated)
 
 
 def budget_table(budget: Budget) -> Table:
@@ -121,7 +121,7 @@ def budget_sentence(budget: Budget) -> str:
 
 
 def _spoken(budget: Budget) -> str:
-    return budget.quantity.replace("Critical", "the critical")
+    return "the critical Hs" if budget.quantity == _CRITICAL else budget.quantity
 
 
 def _combined(name: str, value_m: float, parts: Sequence[Share | str], confidence: float) -> Budget:

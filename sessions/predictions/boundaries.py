@@ -8,7 +8,7 @@ from typing import Annotated
 
 from processing.errors import TankLabError
 from processing.inputs import Setting
-from processing.notices import Notice, Words
+from processing.notices import Notice, Words, about
 from processing.prediction.constants import WAVE_CYCLES
 from processing.prediction.flooding import Reliability
 from processing.prediction.s_factor import named
@@ -145,7 +145,7 @@ def measured_boundaries(
     settings = {name: Setting(each) for name, each in keys.items()}
     warnings = (
         *statistics.notes,
-        *(f"{b.condition}: {note}" for b in statistics.capsize_bands for note in b.notes),
+        *(about(b.condition, note) for b in statistics.capsize_bands for note in b.notes),
         *(
             Notice("particulars_lacking", Words(words, names=", ".join(names), **settings))
             for words, names in lacking.items()

@@ -9,7 +9,7 @@ from typing import Annotated
 from processing.errors import TankLabError
 from processing.inputs import Setting
 from processing.method import EXPOSURE_S
-from processing.notices import Notice, Words
+from processing.notices import Notice, Weight, Words
 from processing.prediction import floodstand
 from processing.prediction.constants import COLLISION_SEA, PROBIT_MODELS, S_MODELS
 from processing.prediction.flooding import Reliability
@@ -177,7 +177,7 @@ def _predictions(known: Mapping[str, float]) -> Iterator[Predicted]:
             band, warnings = floodstand.probit_band(probit, {**known, **ratios})
             yield Predicted(probit.title, band.hs_crit_m, band.sigma_m, warnings=tuple(warnings))
         except TankLabError as refusal:
-            yield Predicted(probit.title, warnings=(str(refusal),))
+            yield Predicted(probit.title, warnings=(refusal.notice.weighing(Weight.WARNING),))
 
     title = "Reliability model"
     if lacks := lacking("freeboard_m", "critical_head_m"):
@@ -189,4 +189,4 @@ def _predictions(known: Mapping[str, float]) -> Iterator[Predicted]:
             model_m = Reliability(known["freeboard_m"], known["critical_head_m"]).hs_at(0.5)
             yield Predicted(title, model_m)
         except TankLabError as refusal:
-            yield Predicted(title, warnings=(str(refusal),))
+            yield Predicted(title, warnings=(refusal.notice.weighing(Weight.WARNING),))

@@ -7,6 +7,7 @@ from importlib.metadata import version
 
 from calibration.waves import WaveCheck
 from processing.errors import TankLabError
+from processing.notices import Weight, once_each, weight_of
 from processing.survival.analysis import Statistics
 from processing.survival.band import CapsizeBand
 from processing.uncertainty import Budget
@@ -60,7 +61,7 @@ def compose(
     draft = bool(statistics.unreviewed) or any(row["needs_review"] for row in study.rows)
     report = _Report(study, statistics, verdicts, issue, progress)
     subtitle = f"Survival tests of a damaged model in waves. Made by TankLab {version('tanklab')}."
-    blocks = (reworded(b) for b in report.blocks(draft=draft) if not isinstance(b, Table) or b.rows)
+    blocks = reworded(report.blocks(draft=draft))
     return Document(
         study.name, subtitle, study.simulated, tuple(glossary.annotated(blocks)), draft, front
     )
@@ -103,7 +104,7 @@ class _Report:
         yield Signatures(_SIGNING)
         if runs:
             yield from of_records.sources(study)
-            yield runs.warnings()
+            yield from runs.notices()
             yield from runs.appendix()
 
     def _named(self, band: CapsizeBand) -> Iterator[Block]:
@@ -119,15 +120,13 @@ class _Report:
     def _findings(self) -> Iterator[Block]:
         statistics = self._statistics
         yield Heading("Findings")
+        yield from (Paragraph(n) for n in statistics.notes if weight_of(n) is Weight.QUESTION)
         if campaign := self._study.campaign:
             yield Paragraph(criterion_in_words(campaign.settings.capsize))
         for band in self._bands:
             if len(self._bands) > 1 or band.condition != DEFAULT_CONDITION:
                 yield Heading(f"Condition: {band.condition}", 2)
-            yield from (
-                Paragraph(words.partition(" Try a sea")[0])
-                for words in in_words.findings(statistics, band)
-            )
+            yield from map(Paragraph, in_words.findings(statistics, band))
             models = {m["model"]: m for m in self._comparisons[band.condition].data["models"]}
             if "Ro-Pax, analytical band" in models:
                 solas, ropax = (models[f"{n}, analytical band"] for n in ("SOLAS 2009", "Ro-Pax"))
@@ -138,10 +137,10 @@ class _Report:
         yield from self._together([*self._common_findings()])
 
     def _common_findings(self) -> Iterator[Block]:
-        statistics = self._statistics
+        statistics, notes = self._statistics, once_each(self._statistics.notes)
         if flagged := sum(bool(row["flags"]) for row in self._rows):
             yield Paragraph(f"Runs with a remark or an amendment, listed under Runs: {flagged}.")
-        yield from (Paragraph(note) for note in statistics.notes if "carry flags" not in note)
+        yield from (Paragraph(note) for note in notes if weight_of(note) is not Weight.QUESTION)
         asking = (row for row in self._rows if row["needs_review"])
         questions = tuple((row["run_id"], fate_in_words(row), row["review"]) for row in asking)
         headings = ("Run", "Stands as", "Question, in model seconds on the record's clock")
@@ -253,7 +252,7 @@ class _Report:
             answer = self._comparisons[band.condition]
             lacking = [Paragraph("No prediction can be made from the particulars that are given.")]
             yield from answer.tables if answer.draw else lacking
-            yield from (Paragraph(warning, aside=True) for warning in answer.warnings)
+            yield from (Paragraph(notice, aside=True) for notice in answer.notices)
             if answer.draw:
                 yield picture(answer.draw(), "Each model's critical Hs beside the measured one")
             if band.critical_estimate.mean is not None:

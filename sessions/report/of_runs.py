@@ -7,7 +7,7 @@ from functools import partial
 
 from daq.roles import ROLES
 from processing.errors import TankLabError
-from processing.notices import once_each
+from processing.notices import Weight, once_each, weight_of
 from processing.signals.motions import Motions
 from processing.signals.sea import Sea
 from processing.verdict.flags import FLAGS
@@ -176,15 +176,16 @@ class RunSections:
             yield Paragraph(traces.KEY, aside=True)
             yield from sketches
 
-    def warnings(self) -> Table:
-        """All that was said on reading the runs, the heaviest first."""
-        rows = (
-            (words, "every run" if len(runs) == len(self._rows) else ", ".join(runs))
-            for notice in once_each(self._warnings)
-            for words, runs in [(for_report(notice), self._warnings[notice])]
-            if words
-        )
-        return Table(("Warning", "Runs"), tuple(rows), "Warnings on reading")
+    def notices(self) -> Iterator[Table]:
+        """All that was said on reading the runs, each thing once: the warnings, and the details."""
+        warnings: list[tuple[str, str]] = []
+        details: list[tuple[str, str]] = []
+        for notice in filter(for_report, once_each(self._warnings)):
+            runs = self._warnings[notice]
+            row = notice, "every run" if len(runs) == len(self._rows) else ", ".join(runs)
+            (details if weight_of(notice) is Weight.DETAIL else warnings).append(row)
+        yield Table(("Warning", "Runs"), tuple(warnings), "Warnings on reading")
+        yield Table(("Detail", "Runs"), tuple(details), "How the files were read")
 
     def _named(self, condition: str) -> Iterator[Block]:
         if len(self._conditions) > 1:

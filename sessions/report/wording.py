@@ -1,10 +1,11 @@
 """The report's words, for a reader who has never used TankLab: no option, key or advice."""
 
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from processing.inputs import Named, Setting, Term
-from processing.notices import Notice, Words
+from processing.notices import Notice, Weight, Words, weight_of
 from processing.rules import CapsizeRule
 from sessions.output.text_tables import Table
 from sessions.report.document import Block, Heading, Paragraph
@@ -25,14 +26,24 @@ def for_report(text: str) -> str:
     return notice.read_by(in_report, advising=False) if isinstance(notice, Notice) else text
 
 
-def reworded(block: Block) -> Block:
-    """With each of its sentences in the report's words."""
-    if isinstance(block, Table):
-        rows = tuple(tuple(map(for_report, row)) for row in block.rows)
-        return Table(tuple(map(for_report, block.headings)), rows, for_report(block.title))
-    if isinstance(block, Paragraph | Heading):
-        return replace(block, text=for_report(block.text))
-    return block
+def reworded(blocks: Iterable[Block]) -> Iterator[Block]:
+    """The blocks in the report's words, with a question in bold and a detail set aside."""
+    for block in blocks:
+        match block:
+            case Table(rows=()):
+                pass
+            case Table():
+                rows = tuple(tuple(map(for_report, row)) for row in block.rows)
+                yield Table(tuple(map(for_report, block.headings)), rows, for_report(block.title))
+            case Paragraph(text=text):
+                strong = block.strong or weight_of(text) is Weight.QUESTION
+                aside = not strong and (block.aside or weight_of(text) is Weight.DETAIL)
+                if words := for_report(text):
+                    yield replace(block, text=words, strong=strong, aside=aside)
+            case Heading():
+                yield replace(block, text=for_report(block.text))
+            case _:
+                yield block
 
 
 def criterion_in_words(rule: CapsizeRule) -> str:

@@ -13,11 +13,11 @@ import pyarrow.parquet as pq
 from pydantic import BaseModel, ConfigDict
 
 from daq.arrow import float_column, floats_of
-from daq.old_warnings import revived
+from daq.old_warnings import restored
 from daq.recording import Event, Origin, Recording
 from processing.errors import TankLabError
 from processing.inputs import Step
-from processing.notices import Words, from_stored, to_stored
+from processing.notices import Words, to_stored
 from sessions.store.contents import DAMAGED
 
 _KEY, _CHECK_KEY = b"tanklab", b"tanklab_crc32"
@@ -155,7 +155,7 @@ def read_run(path: Path) -> tuple[RunInfo, Recording]:
         metadata.units,
         metadata.origins,
         metadata.simulated,
-        tuple(revived(from_stored(data)) for data in metadata.notices or metadata.warnings),
+        restored(metadata.notices, metadata.warnings),
         events=metadata.events,
     )
 
