@@ -47,7 +47,9 @@ _OR_ELSE = Words(
 
 @dataclass(frozen=True)
 class Aligning:
-    """`how` is "start", "clock" or a column. `offset_s` is added to times in files without roll.
+    """How the user wants the clocks of a run's files to be related.
+
+    `how` is "start", "clock" or a column. `offset_s` is added to times in files without roll.
 
     `onset_s` is how far apart the waves and the motions may begin before the clocks are in doubt.
     `missing` holds a logger's codes for no reading.
@@ -84,7 +86,9 @@ class Member:
 
 @dataclass(frozen=True)
 class Alignment:
-    """The run's time = offset + pace * the file's. `error_s` is None where nothing can check it.
+    """How one file's clock relates to the run's.
+
+    The run's time = offset + pace * the file's. `error_s` is None where nothing can check it.
 
     It is `sure` if a shared channel agrees all along the record.
     """
@@ -99,7 +103,10 @@ class Alignment:
 
 
 def align(members: Sequence[Member], wanted: Aligning) -> list[Alignment]:
-    """Each file against the first, which holds roll. The first entry speaks for the whole run."""
+    """Relate each file's clock to that of the first, which holds roll.
+
+    The first entry of the result speaks for the whole run.
+    """
     column = None if wanted.how is None or wanted.how.lower() in (START, CLOCK) else wanted.how
     found = {0: Alignment(START, sure=True)}
     # A file with the first one's own stamp comes from the same recorder, and may lead to others.
@@ -152,7 +159,10 @@ def _one_recorder(one: Member, other: Member) -> bool:
 def _by_channel(
     known: Member, other: Member, column: str | None, wanted: Aligning, warnings: list[str]
 ) -> Alignment | None:
-    """None if they share no channel that tells. Refuses two whose shared channel differs."""
+    """Relate two files' clocks by a channel that both recorded.
+
+    None if they share no channel that tells. Refuses two whose shared channel differs.
+    """
     if column is None and (wanted.how or wanted.offset_s is not None):
         return None
     pairs = list(_named(known, other, column) if column else _shared(known, other))
@@ -211,7 +221,10 @@ def _shared(known: Member, other: Member) -> Iterator[tuple[Channel, Channel]]:
 
 
 def _chained(by: Alignment, known: Alignment, *, sure: bool) -> Alignment:
-    """`sure` is whether the known file's own clock is."""
+    """Carry an alignment against a known file through to the run's clock.
+
+    `sure` is whether the known file's own clock is.
+    """
     offset_s = known.offset_s + known.pace * by.offset_s
     return replace(by, offset_s=offset_s, pace=known.pace * by.pace, sure=by.sure and sure)
 
@@ -252,7 +265,10 @@ def _by_times(lead: Member, other: Member, wanted: Aligning) -> Alignment:
 
 
 def _start_s(member: Member) -> float:
-    """Zero if the record seems to be trimmed. Otherwise its clock ran before it was started."""
+    """The time on a file's clock at which its recorder was started.
+
+    Zero if the record seems to be trimmed. Otherwise its clock ran before it was started.
+    """
     first_s, last_s = member.span_s
     trimmed = member.capture.from_trigger or abs(first_s) < (last_s - first_s) / 2
     return 0.0 if trimmed else float(first_s)
@@ -273,7 +289,7 @@ def _stamped_offset_s(lead: Member, other: Member, start_s: float) -> float | No
 
 
 def _checked(lead: Member, other: Member, by: Alignment, wanted: Aligning) -> Alignment:
-    """With the given offset; against the overlap, and when the waves and the motions begin."""
+    """Apply the given offset, and check that the files overlap and begin to move together."""
     by = replace(by, offset_s=by.offset_s + (wanted.offset_s or 0))
     _check_overlap(lead, other, by)
     if by.sure:
@@ -309,7 +325,10 @@ def _check_overlap(lead: Member, other: Member, by: Alignment) -> None:
 
 
 def _onset_s(part: SourceChannels, roles: Sequence[str], wanted: Aligning) -> float | None:
-    """Of the first of the roles that shows one. Any Euler angle may be the one that swings."""
+    """When the motion begins, in the first of the roles that shows it.
+
+    Any Euler angle may be the one that swings.
+    """
     channels = (part.channels[role] for role in roles if role in part.channels)
     onsets = (onset_s(_signal(channel, wanted)) for channel in channels)
     return next((at_s for at_s in onsets if at_s is not None), None)

@@ -24,7 +24,9 @@ _idle: list["subprocess.Popen[bytes]"] = []
 
 
 def apart(read: Callable[..., Result], data: bytes, *more: object) -> Result:
-    """`read(data, *more)`, which must be a module's own function. Raises what that does.
+    """Call `read(data, *more)` in a child process, and raise whatever it raises.
+
+    `read` must be a function of a module, so that the child can import it.
 
     If the process dies or takes too long, the error is a ChildProcessError.
     """

@@ -12,7 +12,7 @@ from processing.arrays import FloatArray
 
 
 def float_column(values: FloatArray) -> pa.Array:
-    """NaN stays NaN: the column has no nulls."""
+    """An Arrow column of the values. NaN stays NaN, so the column has no nulls."""
     values = np.ascontiguousarray(values, dtype=np.float64)
     return pa.Array.from_buffers(pa.float64(), len(values), [None, pa.py_buffer(values)])
 
@@ -25,7 +25,7 @@ def text_column(cells: Sequence[str]) -> pa.Array:
 
 
 def floats_of(column: pa.ChunkedArray) -> FloatArray:
-    """With NaN for each null. A column in one piece is not copied."""
+    """An Arrow column's values, with NaN for each null. One in a single piece is not copied."""
     parts = [_floats(chunk) for chunk in column.cast(pa.float64()).chunks if len(chunk)]
     return parts[0] if len(parts) == 1 else np.concatenate([np.empty(0), *parts])
 

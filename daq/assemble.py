@@ -54,7 +54,7 @@ _FORMAT_TITLES = {
 
 @dataclass(frozen=True)
 class ChannelSummary:
-    """In the file's own unit."""
+    """What one channel of a file holds, in the file's own unit."""
 
     name: str
     position: int
@@ -136,7 +136,7 @@ def part_of(capture: Capture, options: ReadOptions) -> tuple[SourceChannels, Ass
 
 
 def finish(parts: Sequence[SourceChannels], options: ReadOptions, needs: Needs = ()) -> Recording:
-    """Parts whose clocks agree: joined, cut to the wanted span, and calibrated."""
+    """Join parts whose clocks agree, cut them to the wanted span, and calibrate them."""
     joined = join(parts, options.missing)
     recording = calibrate(_cut(joined, *options.span_s), options.gains, options.long_axis)
     for roles in needs:
@@ -211,7 +211,7 @@ def _signals(capture: Capture) -> tuple[list[Channel], bool]:
 
 
 def _cut(recording: Recording, from_s: float, until_s: float) -> Recording:
-    """The part keeps the record's own clock."""
+    """The recording between two times. It keeps its own clock."""
     time_s = recording.time_s
     if from_s <= time_s[0] and time_s[-1] <= until_s:
         return recording

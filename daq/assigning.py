@@ -45,7 +45,7 @@ class Assignments:
     chosen: tuple[str, ...] = ()
 
     def warnings(self) -> tuple[str, ...]:
-        """Those on units are left to the `Calibrator`, since a gain may answer them."""
+        """The notices on the choice of columns. Those on units come from the `Calibrator`."""
         warnings = [asked.notice.weighing(Weight.WARNING) for asked in self.questions.values()]
         if self.by_place:
             places = ", ".join(self.by_place)
@@ -125,7 +125,10 @@ def assign_roles(columns: Sequence[Column], options: ReadOptions) -> Assignments
 def _readings_kept(
     columns: Sequence[Column], options: ReadOptions, picked: Mapping[str, Pick]
 ) -> dict[str, Pick]:
-    """A run that TankLab exported has its readings too. A gain is for those, not for its result."""
+    """Find the raw readings that a file holds beside a calibrated column.
+
+    A run that TankLab exported has its readings too. A gain is for those, not for its result.
+    """
     taken = {pick.index for pick in picked.values()}
     return {
         role: Pick(index, column.unit, Basis.STATED)

@@ -138,7 +138,7 @@ def calibrate(recording: Recording, gains: Sequence[Gain] = (), long_axis: str =
 
 
 def with_long_axis(recording: Recording, long_axis: str) -> Recording:
-    """With its own gains. It is the same object if the axis changes nothing."""
+    """The recording under another long axis. It is the same object if that changes nothing."""
     origins = recording.origins.values()
     if all(origin.own_axis or origin.long_axis in (None, long_axis) for origin in origins):
         return recording
@@ -228,7 +228,10 @@ def unit_warnings(origins: Mapping[str, Origin]) -> Iterator[Notice]:
 
 
 def _has_raw(role: str, units: Mapping[str, str], origin: Origin) -> bool:
-    """A file's own column could have that name in the first runs of format 1."""
+    """Whether the role's raw readings are stored beside it.
+
+    A file's own column could have that name in the first runs of format 1.
+    """
     unit = units.get(raw_name(role))
     ours = origin.gain or origin.long_axis or role not in units
     return unit is not None and bool(ours or (role in WAVE_ROLES and unit == "V"))

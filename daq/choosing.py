@@ -10,7 +10,10 @@ from processing.notices import Words
 
 
 class NotChosenError(TankLabError):
-    """`names` are those to choose among, and `kind` is "body" or "group"."""
+    """The file holds several rigid bodies or groups, and the user must choose one.
+
+    `names` are those to choose among, and `kind` is "body" or "group".
+    """
 
     kind: str
     names: tuple[str, ...]

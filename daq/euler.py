@@ -16,13 +16,19 @@ def is_mixing_warning(warning: str) -> bool:
 
 
 def is_roll_first(names: Sequence[str]) -> bool:
-    """Roll then turns about the tank's X axis, which is the ship's only at zero yaw."""
+    """Whether the Euler angles are in an order that begins with roll.
+
+    Roll then turns about the tank's X axis, which is the ship's only at zero yaw.
+    """
     order = [name.lower() for name in names]
     return order[0] == "roll" and "yaw" in order
 
 
 def mixing_warning(yaw_deg: FloatArray, step_deg: int = 1) -> tuple[Notice, ...]:
-    """For angles that have roll first. The yaw is stated in whole steps."""
+    """Warn if the body yaws so far that angles with roll first are not the ship's.
+
+    The yaw is stated in whole steps.
+    """
     size_deg = np.abs(yaw_deg) % 180
     off_deg = np.nanmax(np.minimum(size_deg, 180 - size_deg), initial=0)
     if off_deg <= _MIXING_YAW_DEG:

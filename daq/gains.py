@@ -26,14 +26,17 @@ class Gain:
         return not self.only_stated and (self.unit is None or quantity_of(self.unit) in READINGS)
 
     def size(self, quantity: Quantity) -> float | None:
-        """Of one of its readings, in that quantity's stored unit. None if it is for another."""
+        """The size of one reading in a quantity's stored unit. None if it is for another."""
         if self.unit is None:
             return 1.0 if quantity in ("voltage", "count") else None
         return size_of(self.unit, quantity)
 
 
 def gain_for(gains: Sequence[Gain], role: str, quantity: Quantity, *, assumed: bool) -> Gain | None:
-    """The latest that is for such readings. `assumed` is whether their unit is only a default."""
+    """The latest of a role's gains that is for readings in this unit.
+
+    `assumed` is whether their unit is only a default.
+    """
     own = [gain for gain in reversed(gains) if gain.role == role]
     unitless = [gain for gain in own if assumed and gain.takes_unitless]
     return next(iter(unitless or [gain for gain in own if gain.size(quantity)]), None)

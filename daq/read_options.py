@@ -197,7 +197,10 @@ class ReadOptions:
         return choice is not None and choice.column == NO_COLUMN
 
     def column_for(self, role: str, columns: Sequence[Column]) -> Pick | None:
-        """None leaves the role to the columns' names, unless it `leaves_out` the role."""
+        """The column that the user has chosen for a role.
+
+        None leaves the role to the columns' names, unless it `leaves_out` the role.
+        """
         if self.leaves_out(role):
             return None
         given, remembered = self.choices.get(role), self.remembered.get(role)
@@ -230,7 +233,7 @@ class ReadOptions:
         return settle(given=self.rate_hz, first=first, remembered=self.remembered_rate_hz)
 
     def for_columns(self, columns: Sequence[Column]) -> "ReadOptions":
-        """For one of several files or streams: each choice is for the one that has its column."""
+        """The options for one of several files or streams: only choices of columns that it has."""
         mine = {
             role: choice
             for role, choice in self.choices.items()
@@ -246,7 +249,7 @@ def mapping(role: str, column: str | None = None, unit: str | None = None) -> In
 
 
 def parse_map(entries: Iterable[str] | Mapping[str, str] | None) -> dict[str, Choice]:
-    """From `ROLE=COLUMN[:UNIT]` entries, listed or parted by semicolons, or from a mapping."""
+    """Read `ROLE=COLUMN[:UNIT]` entries, listed or parted by semicolons, or a mapping."""
     if isinstance(entries, str):
         entries = list(filter(str.strip, entries.split(";")))
     if isinstance(entries, Mapping):
@@ -306,7 +309,7 @@ def listed(columns: Iterable[Column]) -> str:
 
 
 def _short_forms(name: str) -> set[str]:
-    """With or without the Spike2 number, and with or without the unit."""
+    """A column's name with and without its Spike2 number, and with and without its unit."""
     bare, unit = split_unit(name)
     title = title_of(name)
     return {squeezed(form) for form in (name, bare, title, f"{title} {unit or ''}")}

@@ -22,7 +22,7 @@ from processing.notices import Notice, Words
 
 
 def recognises(_text: bytes) -> bool:
-    """The reader of last resort."""
+    """Any text may be a table, so this reader is tried last."""
     return True
 
 
@@ -50,7 +50,7 @@ def read(text: bytes, options: ReadOptions) -> Capture:
 def table_capture(
     format_name: str, headings: Sequence[Heading], grid: Grid, options: ReadOptions
 ) -> Capture:
-    """Of a grid with a heading for each of its columns."""
+    """The channels of a grid that has a heading for each of its columns."""
     signals = [
         (heading, values)
         for heading, values in zip(headings, grid.columns, strict=True)
@@ -96,7 +96,10 @@ def capture_of(
 
 
 def _key_presses(channels: Sequence[Channel]) -> Iterator[Event]:
-    """Spike2 counts the presses in each row, so the key is known only where a code stands."""
+    """The events in Spike2's keyboard column.
+
+    Spike2 counts the presses in each row, so the key is known only where a code stands.
+    """
     for channel in channels:
         if squeezed(title_of(channel.name)) == "keyboard":
             for row in np.flatnonzero(channel.values > 0):
@@ -106,7 +109,7 @@ def _key_presses(channels: Sequence[Channel]) -> Iterator[Event]:
 
 
 def _is_filler(heading: Heading, values: FloatArray, options: ReadOptions) -> bool:
-    """An empty column, or a first column of row numbers that the user has not called time."""
+    """Whether a column is empty, or holds only row numbers that the user has not called time."""
     good = values[np.isfinite(values)]
     counts = heading.position == 1 and (np.diff(good) == 1).all() and (good % 1 == 0).all()
     chosen = options.for_columns([heading]).column_for("time", [heading])

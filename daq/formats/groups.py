@@ -15,7 +15,7 @@ Groups = Mapping[str, Sequence[Column]]
 
 
 def groups_to_read(groups: Groups, options: ReadOptions, kind: str, *, together: bool) -> list[str]:
-    """The one that the user names, or else the only one that fits.
+    """The groups that hold the run: the one that the user names, or else those that fit.
 
     With `together`, several are one run if no two of them have a role in common.
     """
@@ -41,7 +41,7 @@ def groups_to_read(groups: Groups, options: ReadOptions, kind: str, *, together:
 
 
 def chosen_name(groups: Groups, names: Sequence[str], options: ReadOptions) -> str | None:
-    """What a user would call them, if there was any choice."""
+    """The name of the groups that were read, if there was any choice."""
     choice = _others(groups, names, options) if len(names) > 1 else len(groups) > 1
     return _AND.join(names) if choice else None
 
@@ -49,7 +49,7 @@ def chosen_name(groups: Groups, names: Sequence[str], options: ReadOptions) -> s
 def others_warning(
     groups: Groups, names: Sequence[str], options: ReadOptions, kind: str
 ) -> tuple[str, ...]:
-    """Where TankLab chose, and what it passed over has channels of a run too."""
+    """Say which groups were passed over, if TankLab chose and they could hold a run too."""
     if options.group or (options.first and options.first.group):
         return ()
     read, others = _AND.join(names), _others(groups, names, options)

@@ -87,7 +87,10 @@ class Budget:
 
 
 def _member(group: Any, name: str) -> Any:
-    """A soft link is followed to an array, step by step, as any step may lead to another file."""
+    """A member of a group, unless it lies in another file.
+
+    A soft link is followed to an array, step by step, as any step may lead to another file.
+    """
     import h5py
 
     link = group.get(name, getlink=True)
@@ -123,7 +126,7 @@ def plain(value: Any) -> Any:
 
 
 def _node(item: Any, budget: Budget, depth: int) -> Node:
-    """A dataset's attributes stand beside its values."""
+    """A group or a dataset as a tree. A dataset's attributes stand beside its values."""
     stated = {name: plain(item.attrs[name]) for name in item.attrs}
     node = {name: value for name, value in stated.items() if not isinstance(value, np.ndarray)}
     key = "units" if "units" in node else "unit"

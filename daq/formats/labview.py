@@ -62,7 +62,7 @@ def read(text: bytes, options: ReadOptions) -> Capture:
 
 
 def _segments(text: bytes) -> Iterator[tuple[dict[str, Row], Row, Grid]]:
-    """Each one's keys, the names of its columns, and its numbers."""
+    """Each segment's keys, the names of its columns, and its numbers."""
     text = _SPECIAL.sub(lambda block: b"\n" * block[0].count(b"\n"), text)
     done, line = 0, 1
     keys: dict[str, Row] = {}
@@ -83,7 +83,7 @@ def _segments(text: bytes) -> Iterator[tuple[dict[str, Row], Row, Grid]]:
 
 
 def _end_of_rows(text: bytes, start: int) -> int:
-    """After the last row of numbers that comes before the next segment's names."""
+    """Where a segment's rows of numbers end, before the next segment's names."""
     end = following.start() if (following := _NAMES.search(text, start)) else len(text)
     while end > start:
         above = max(text.rfind(b"\n", start, end - 1) + 1, start)
@@ -94,7 +94,7 @@ def _end_of_rows(text: bytes, start: int) -> int:
 
 
 def _grid(body: bytes, layout: Layout) -> Grid:
-    """A line of words among the rows is no sample, and takes no time."""
+    """A segment's numbers. A line of words among the rows is no sample, and takes no time."""
     if not (words := _WORDS.search(body)):
         return read_grid(body, layout)
     line = layout.first_line + body.count(b"\n", 0, words.start())
@@ -132,7 +132,10 @@ def _add_segment(
 
 
 def _following(trace: _Trace, time_s: FloatArray, late_s: float) -> FloatArray:
-    """Where each segment's time starts again, its stamp says whether there was a pause."""
+    """Put a segment's times after those of the one before it.
+
+    Where each segment's time starts again, its stamp says whether there was a pause.
+    """
     if not trace.times or not time_s[0] <= trace.times[-1][-1]:
         return time_s
     next_s, stamped_s = trace.times[-1][-1] + trace.interval_s, trace.times[0][0] + late_s

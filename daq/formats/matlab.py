@@ -49,7 +49,10 @@ def read(data: bytes, options: ReadOptions) -> Capture:
 
 
 def _is_version_4(data: bytes) -> bool:
-    """It has no signature: only a first matrix whose type, size and name make sense."""
+    """Whether the file is of MATLAB's version 4.
+
+    It has no signature: only a first matrix whose type, size and name make sense.
+    """
     kind, rows, columns, imaginary, letters = struct.unpack_from(
         "<5I", data[:20].ljust(20, b"\xff")
     )
@@ -76,7 +79,7 @@ def _load(data: bytes) -> Node:
 
 
 def _check_variables(data: memoryview, order: str) -> None:
-    """That each is whole, and that all of them unpack to no more than the limit."""
+    """Refuse a file with a variable that is cut short, or that unpacks past the limit."""
     at, packed = _HEADER_BYTES, []
     while at < len(data):
         kind, length = struct.unpack_from(f"{order}II", data, at)

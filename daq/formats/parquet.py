@@ -54,7 +54,7 @@ def _columns(table: pa.Table) -> Iterator[Series]:
 
 
 def _values(column: pa.Array) -> np.ndarray:
-    """Empty for a column that holds neither numbers nor times."""
+    """A column's numbers or times. The array is empty if it holds neither."""
     kind = column.type
     if pa.types.is_decimal(kind) or pa.types.is_boolean(kind):
         column = column.cast(pa.float64())

@@ -23,7 +23,7 @@ _WIDE_ROW = re.compile(rb"(?m)^(?:[-\d.,]*\t){15}")
 
 
 def recognises(text: bytes) -> bool:
-    """By its key lines, or else by its columns' names, or else by the matrix in its rows."""
+    """Know QTM's 6DOF export by its key lines, its columns' names, or the matrix in its rows."""
     if _KEYS.search(text, 0, 2000) or _NAMES.search(text, 0, 4000):
         return True
     if not _WIDE_ROW.match(text):
@@ -113,7 +113,7 @@ def _columns_before_a_matrix(rows: Sequence[Row]) -> int | None:
 
 
 def _unlisted_bodies(names: Row, cells: int) -> Row:
-    """Without the key lines, a body's name is left only in that of its X."""
+    """The bodies of a file with no key lines, where a body's name is left only in its X."""
     starts = range(0, max(cells - _FIELDS, 0) + 1, _FIELDS + 1)
     given = [names[start][:-1].strip() if start < len(names) else "" for start in starts]
     return [name or f"Body {number}" for number, name in enumerate(given, start=1)]

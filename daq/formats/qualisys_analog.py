@@ -25,7 +25,7 @@ def recognises(text: bytes) -> bool:
 
 
 def analog_unit(name: str) -> str:
-    """QTM states none, and its boards give volts."""
+    """The unit of an analog channel. QTM states none, and its boards give volts."""
     return split_unit(name)[1] or "V"
 
 

@@ -24,7 +24,10 @@ _KEY = re.compile("(?i)[A-Z]+(_[A-Z]+)+|FREQUENCY|EVENT|DESCRIPTION")
 
 @dataclass(frozen=True)
 class Head:
-    """`names` is the row of the columns' names, if there is one, and `rows` the first of data."""
+    """The lines at the top of a QTM export.
+
+    `names` is the row of the columns' names, if there is one, and `rows` the first of data.
+    """
 
     keys: dict[str, Row]
     events: tuple[Event, ...]
@@ -48,7 +51,7 @@ class Head:
 
     @property
     def stamp_s(self) -> float | None:
-        """A comma parts the date from the time, and may be the file's separator too."""
+        """When the capture began. A comma parts date from time, and may be the separator too."""
         cells = self.listed("TIME_STAMP")
         stamps = (stamp_seconds(" ".join(cells[:count])) for count in (1, 2))
         return next((stamp_s for stamp_s in stamps if stamp_s is not None), None)
@@ -87,7 +90,7 @@ def timed_capture(
     grid: Grid,
     options: ReadOptions,
 ) -> Capture:
-    """On the export's own clock, whatever was mapped as time in other files.
+    """The channels on the export's own clock, whatever was mapped as time in other files.
 
     `timing` holds the columns "frame", counted from 1, and "time", where the export has them.
     """
@@ -121,7 +124,7 @@ def _is_data(row: Row) -> bool:
 
 
 def _is_names(row: Row, width: int) -> bool:
-    """Older files name the columns of only one body."""
+    """Whether a row names the columns. Older files name those of only one body."""
     return sum(map(bool, row)) >= max(min(width - 1, 6), min(width, 2))
 
 

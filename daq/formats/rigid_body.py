@@ -63,7 +63,10 @@ def body_signals(
 
 
 def without_lost_frames(signals: Sequence[Signal]) -> tuple[list[Signal], tuple[str, ...]]:
-    """For QTM's columns in any other table: X, Y, Z, three angles, Residual, perhaps the matrix."""
+    """Put NaN in the frames that QTM wrote as zeros, where it had lost the body.
+
+    For QTM's columns in any other table: X, Y, Z, three angles, Residual, perhaps the matrix.
+    """
     found, count = list(signals), 0
     titles = [squeezed(title_of(heading.name)) for heading, _ in signals]
     for at, title in enumerate(titles[6:], start=6):

@@ -58,7 +58,10 @@ def is_samples(values: object) -> bool:
 
 
 def rate_of(interval: object, unit: str = "") -> float | None:
-    """LabVIEW and others write an interval of 1 s where they were told none."""
+    """The rate that an interval gives, if it can be believed.
+
+    LabVIEW and others write an interval of 1 s where they were told none.
+    """
     interval_s = (
         interval * (size_of(unit or "s", "time") or 0) if isinstance(interval, int | float) else 0
     )
@@ -71,7 +74,7 @@ def grouped_capture(
     options: ReadOptions,
     kind: str = "group",
 ) -> Capture:
-    """Of the group that holds the run, or of those that hold it between them."""
+    """The channels of the group that holds the run, or of those that share it."""
     groups = {name: series for name, series in groups.items() if series}
     columns = {name: _headings(series) for name, series in groups.items()}
     names = groups_to_read(columns, options, kind, together=True)
@@ -87,7 +90,10 @@ def grouped_capture(
 
 
 def _doubted(capture: Capture) -> Capture:
-    """Unlike a vendor's form, a tree may state its rate in any unit, or one of something else."""
+    """Mark a capture whose stated rate is too slow to be believed.
+
+    Unlike a vendor's form, a tree may state its rate in any unit, or one of something else.
+    """
     channels = [c for c in capture.channels if tells_the_outcome(c.name)] or sorted(
         capture.channels, key=lambda channel: len(channel.values)
     )[-1:]
@@ -135,7 +141,7 @@ def series_capture(format_name: str, series: Sequence[Series], options: ReadOpti
 
 
 def _length_warning(channels: Sequence[Channel]) -> tuple[str, ...]:
-    """Roll and waves that differ much in length were likely put on the wrong clocks."""
+    """Warn if roll and waves differ much in length, as they do on the wrong clocks."""
     spans = sorted((np.ptp(c.time_s), c.name) for c in channels if tells_the_outcome(c.name))
     if not spans or spans[0][0] >= _ALIKE * spans[-1][0]:
         return ()
@@ -182,7 +188,7 @@ def _timed(
     pauses: Pauses,
     options: ReadOptions,
 ) -> Capture:
-    """By a column of times, or else by the file's rate, or else by the user's."""
+    """Time the arrays by a column of times, or else the file's rate, or else the user's."""
     possible = rate_hz and _POSSIBLE_HZ[0] < rate_hz < _POSSIBLE_HZ[1] and abs(start_s) < 1e12
     if not (rate_hz and possible) or (options.leaves_out("time") and options.rate_hz):
         return capture_of(format_name, signals, _NO_GRID, options)
@@ -200,7 +206,7 @@ def _timed(
 
 
 def _on_stamp(capture: Capture, stamp_s: float | None) -> Sequence[Channel]:
-    """Tables with dates each count from their own first, and must count from one."""
+    """Make tables with dates count from one instant, and not each from its own first."""
     if stamp_s is None or capture.stamp_s in (None, stamp_s) or not capture.channels:
         return capture.channels
     time_s = capture.channels[0].time_s + ((capture.stamp_s or 0) - stamp_s)

@@ -10,7 +10,7 @@ def key_label(code: float) -> str:
 
 
 def stamp_of(moment: Sequence[float]) -> float | None:
-    """From the year, month, day, hour, minute and second. Old files have zeros there."""
+    """The instant of a year, month, day, hour, minute and second. Old files have zeros."""
     try:
         year, month, day, hour, minute = map(int, moment[:5])
         return datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp() + float(moment[5])

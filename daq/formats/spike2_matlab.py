@@ -44,7 +44,7 @@ def read(tree: Node, options: ReadOptions) -> Capture:
 
 
 def _channels(tree: Node) -> Iterator[tuple[str, Node]]:
-    """Each under the name that Spike2's text has, where the variable gives its number."""
+    """The channels, named as in Spike2's text export wherever their numbers are known."""
     for variable, node in tree.items():
         if isinstance(node, dict) and "title" in node and {"values", "times"} & set(node):
             number = re.search(r"Ch(\d+)$", variable)

@@ -98,7 +98,7 @@ def read(path: Path | None, data: bytes) -> Capture:
 def _samples(
     chains: _Chains, place: int, kind: str, rate_hz: float
 ) -> tuple[FloatArray, FloatArray]:
-    """Each block has its own start, so a pause is a gap."""
+    """A channel's times and values. Each block has its own start, so a pause is a gap."""
     blocks = list(chains.blocks(place, np.dtype(kind)))
     time_s = np.hstack([start_s + np.arange(len(items)) / rate_hz for start_s, items in blocks])
     if not (len(time_s) and 1e-3 < rate_hz < 1e9 and (np.diff(time_s) > 0).all()):

@@ -178,7 +178,10 @@ class _ChannelReader:
 
 
 def _interval_s(stated: str, summary_rate_hz: float) -> float:
-    """START rounds the interval, by up to 0.1% at 237 Hz. A summary rate that agrees is finer."""
+    """The time between a channel's samples.
+
+    START rounds the interval, by up to 0.1% at 237 Hz. A summary rate that agrees is finer.
+    """
     interval_s = _number(stated)
     decimals = len(re.sub(r"^\d*[.,]?", "", stated))
     agrees = summary_rate_hz > 0 and abs(1 / summary_rate_hz - interval_s) <= 0.5 * 10**-decimals

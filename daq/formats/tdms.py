@@ -56,7 +56,7 @@ def read(data: bytes, options: ReadOptions) -> Capture:
 
 
 def _is_whole(data: bytes) -> bool:
-    """Each segment states its length, and the last must end with the file."""
+    """Whether the last segment ends with the file, by the length that each one states."""
     at = 0
     while at + _LEAD_IN_BYTES <= len(data):
         order = ">" if data[at + 4] & _BIG_ENDIAN else "<"
@@ -65,7 +65,7 @@ def _is_whole(data: bytes) -> bool:
 
 
 def _timings(data: bytes) -> dict[str, list[_Stated]]:
-    """By each channel's path. The library itself keeps only the last segment's properties."""
+    """Every segment's timing, by channel. The library itself keeps only the last one's."""
     from nptdms.reader import TdmsReader
 
     found: dict[str, list[_Stated]] = defaultdict(list)
@@ -123,7 +123,10 @@ def _series(channel: Any, stated: Sequence[_Stated], zero_s: float | None) -> Se
 
 
 def _pauses(starts: Sequence[tuple[int, float]], rate_hz: float) -> Pauses:
-    """A segment must be late by the one before it and by the first, as clocks drift and stall."""
+    """Find the pauses between a channel's segments.
+
+    A segment must be late by the one before it and by the first, as clocks drift and stall.
+    """
     pauses, paused_s = [], 0.0
     lags = [(row, start_s - starts[0][1] - row / rate_hz) for row, start_s in starts]
     moved = [lag for lag, a, b in zip(lags[1:], starts, starts[1:], strict=False) if a[1] != b[1]]

@@ -76,7 +76,7 @@ def _rises(values: np.ndarray) -> bool:
 
 
 def unit_table(node: Node) -> Node:
-    """A struct called `units`, with a field for each array."""
+    """The units in a struct called `units`, which has a field for each array."""
     found = (v for key, v in node.items() if _UNIT.fullmatch(squeezed(key)) and isinstance(v, dict))
     return next(found, {})
 
@@ -87,7 +87,10 @@ def units_in(node: Node, count: int) -> list[str]:
 
 
 def names_in(node: Node, count: int) -> list[str]:
-    """From a list that is called so. Empty if two such give a role to different columns."""
+    """The columns' names, from a list that is called so.
+
+    There are none if two such lists give a role to different columns.
+    """
     found = (listed(value, count) for key, value in node.items() if _NAMES.fullmatch(squeezed(key)))
     lists = [(names, _roles(names)) for names in found if names]
     best, roles = max(lists, key=lambda pair: len(pair[1]), default=([], set()))
@@ -105,7 +108,7 @@ def start_in(node: Node) -> float:
 
 
 def rate_in(node: Node) -> float | None:
-    """None where two statements disagree: one of them is about something else."""
+    """The rate that a node states. It is None if two statements disagree."""
     stated = [
         *(rate * _HZ.get(unit.lower(), 0) for rate, unit in _amounts(node, _RATE)),
         *(rate_of(interval, unit) for interval, unit in _amounts(node, _INTERVAL)),

@@ -96,7 +96,7 @@ def _values(leaf: Node) -> np.ndarray:
 
 
 def _children(node: Node) -> Iterator[tuple[str, Node]]:
-    """A bare array is made a node, like those that come with their unit and rate."""
+    """A node's children. A bare array is made a node, like those with a unit and a rate."""
     for name, value in node.items():
         if isinstance(value, list):
             yield from _children({f"{name}({n})": item for n, item in enumerate(value, start=1)})
@@ -143,7 +143,7 @@ def _series(
 
 
 def _unpacked(values: np.ndarray, leaf: Node) -> np.ndarray:
-    """By netCDF's attributes, which many HDF5 files use."""
+    """Scale the values by netCDF's attributes, which many HDF5 files use."""
     for key in ("_FillValue", "missing_value"):
         if (fill := number_in(leaf, key)) is not None:
             values = np.where(values == fill, np.nan, values)
@@ -152,7 +152,7 @@ def _unpacked(values: np.ndarray, leaf: Node) -> np.ndarray:
 
 
 def _awaits_scaling(leaf: Node) -> bool:
-    """Whole numbers with a factor of no convention, which may multiply them or divide them."""
+    """Whether whole numbers come with a factor that could either multiply or divide them."""
     factors = (number_in(leaf, key) for key in leaf if squeezed(key) in _OTHER_FACTORS)
     return _values(leaf).dtype.kind in "iu" and any(f not in (None, 1) for f in factors)
 
@@ -164,7 +164,7 @@ def _unnamed(series: Series, matrix: str) -> Series:
 
 
 def _evened(series: list[Series]) -> list[Series]:
-    """A short array, such as the probes' positions, is not sampled at the rate beside it."""
+    """Take the rate from a short array, such as the probes' positions, which is no record."""
     longest_s = max(len(one.values) / (one.rate_hz or np.inf) for one in series)
     return [
         replace(one, rate_hz=None)

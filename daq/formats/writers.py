@@ -27,7 +27,7 @@ def as_text(cell: object) -> object:
 def table_csv(
     names: Sequence[str], rows: Iterable[Iterable[object]], separator: str = ","
 ) -> bytes:
-    """With a byte-order mark, without which Excel misreads accents."""
+    """A table as CSV, with the byte-order mark without which Excel misreads accents."""
     text = io.StringIO()
     writer = plain_csv.writer(text, delimiter=separator)
     writer.writerows(map(as_text, row) for row in [names, *rows])
@@ -35,14 +35,14 @@ def table_csv(
 
 
 def recording_csv(recording: Recording) -> bytes:
-    """Every digit, under names that carry their unit."""
+    """A recording as CSV, with every digit, under names that carry their unit."""
     names = [_with_unit(name, recording.units[name]) for name in recording.channels]
     columns = [recording.time_s, *recording.channels.values()]
     return _write(["time_s", *names], columns, recording.simulated, SIMULATED_COLUMN, ",", "\n")
 
 
 def table_xlsx(title: str, names: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
-    """One sheet. Text is stored as text, so nothing in it becomes a formula, a link or a date."""
+    """A table as a workbook of one sheet. No text in it becomes a formula, link or date."""
     from xlsxwriter import Workbook
 
     content = io.BytesIO()

@@ -85,7 +85,7 @@ def decode(data: bytes) -> bytes:
 
 
 def code_page_warning(data: bytes) -> tuple[str, ...]:
-    """Of a file's bytes as they were saved, if `decode` takes them as other than Western."""
+    """Say which code page a file's bytes were read in, unless it is Western or Unicode."""
     if _wide_encoding(data[:_HEAD_BYTES]) or _is_utf8(data):
         return ()
     page, word = _code_page(data)

@@ -42,7 +42,7 @@ class Grid:
 
 
 def words_warning(name: str) -> Notice:
-    """A column of remarks is no loss, but one that is named for a role may be."""
+    """Say that a column of words was left out. That matters only if it is named for a role."""
     statement = Words('"{column}" holds words, not samples, and was left out.', column=name)
     return Notice(_WORDS, statement, weight=Weight.WARNING if role_named(name) else Weight.DETAIL)
 
@@ -57,7 +57,7 @@ def read_grid(text: bytes, layout: Layout) -> Grid:
 
 
 def _without_torn_line(text: bytes, layout: Layout) -> tuple[bytes, tuple[Notice, ...]]:
-    """A last line with no line end is torn if it falls short of the lines before it."""
+    """Drop a last line that has no line end and falls short of the lines before it."""
     start = text.rfind(b"\n") + 1
     if start <= layout.offset or not text[start:].strip():
         return text, ()
@@ -110,7 +110,7 @@ def _read_clean(text: bytes, layout: Layout) -> list[FloatArray | None]:
 
 
 def _blocks(text: bytes, start: int) -> Iterator[pa.BufferReader]:
-    """Each of whole lines, and in Arrow's own memory, which its threads free without Python."""
+    """The text in blocks of whole lines, in memory that Arrow can free without Python."""
     while start < len(text):
         end = text.find(b"\n", start + _BLOCK_BYTES) + 1 or len(text)
         block = pa.allocate_buffer(end - start)

@@ -17,7 +17,10 @@ _OUTCOME = re.compile(r"(?i)surviv|capsiz")
 
 
 class Header(NamedTuple):
-    """`at` is the index of the names' line. `others` are those under it that hold no units."""
+    """Where a table's header is, and what it holds.
+
+    `at` is the index of the names' line. `others` are those under it that hold no units.
+    """
 
     names: Row
     units: Row

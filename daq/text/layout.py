@@ -53,7 +53,9 @@ class Heading:
 
 @dataclass(frozen=True)
 class Layout:
-    """`separator` is None for runs of spaces. The data begin at `offset` bytes, on `first_line`.
+    """How a text holds its table.
+
+    `separator` is None for runs of spaces. The data begin at `offset` bytes, on `first_line`.
 
     `notes` numbers the lines of words under the header, and `passed_over` the first there that is
     neither that nor units.
@@ -213,7 +215,7 @@ def _first_data_row(rows: Sequence[Row]) -> tuple[int, int]:
 
 
 def _past_numeric_preamble(rows: Sequence[Row], data: Sequence[int], width: int) -> int:
-    """A few rows of numbers that come before the first full row of names are not the table's."""
+    """Skip a few rows of numbers that come before the first full row of names."""
     for index, row in enumerate(rows[: data[min(_PREAMBLE_NUMBER_ROWS, len(data) - 1)]]):
         if -_balance(row) >= width and index not in data:
             return next(later for later in data if later > index)
@@ -221,19 +223,22 @@ def _past_numeric_preamble(rows: Sequence[Row], data: Sequence[int], width: int)
 
 
 def _is_faulty_data(row: Row, width: int, *, under_names: bool) -> bool:
-    """A row with every sample missing, or with mistyped cells. Dashes would be units."""
+    """Whether a row has every sample missing, or mistyped cells. Dashes would be units."""
     if any(row) and all(map(is_missing, row)):
         return "-" not in row
     return under_names and len(row) == width and any(map(_is_value, row))
 
 
 def _balance(cells: Row) -> int:
-    """How many more numbers than words."""
+    """How many more numbers than words a row has."""
     return sum(1 if _is_value(cell) else -1 for cell in cells if not is_missing(cell))
 
 
 def _completed(names: Row, data: Sequence[Row], width: int, line: int) -> Row:
-    """A header one name short is R's way to write row numbers. Any other would shift the names."""
+    """Give a name to a first column of row numbers that lacks one.
+
+    A header one name short is R's way to write row numbers. Any other would shift the names.
+    """
     firsts = [row[0] for row in data]
     if len(names) == width - 1 and all(map(str.isdecimal, firsts)):
         return ["", *names]

@@ -20,7 +20,7 @@ def well_quoted(separator: str) -> str:
 
 
 def requoted(line: str, separator: str) -> str:
-    """With each stray quote made a letter of its cell, so that it hides no separator."""
+    """The line with each stray quote made a letter of its cell, so that it hides no separator."""
 
     def mended(cell: re.Match[str]) -> str:
         return cell[0] if cell[1] or '"' not in cell[0] else _quoted(cell[0])

@@ -179,7 +179,7 @@ def _parquet_sheet(data: bytes, source: str) -> Sheet:
 
 
 def read_sheet(path: Path, fits: Callable[[Sheet], object] | None = None) -> Sheet:
-    """From text in any form, from Parquet, or from a workbook.
+    """Read a table from text in any form, from Parquet, or from a workbook.
 
     `book.xlsx#Runs` names a sheet. Otherwise there must be only one table, or one that `fits`.
     """
@@ -198,7 +198,10 @@ def read_sheet(path: Path, fits: Callable[[Sheet], object] | None = None) -> She
 
 
 def file_and_sheet(path: Path) -> tuple[Path, str | None]:
-    """What follows a # is a sheet's name, but only where no file has the whole name."""
+    """Part a path into the file and the name of a sheet in it.
+
+    What follows a # is a sheet's name, but only where no file has the whole name.
+    """
     marks = [] if path.exists() else [mark.start() for mark in re.finditer("#", path.name[1:])]
     parts = ((path.with_name(path.name[: at + 1]), path.name[at + 2 :]) for at in marks)
     return next((part for part in parts if part[0].is_file()), (path, None))

@@ -35,7 +35,7 @@ def check_rows(text: bytes, layout: Layout, cells: Cells) -> None:
 
 
 def without_notes(layout: Layout, cells: Cells) -> tuple[Cells, tuple[str, ...]]:
-    """Without the notes below the table, and the rest of a remark that ran on to another line.
+    """The cells without the notes below the table, or a remark that ran on to another line.
 
     Other words between the rows may head a section, which must not pass unseen.
     """
@@ -60,7 +60,10 @@ def _notes(cells: Cells) -> BoolArray:
 
 
 def _check_alignment(lines: Sequence[str], cells: Cells, width: int) -> None:
-    """Between spaces an empty cell leaves no mark but a wider gap, and the rest slide left."""
+    """Refuse a row whose cells cannot be put in their columns.
+
+    Between spaces an empty cell leaves no mark but a wider gap, and the rest slide left.
+    """
 
     def gaps(line: int) -> tuple[int, int]:
         indent, *inner = map(len, re.findall(r"^\s*|\s+(?=\S)", lines[line - 1].rstrip()))

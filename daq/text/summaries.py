@@ -159,7 +159,10 @@ def _follows(values: FloatArray, row: int, statistic: Statistic, plain: BoolArra
 
 
 def _gives(statistic: Statistic, values: FloatArray, typed: float) -> bool:
-    """It may be of all the values, or of those under the longest: the times of the capsizes."""
+    """Whether a number is the statistic of all values, or of those under the longest.
+
+    Those are the times of the runs that capsized.
+    """
     shorter = values[values < values.max()]
     return any(len(v) > 1 and _is_rounded(statistic(v), typed) for v in (values, shorter))
 

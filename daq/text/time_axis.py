@@ -90,7 +90,7 @@ def _is_steady(paces_s: FloatArray) -> bool:
 
 
 def _line_behind_ticks(stamps_s: FloatArray, steps_s: FloatArray) -> FloatArray | None:
-    """For stamps cut to a coarse tick, whose steps are then of two sizes, a tick apart."""
+    """The even clock behind stamps cut to a coarse tick, whose steps are of two sizes."""
     short_s, long_s = np.quantile(steps_s[:5000], [0.02, 0.98], method="nearest")
     tick_s = long_s - short_s
     if tick_s < 0.02 * short_s or abs(short_s / tick_s - max(round(short_s / tick_s), 1)) > 0.01:
@@ -117,7 +117,7 @@ def _spread_repeats(stamps_s: FloatArray, steps_s: FloatArray) -> FloatArray:
 
 
 def _line_behind_digits(stamps_s: FloatArray) -> FloatArray | None:
-    """For stamps with a set number of significant digits, which grow coarser as time goes on."""
+    """The even clock behind stamps with few significant digits, which grow coarser."""
     decades_s = 10 ** np.floor(np.log10(np.maximum(np.abs(stamps_s), 1e-3)) + 1e-12)
     for digits in range(4, 8):
         ticks_s = decades_s * 10.0 ** (1 - digits)

@@ -92,7 +92,7 @@ def find_time(
 
 
 def position_warning(signals: Sequence[Signal], index: int, options: ReadOptions) -> list[str]:
-    """Where a remembered position gave the time, and another column is named so."""
+    """Warn if a remembered position gave the time, though another column is named so."""
     pick, taken = pick_time(signals, options), signals[index][0].name
     remembered = pick is not None and pick.basis is Basis.REMEMBERED
     if not (remembered and options.remembered["time"].column.isdecimal()):
@@ -105,7 +105,7 @@ def position_warning(signals: Sequence[Signal], index: int, options: ReadOptions
 def unit_doubt(
     heading: Heading, unit: str | None, rate_hz: float, options: ReadOptions
 ) -> TankLabError | None:
-    """Where nobody gave this file's unit of time, and the one taken gives an unlikely rate."""
+    """The doubt that arises if the time has no stated unit, and its rate is unlikely."""
     pick = replace(options, remembered={}).column_for("time", [heading])
     if (pick and pick.unit) or _LIKELY_HZ[0] < rate_hz < _LIKELY_HZ[1]:
         return None
@@ -122,7 +122,7 @@ def unit_doubt(
 
 
 def rate_doubt(rate_hz: float) -> tuple[TankLabError | None, bool]:
-    """Of a rate that a file states, if it is too slow, and whether it is beyond belief."""
+    """The doubt on a stated rate that is too slow, and whether it is beyond belief."""
     unlikely = TankLabError(
         f"The file states {rate_hz:,.5g} samples a second, which is unlikely.",
         BY_RATE_INSTEAD,
@@ -132,7 +132,7 @@ def rate_doubt(rate_hz: float) -> tuple[TankLabError | None, bool]:
 
 
 def rate_unused(clock: str, rate_hz: float) -> Notice:
-    """Where a rate was given for samples that have a clock of their own."""
+    """Warn if a rate was given for samples that have a clock of their own."""
     statement = "{clock} gives {rate_hz:.6g} Hz, so {rate} was not used."
     return Notice("rate_unused", Words(statement, clock=clock, rate_hz=rate_hz, rate=RATE.like("")))
 
@@ -142,7 +142,7 @@ def tells_the_outcome(name: str) -> bool:
 
 
 def is_beyond_belief(unit: str | None, rate_hz: float) -> bool:
-    """Of an unlikely rate. Seconds stand wherever a logger could have had it."""
+    """Whether an unlikely rate is one that no logger could have had."""
     return rate_hz < _SLOWEST_HZ or (unit is not None and rate_hz >= _LIKELY_HZ[1])
 
 
@@ -177,7 +177,7 @@ def first_stamp(grid: Grid, heading: Heading) -> str:
 
 
 def disputes(headings: Sequence[Heading], grid: Grid, rate_hz: float) -> Iterator[str]:
-    """Times of day that are too rough to be the clock may still dispute the rate that is."""
+    """Warn if times of day, too rough to be the clock, disagree with the rate that is."""
     for index, cells in grid.words.items():
         time_s = clock_seconds(cells)
         if time_s is not None and (span_s := np.nanmax(time_s)) > 0:
@@ -197,7 +197,7 @@ def _title(heading: Heading) -> str:
 
 
 def _looks_like_time(values: FloatArray) -> bool:
-    """Rising, or nearly always so, and at a steady pace."""
+    """Whether the values rise, or nearly always do, and at a steady pace."""
     values = values[np.isfinite(values)]
     if len(values) < 2 or (np.diff(values) < 0).mean() > 0.001:
         return False

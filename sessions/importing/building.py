@@ -22,7 +22,10 @@ from sessions.store.run_file import SourceFile
 
 @dataclass(frozen=True)
 class Built:
-    """`files` has the one with roll first. `originals` are the tables for the folder streams."""
+    """A run that has been put together from its files, and is not yet analysed.
+
+    `files` has the one with roll first. `originals` are the tables for the folder streams.
+    """
 
     recording: Recording
     files: tuple[SourceFile, ...]
@@ -37,7 +40,7 @@ class Built:
 
 
 def share_choices(files: Sequence[Loaded], given: ReadOptions) -> list[Loaded]:
-    """Each given choice with only those of the files that it fits best."""
+    """Give each of the user's choices of a column to only those files that it fits best."""
     owners = {role: _best_fits(files, role, given) for role in given.choices if role != "time"}
     return [_with_choices(file, owners) for file in files]
 
@@ -50,7 +53,7 @@ def lead_first(files: Sequence[Loaded]) -> list[Loaded]:
 
 
 def build(files: Sequence[Loaded], given: ReadOptions, aligning: Aligning) -> Built:
-    """Refuses files that lack what a run needs, or that do not fit together."""
+    """Join a run's files. Refuse those that lack what a run needs, or do not fit together."""
     for file in files:
         with naming(file.path):
             _check(file, files, given)
@@ -75,7 +78,10 @@ def build(files: Sequence[Loaded], given: ReadOptions, aligning: Aligning) -> Bu
 
 
 def _best_fits(files: Sequence[Loaded], role: str, given: ReadOptions) -> list[Path]:
-    """Of the files with such a column: those with that very name, or where it has no other role."""
+    """The files that a choice of a column means.
+
+    Of the files with such a column: those with that very name, or where it has no other role.
+    """
     column = given.choices[role].column
     found = [
         (file.path, file.capture.channels[index].name)

@@ -36,7 +36,7 @@ def find_files(paths: Iterable[str | Path], report: ImportReport) -> list[Path]:
 
 
 def is_export(path: Path) -> bool:
-    """By its name. Hidden files and the locks that Excel leaves are none."""
+    """Whether a file is named like an export. Hidden files and Excel's locks are not."""
     return path.suffix.lower() in SUFFIXES and not path.name.startswith((".", "~$"))
 
 

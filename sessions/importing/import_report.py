@@ -12,7 +12,9 @@ _MOST_NAMED = 3
 
 @dataclass
 class ImportReport:
-    """`added` holds run ids and `known` the files that were there already.
+    """What an import added, passed over and refused.
+
+    `added` holds run ids and `known` the files that were there already.
 
     `warnings` gives each sentence once, with the files that it is about. `sources` gives
     the run that each file went into.
@@ -70,7 +72,7 @@ class ImportReport:
 
 
 def _named(files: list[str]) -> str:
-    """The first few. Those in the first one's folder go by their names alone."""
+    """A list of the first few files. Those in the first one's folder go by their names."""
     first, *others = files = list(dict.fromkeys(files))
     near = [path.name if (path := Path(f)).parent == Path(first).parent else f for f in others]
     more = len(files) - _MOST_NAMED

@@ -23,12 +23,15 @@ Span = tuple[float, float]
 
 
 def digests_of(row: Row) -> list[str]:
-    """Each source file's, then its samples', with the file that holds roll first."""
+    """The digests of a run's files and then of their samples, with the file of roll first."""
     return list(dict.fromkeys([row["source_sha256"], *(row["source_digests"] or "").split()]))
 
 
 class KnownRuns:
-    """Two parts of one record that do not overlap are two runs."""
+    """Finds the stored run that a file belongs to.
+
+    Two parts of one record that do not overlap are two runs.
+    """
 
     def __init__(self, rows: Iterable[Row]) -> None:
         self._holding: dict[str, list[Row]] = defaultdict(list)

@@ -40,7 +40,7 @@ class Content:
 
 @dataclass(frozen=True)
 class Loaded(Member):
-    """`reading` is what it was read with."""
+    """A file that has been read and given roles. `reading` is what it was read with."""
 
     path: Path
     sha256: str
@@ -83,7 +83,10 @@ class Loaded(Member):
 
 
 def load(content: Content, reading: ReadOptions, *, alone: bool) -> Loaded:
-    """Unless it is `alone`, what was given applies only where it fits this file."""
+    """Read a file, and give its columns their roles.
+
+    Unless it is `alone`, what was given applies only where it fits this file.
+    """
     with naming(content.path):
         try:
             capture = parse(content.path, content.take(), reading if alone else _shared(reading))
@@ -120,7 +123,10 @@ def _shared(reading: ReadOptions) -> ReadOptions:
 
 
 def _digest(capture: Capture) -> str:
-    """Of the samples, their span and their names' plain letters: no way of saving changes those."""
+    """A digest of the samples, their span and their names' plain letters.
+
+    No way of saving the file changes those.
+    """
     names = "\t".join([capture.time_column or "", *(c.name for c in capture.channels)])
     digest = hashlib.sha256(re.sub(r"[^\w\t]", "", names, flags=re.ASCII).encode())
     for channel in capture.channels:

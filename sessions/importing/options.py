@@ -26,7 +26,9 @@ REREAD = Input(
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """A file's Hs is its own in `heights_m`, or else `hs_m`, or else the one in its name.
+    """What the user says of the files of one import.
+
+    A file's Hs is its own in `heights_m`, or else `hs_m`, or else the one in its name.
 
     `reread` reads imported files anew, each as it was first read. What it was read with yields to
     `reading`, to the settings named in `reset`, and with `remap` to the campaign's whole map.

@@ -54,7 +54,7 @@ def kin_key(path: Path) -> tuple[Path, str]:
 
 
 def by_name(paths: Sequence[Path]) -> list[Namesakes]:
-    """In the order of the paths."""
+    """Group the files whose names make them one run, in the order of the paths."""
     groups: dict[tuple[Path, str], list[Path]] = defaultdict(list)
     for path in paths:
         groups[kin_key(path)].append(path)
@@ -80,7 +80,7 @@ def by_name(paths: Sequence[Path]) -> list[Namesakes]:
 
 
 def into_runs(files: Sequence[Loaded]) -> list[list[Loaded]]:
-    """Namesakes as one run, if their roles complete each other beyond doubt. Otherwise singly."""
+    """Make namesakes one run if their roles complete each other, and otherwise one each."""
     if len(files) < 2:
         return [[file] for file in files]
     whole = [file for file in files if file.is_run]
@@ -112,7 +112,7 @@ def with_copies(files: Sequence[Loaded]) -> list[list[Loaded]]:
 
 
 def is_copy(file: Loaded, other: Loaded) -> bool:
-    """Of namesakes: whether they are one record, saved twice or exported in two formats."""
+    """Whether two namesakes are one record, saved twice or exported in two formats."""
     if file.samples == other.samples:
         return True
     if not (file.is_run and other.is_run and all("roll" in f.part.channels for f in (file, other))):
@@ -171,7 +171,7 @@ def _adds_to(file: Loaded, files: Sequence[Loaded]) -> bool:
 
 
 def _likely_partners(path: Path) -> Iterator[str]:
-    """By name, with files of another kind first: a partner comes from another recorder."""
+    """The files that may complete this one. Those of another recorder's kind come first."""
 
     def kind(other: Path) -> tuple[str, str]:
         return other.stem.removeprefix(shared_name(other)).casefold(), other.suffix.casefold()

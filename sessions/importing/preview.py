@@ -35,7 +35,9 @@ _OF_THE_RATE = ("rate_remembered", "rate_instead", "rate_disputed")
 
 @dataclass(frozen=True)
 class FileView:
-    """`asks` are what must be settled before the file can be imported.
+    """A file as it is shown before an import.
+
+    `asks` are what must be settled before the file can be imported.
 
     Until then it is shown by its first body or group, and with no clock by sample number.
     `among` holds the names to choose from, under "body" or "group".
@@ -75,7 +77,7 @@ class _Opened:
 def view_files(
     campaign: Campaign, paths: Sequence[Path], given: ReadOptions
 ) -> tuple[list[FileView], list[TankLabError]]:
-    """Of the files of one run: those that hold samples, and what each of the others is."""
+    """View the files of one run. Each that holds no samples gives a refusal instead."""
     reading, opened, refusals = reading_for(campaign, given), [], []
     for path in paths:
         try:
@@ -107,7 +109,7 @@ def try_import(campaign: Campaign, paths: Sequence[Path], options: ImportOptions
 def curves_of(
     views: Sequence[FileView], clocks: Mapping[Path, tuple[float, float]] | None = None
 ) -> list[Curve]:
-    """Those with a role first, and on one clock as far as `clocks` relate the files.
+    """The files' traces, those with a role first, on one clock as far as `clocks` allow.
 
     While any file lacks a clock, all go by sample number.
     """
@@ -153,7 +155,7 @@ def _foreseen(ready: Ready, campaign: Campaign, *, labelled: bool) -> Iterator[s
 
 
 def _open(path: Path, reading: ReadOptions) -> _Opened:
-    """Takes each question that a reader raises as answered, so as to get to the samples."""
+    """Read a file, taking a first answer to each question so as to get to its samples."""
     asks: list[TankLabError] = []
     among: dict[str, tuple[str, ...]] = {}
     # Even a choice that is made needs the names that it was made among.

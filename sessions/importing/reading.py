@@ -129,7 +129,10 @@ class RunReader:
     def _beside(
         self, files: Namesakes, named: Sequence[Loaded], *, partial: bool
     ) -> Iterator[Loaded]:
-        """All that may complete a `partial` run. Of a new, whole one, only a stored copy."""
+        """The files in a run's folder that must be read with it.
+
+        All that may complete a `partial` run. Of a new, whole one, only a stored copy.
+        """
         new = [f for f in named if not self._known.holding([f.sha256, f.samples], self._span_s)]
         for path in files.beside if partial or new else ():
             with suppress(TankLabError):  # The lone file's refusal will name it.
@@ -306,7 +309,7 @@ class RunReader:
         )
 
     def _hs_of(self, paths: Sequence[Path]) -> float:
-        """From whichever of the run's files gives one. They must agree."""
+        """The run's Hs, from whichever of its files gives one. They must agree."""
         heights_m, refusals = {}, []
         for path in paths:
             try:
@@ -330,7 +333,7 @@ class RunReader:
         return None
 
     def _damaged_id(self, name: str) -> str | None:
-        """A run so damaged that only its name tells which file it came from."""
+        """The id of a run so damaged that only its name tells which file it came from."""
         run_id = unused_id(name, ())
         if self._options.reread and run_id in self._rowless:
             try:

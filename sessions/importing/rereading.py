@@ -63,7 +63,7 @@ def as_first_read(
 
 
 def as_first_aligned(given: Aligning, first: Footer) -> Aligning:
-    """As the run's files were first aligned, unless this command says how."""
+    """Align the run's files as they first were, unless this import says how."""
     info = first.info
     if given.how or given.offset_s is not None or info.alignment in (None, ASSUMED):
         return given
@@ -72,7 +72,7 @@ def as_first_aligned(given: Aligning, first: Footer) -> Aligning:
 
 
 def kept_warnings(options: ReadOptions, first: Footer) -> list[str]:
-    """For each role that the campaign would now read otherwise."""
+    """Warn of each role that the campaign would now read otherwise than the run does."""
     pinned = options.first.choices if options.first else {}
     return [
         Notice(

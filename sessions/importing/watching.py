@@ -36,7 +36,10 @@ class _Seen:
 
 
 class FolderWatch:
-    """A file is finished once no program here has it open to write, and it has long been still."""
+    """Finds the files that recorders have finished in some folders.
+
+    A file is finished once no program here has it open to write, and it has long been still.
+    """
 
     def __init__(
         self,
@@ -57,7 +60,7 @@ class FolderWatch:
         self._seen: dict[Path, _Seen] = {}
 
     def finished(self) -> list[Path]:
-        """Those not yet tried, or changed since. Each waits for namesakes that are unfinished."""
+        """The finished files that are new or changed. Each waits for unfinished namesakes."""
         now_s, seen = self._clock(), {}
         for path in find_files(self._paths, ImportReport()):
             with suppress(OSError):
@@ -72,7 +75,10 @@ class FolderWatch:
     def import_finished(
         self, campaign: Campaign, options: ImportOptions | None = None
     ) -> ImportReport | None:
-        """None if there are none, or if another program is writing: they then wait their turn."""
+        """Import the finished files.
+
+        None if there are none, or if another program is writing: they then wait their turn.
+        """
         with suppress(CampaignBusyError):
             if paths := self.finished():
                 report = import_files(campaign, paths, options)
@@ -123,7 +129,7 @@ def folder_watch(
 
 
 def _is_torn(path: Path) -> bool:
-    """Text that ends within a line, or a Qualisys export with fewer frames than it states."""
+    """Whether text ends within a line, or a Qualisys export has fewer frames than it states."""
     with path.open("rb") as file:
         stated = re.match(rb"NO_OF_FRAMES\t(\d+)", file.readline(100))
         if stated and sum(line[:1] in b"-0123456789" for line in file) < int(stated[1]):
@@ -134,7 +140,7 @@ def _is_torn(path: Path) -> bool:
 
 
 def _is_being_written(path: Path) -> bool:
-    """As far as the system can tell. It may not see a writer on another computer."""
+    """Whether a program has the file open to write. One on another computer may not show."""
     if sys.platform == "win32":
         import _winapi
 
