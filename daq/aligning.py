@@ -15,7 +15,7 @@ from daq.roles import WAVE_ROLES, squeezed, title_of
 from processing.errors import TankLabError
 from processing.inputs import Input
 from processing.notices import Notice, Weight, Words
-from processing.signals.alignment import ClockMatch, Likeness, Signal, match_clocks, onset_s
+from processing.signals.alignment import ClockMatch, Likeness, TimedSamples, match_clocks, onset_s
 
 ALIGN = Input(
     "align",
@@ -334,6 +334,6 @@ def _onset_s(part: SourceChannels, roles: Sequence[str], wanted: Aligning) -> fl
     return next((at_s for at_s in onsets if at_s is not None), None)
 
 
-def _signal(channel: Channel, wanted: Aligning) -> Signal:
+def _signal(channel: Channel, wanted: Aligning) -> TimedSamples:
     values = np.where(np.isin(channel.values, wanted.missing), np.nan, channel.values)
-    return Signal(channel.time_s, values, channel.rate_hz)
+    return TimedSamples(channel.time_s, values, channel.rate_hz)

@@ -32,7 +32,8 @@ _TABLE_STYLE = 'width="99%" cellspacing="0" cellpadding="3" style="font-size:12p
 _DETAILS = "details"
 
 STRETCH = None
-Part = QWidget | QLayout | None | tuple[QWidget | QLayout, int]
+LaidOut = QWidget | QLayout | None | tuple[QWidget | QLayout, int]
+Part = LaidOut  # Its released name.
 
 
 class Page(QWidget):
@@ -249,12 +250,12 @@ def cell(text: str, *, editable: bool = False) -> QTableWidgetItem:
     return made
 
 
-def row(*parts: Part) -> QBoxLayout:
+def row(*parts: LaidOut) -> QBoxLayout:
     """A part may come with its stretch. `STRETCH` is empty space."""
     return _filled(QHBoxLayout(), parts)
 
 
-def column(*parts: Part) -> QBoxLayout:
+def column(*parts: LaidOut) -> QBoxLayout:
     return _filled(QVBoxLayout(), parts)
 
 
@@ -271,7 +272,7 @@ def holder(layout: QLayout, *, card: bool = False) -> QFrame:
     return made
 
 
-def _filled(layout: QBoxLayout, parts: Iterable[Part]) -> QBoxLayout:
+def _filled(layout: QBoxLayout, parts: Iterable[LaidOut]) -> QBoxLayout:
     layout.setSpacing(8)
     for part in parts:
         item, stretch = part if isinstance(part, tuple) else (part, 0)

@@ -14,7 +14,7 @@ from daq.roles import squeezed, title_of
 from daq.text.grid import Grid, read_grid
 from daq.text.layout import Heading, find_layout
 from daq.text.quotes import without_breaks_in_cells
-from daq.text.time_column import Signal
+from daq.text.time_column import NumberColumn
 from daq.text.timing import timing_of
 from processing.arrays import FloatArray, kept
 from processing.errors import TankLabError
@@ -61,7 +61,7 @@ def table_capture(
 
 def capture_of(
     format_name: str,
-    signals: Sequence[Signal],
+    signals: Sequence[NumberColumn],
     grid: Grid,
     options: ReadOptions,
     headings: Sequence[Heading] = (),

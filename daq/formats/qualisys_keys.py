@@ -13,7 +13,7 @@ from daq.text.grid import Grid
 from daq.text.layout import Heading, Layout, Row, head_lines, split_line
 from daq.text.lines import filled_width
 from daq.text.numbers import is_missing, is_number
-from daq.text.time_column import Signal
+from daq.text.time_column import NumberColumn
 from daq.text.times_of_day import stamp_seconds
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
@@ -84,7 +84,7 @@ def read_head(text: bytes) -> Head:
 
 def timed_capture(
     format_name: str,
-    signals: Sequence[Signal],
+    signals: Sequence[NumberColumn],
     timing: Mapping[str, FloatArray],
     head: Head,
     grid: Grid,

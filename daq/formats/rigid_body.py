@@ -8,7 +8,7 @@ from daq.attitude import ROTATION
 from daq.euler import is_roll_first, mixing_warning
 from daq.roles import squeezed, title_of
 from daq.text.layout import Heading
-from daq.text.time_column import Signal
+from daq.text.time_column import NumberColumn
 from processing.arrays import BoolArray, FloatArray
 from processing.errors import TankLabError
 from processing.notices import Notice, Words
@@ -27,7 +27,7 @@ def is_rotation(matrix: FloatArray) -> BoolArray:
 
 def body_signals(
     motions: FloatArray, matrix: FloatArray | None, angles: Sequence[str], before: int = 0
-) -> tuple[list[Signal], tuple[Notice, ...]]:
+) -> tuple[list[NumberColumn], tuple[Notice, ...]]:
     """The body's channels with NaN in each lost frame, and what a user must know of them.
 
     `motions` has a row for each of X, Y, Z and the three angles, which `angles` names if the file
@@ -62,7 +62,9 @@ def body_signals(
     return signals, (*mixing_warning(yaw_deg), warning)
 
 
-def without_lost_frames(signals: Sequence[Signal]) -> tuple[list[Signal], tuple[str, ...]]:
+def without_lost_frames(
+    signals: Sequence[NumberColumn],
+) -> tuple[list[NumberColumn], tuple[str, ...]]:
     """Put NaN in the frames that QTM wrote as zeros, where it had lost the body.
 
     For QTM's columns in any other table: X, Y, Z, three angles, Residual, perhaps the matrix.

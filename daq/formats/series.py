@@ -17,7 +17,7 @@ from daq.text.grid import Grid
 from daq.text.layout import MAX_COLUMNS, Heading, headings, too_wide
 from daq.text.time_column import (
     NoClockError,
-    Signal,
+    NumberColumn,
     pick_time,
     rate_doubt,
     rate_unused,
@@ -109,7 +109,9 @@ def _doubted(capture: Capture) -> Capture:
 def series_capture(format_name: str, series: Sequence[Series], options: ReadOptions) -> Capture:
     if len(series) > MAX_COLUMNS:
         raise too_wide(len(series))
-    tables: dict[tuple[str, int, float | None, float, Pauses], list[Signal]] = defaultdict(list)
+    tables: dict[tuple[str, int, float | None, float, Pauses], list[NumberColumn]] = defaultdict(
+        list
+    )
     for one, heading in zip(series, _headings(series), strict=True):
         key = one.table, len(one.values), one.rate_hz, one.start_s, one.pauses
         tables[key].append((heading, _floats(one.values)))
@@ -170,7 +172,7 @@ def _floats(values: np.ndarray) -> FloatArray:
     return floats if possible.all() else np.where(possible, floats, np.nan)
 
 
-def _weight(signals: Sequence[Signal]) -> tuple[int, int, int]:
+def _weight(signals: Sequence[NumberColumn]) -> tuple[int, int, int]:
     roles = [role_named(heading.name) for heading, _ in signals]
     return "roll" in roles, len(signals[0][1]) * sum(map(bool, roles)), len(signals[0][1])
 
@@ -182,7 +184,7 @@ def _without_rate(options: ReadOptions) -> ReadOptions:
 
 def _timed(
     format_name: str,
-    signals: Sequence[Signal],
+    signals: Sequence[NumberColumn],
     rate_hz: float | None,
     start_s: float,
     pauses: Pauses,

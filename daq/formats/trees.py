@@ -164,7 +164,7 @@ def _unnamed(series: Series, matrix: str) -> Series:
 
 
 def _evened(series: list[Series]) -> list[Series]:
-    """Take the rate from a short array, such as the probes' positions, which is no record."""
+    """Take the rate away from a short array, such as the probes' positions: it is no record."""
     longest_s = max(len(one.values) / (one.rate_hz or np.inf) for one in series)
     return [
         replace(one, rate_hz=None)

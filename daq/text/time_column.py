@@ -19,7 +19,8 @@ from processing.arrays import FloatArray
 from processing.errors import TankLabError
 from processing.notices import Notice, Words
 
-Signal = tuple[Heading, FloatArray]
+NumberColumn = tuple[Heading, FloatArray]
+Signal = NumberColumn  # Its released name.
 
 # Milliseconds and seconds, read as each other, put the rate out by a thousand times.
 _LIKELY_HZ = (4.5, 9000)
@@ -40,7 +41,7 @@ class NoClockError(TankLabError):
         super().__init__(cause, remedy, code="not_a_clock")
 
 
-def pick_time(signals: Sequence[Signal], options: ReadOptions) -> Pick | None:
+def pick_time(signals: Sequence[NumberColumn], options: ReadOptions) -> Pick | None:
     """The column of numbers that the user, or else its name or its pace, makes the time."""
     headings = [heading for heading, _ in signals]
     if (pick := options.column_for("time", headings)) or options.leaves_out("time"):
@@ -61,7 +62,7 @@ def pick_time(signals: Sequence[Signal], options: ReadOptions) -> Pick | None:
     )
 
 
-def seconds_of(signal: Signal, pick: Pick) -> tuple[FloatArray, float | None]:
+def seconds_of(signal: NumberColumn, pick: Pick) -> tuple[FloatArray, float | None]:
     """The column in seconds. Dates count from the first, whose stamp comes with them."""
     heading, counts = signal
     size_s = size_of(pick.unit or "s", "time")
@@ -84,14 +85,16 @@ def seconds_of(signal: Signal, pick: Pick) -> tuple[FloatArray, float | None]:
 
 
 def find_time(
-    signals: Sequence[Signal], options: ReadOptions
+    signals: Sequence[NumberColumn], options: ReadOptions
 ) -> tuple[int, FloatArray, str | None] | None:
     """The time column's index, its values in seconds, and the unit that was stated for it."""
     pick = pick_time(signals, options)
     return (pick.index, seconds_of(signals[pick.index], pick)[0], pick.unit) if pick else None
 
 
-def position_warning(signals: Sequence[Signal], index: int, options: ReadOptions) -> list[str]:
+def position_warning(
+    signals: Sequence[NumberColumn], index: int, options: ReadOptions
+) -> list[str]:
     """Warn if a remembered position gave the time, though another column is named so."""
     pick, taken = pick_time(signals, options), signals[index][0].name
     remembered = pick is not None and pick.basis is Basis.REMEMBERED
@@ -147,8 +150,8 @@ def is_beyond_belief(unit: str | None, rate_hz: float) -> bool:
 
 
 def worded_clock(
-    headings: Sequence[Heading], grid: Grid, signals: Sequence[Signal], options: ReadOptions
-) -> Signal | None:
+    headings: Sequence[Heading], grid: Grid, signals: Sequence[NumberColumn], options: ReadOptions
+) -> NumberColumn | None:
     """A column of times of day, in seconds, where no column of numbers gives the time."""
     worded = [headings[index] for index in grid.words]
     if not worded or options.leaves_out("time"):

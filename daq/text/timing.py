@@ -13,7 +13,7 @@ from daq.text.stamps import carried_on, without_wild_ends
 from daq.text.time_axis import clock_from, even_clock, unevenness
 from daq.text.time_column import (
     NoClockError,
-    Signal,
+    NumberColumn,
     disputes,
     first_stamp,
     is_beyond_belief,
@@ -48,7 +48,7 @@ class Timing:
 
 
 def timing_of(
-    signals: Sequence[Signal], headings: Sequence[Heading], grid: Grid, options: ReadOptions
+    signals: Sequence[NumberColumn], headings: Sequence[Heading], grid: Grid, options: ReadOptions
 ) -> Timing:
     filled = _filled_rows(signals)
     if filled.sum() < 2:
@@ -91,7 +91,7 @@ def timing_of(
 
 
 def _own_timing(
-    signals: Sequence[Signal],
+    signals: Sequence[NumberColumn],
     headings: Sequence[Heading],
     grid: Grid,
     options: ReadOptions,
@@ -116,7 +116,7 @@ def _own_timing(
     return replace(timing, warnings=warnings, unit=pick.unit if stamp_s is None else None)
 
 
-def _by_column(clock: Signal, stamp_s: float | None, grid: Grid, filled: BoolArray) -> Timing:
+def _by_column(clock: NumberColumn, stamp_s: float | None, grid: Grid, filled: BoolArray) -> Timing:
     heading, stamps_s = clock
     stamps_s = without_wild_ends(stamps_s)
     rows, warnings = np.isfinite(stamps_s), list(grid.warnings)
@@ -145,7 +145,7 @@ def _by_column(clock: Signal, stamp_s: float | None, grid: Grid, filled: BoolArr
     return Timing(rows, time_s, rate_hz, (*warnings, *mended), heading, stamp_s)
 
 
-def _filled_rows(signals: Sequence[Signal]) -> BoolArray:
+def _filled_rows(signals: Sequence[NumberColumn]) -> BoolArray:
     filled = np.isfinite(signals[0][1])
     for _, values in signals[1:]:
         if not filled.all():

@@ -6,7 +6,7 @@ from daq.live.health import Status
 from gui.remedies import flag_title, for_window
 from gui.theme import ALARM, CAUTION, GOOD
 from gui.workspace import Workspace
-from sessions.live.monitor import Reading, State
+from sessions.live.monitor import RunStatus, State
 from sessions.live.recorder import Recorder
 from sessions.live.snapshot import Snapshot
 from sessions.output.text_tables import figure
@@ -77,7 +77,7 @@ def notices(recorder: Recorder, snapshot: Snapshot, saved: Row | None) -> str:
     return "   ".join(words)
 
 
-def figures(reading: Reading | None, hs_m: float) -> str:
+def figures(reading: RunStatus | None, hs_m: float) -> str:
     """The sea so far against its target, at full scale, and the mean heel."""
     hm0_m, heel_deg = (reading.hm0_m, reading.mean_heel_deg) if reading else (None, None)
     sea = f"{hm0_m:.2f} m, {hm0_m / hs_m - 1:+z.0%} on {hs_m:g} m" if hm0_m else "-"
@@ -85,7 +85,7 @@ def figures(reading: Reading | None, hs_m: float) -> str:
     return f"Hm0 {sea}\nMean heel {heel}"
 
 
-def _running(reading: Reading, over_deg: float, *, blind: bool) -> Headline:
+def _running(reading: RunStatus, over_deg: float, *, blind: bool) -> Headline:
     state = reading.state
     if "rope" in reading.verdict.flags:
         return Headline("capsized, by rope", _COLOURS.get(state), reading.clock_s)

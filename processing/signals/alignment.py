@@ -24,7 +24,7 @@ _ONSET_WINDOW_S = 1.5
 
 
 @dataclass(frozen=True)
-class Signal:
+class TimedSamples:
     """Samples on their recorder's own clock. A missing one is NaN."""
 
     time_s: FloatArray
@@ -55,7 +55,7 @@ class ClockMatch:
     slight: bool = True
 
 
-def match_clocks(reference: Signal, other: Signal) -> ClockMatch:
+def match_clocks(reference: TimedSamples, other: TimedSamples) -> ClockMatch:
     """By cross-correlation: of the whole records for the offset, and of their parts for the drift.
 
     The two may differ in rate, unit, level and sign. They must share half of the shorter record.
@@ -97,7 +97,7 @@ def match_clocks(reference: Signal, other: Signal) -> ClockMatch:
     return ClockMatch(Likeness.UNLIKE if smooth else Likeness.BLANK, correlation=float(best))
 
 
-def onset_s(signal: Signal) -> float | None:
+def onset_s(signal: TimedSamples) -> float | None:
     """When a signal that began calm starts to swing. None if it has no such time."""
     good = np.isfinite(signal.values)
     time_s, values = signal.time_s[good], signal.values[good]
@@ -115,7 +115,7 @@ def onset_s(signal: Signal) -> float | None:
     return float(time_s[stride * np.argmax(spreads > max(0.1 * usual, 3 * calm)) + window // 2])
 
 
-def _evenly(signal: Signal, rate_hz: float) -> FloatArray:
+def _evenly(signal: TimedSamples, rate_hz: float) -> FloatArray:
     """About its mean, from its first sample on, with a line across each gap."""
     count = int(np.ptp(signal.time_s) * rate_hz + 1e-6) + 1
     ticks_s = signal.time_s[0] + np.arange(count) / rate_hz

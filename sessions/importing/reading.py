@@ -69,7 +69,7 @@ class Ready:
     before: Row | None = None
 
 
-Outcome = Known | Ready | TankLabError
+ReadResult = Known | Ready | TankLabError
 
 
 class RunReader:
@@ -89,15 +89,15 @@ class RunReader:
             missing=channels.missing,
         )
 
-    def read(self, files: Namesakes) -> list[Outcome]:
+    def read(self, files: Namesakes) -> list[ReadResult]:
         try:
-            return list(self._outcomes(files))
+            return list(self._results(files))
         except Exception as error:  # Even a fault of ours must cost one run, not the batch.
             refusal = error if isinstance(error, TankLabError) else our_fault(error)
             refusal.source = refusal.source or str(files.named[0])
             return [refusal]
 
-    def _outcomes(self, files: Namesakes) -> Iterator[Outcome]:
+    def _results(self, files: Namesakes) -> Iterator[ReadResult]:
         together, contents = self._options.together, []
         for path in files.named:
             try:
@@ -142,7 +142,7 @@ class RunReader:
                     if partial or any(is_copy(file, other) for file in new):
                         yield other
 
-    def _paired(self, loaded: Sequence[Loaded], files: Namesakes) -> Iterator[Outcome]:
+    def _paired(self, loaded: Sequence[Loaded], files: Namesakes) -> Iterator[ReadResult]:
         # A record that was saved twice is no rival to itself. A copy that is stored goes first.
         stored = sorted(loaded, key=lambda f: not self._known.holding([f.sha256], self._span_s))
         copies = with_copies(stored)

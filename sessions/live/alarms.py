@@ -10,7 +10,7 @@ from daq.roles import ROLES, WAVE_ROLES
 from processing.errors import TankLabError
 from processing.notices import Notice
 from processing.verdict.outcomes import FLAGS
-from sessions.live.monitor import Reading
+from sessions.live.monitor import RunStatus
 from sessions.live.view import LiveView, Trace
 from sessions.store.settings import Settings
 
@@ -42,14 +42,14 @@ def signal_alarms(health: Mapping[str, Health], *, in_waves: bool) -> Iterator[s
             yield f"{ROLES[role].title} {_SAYS[status]}."
 
 
-def start_alarms(reading: Reading) -> Iterator[str]:
+def start_alarms(reading: RunStatus) -> Iterator[str]:
     if "over_at_start" in reading.verdict.flags:
         yield FLAGS["over_at_start"]
     elif reading.unstarted_s > _NO_START_AFTER_MODEL_S:
         yield "No calm water came before the waves, so there is no clock. Stop the run yourself."
 
 
-def sea_alarms(reading: Reading) -> Iterator[tuple[Notice, float]]:
+def sea_alarms(reading: RunStatus) -> Iterator[tuple[Notice, float]]:
     """What is wrong with a run's sea, and for how many model seconds that has been known."""
     for flag, age_s in reading.ages_s.items():
         if flag in _OF_THE_SEA:

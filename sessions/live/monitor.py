@@ -39,7 +39,7 @@ class State(StrEnum):
 
 
 @dataclass(frozen=True)
-class Reading:
+class RunStatus:
     """`clock_s` is full-scale time from the start. `ending` is set once the run should stop.
 
     `hm0_m` is the sea's since the start, at full scale. `mean_heel_deg` is over the last window.
@@ -68,6 +68,9 @@ class _Judgement:
     in_waves: bool
     hm0_m: float | None
     mean_heel_deg: float | None
+
+
+Reading = RunStatus  # Its released name.
 
 
 class Monitor:
@@ -110,7 +113,7 @@ class Monitor:
             self._warned_s = np.max(time_s[size > self._rule.solas_deg], initial=self._warned_s)
             self._over_s = np.max(time_s[size > self._rule.angle_deg], initial=self._over_s)
 
-    def read(self, now_s: float, streams: StreamsSoFar | None = None) -> Reading:
+    def read(self, now_s: float, streams: StreamsSoFar | None = None) -> RunStatus:
         """`now_s` is the record's clock, which goes on while a device is silent.
 
         A run of several `streams` is judged on their join, in place of the samples that were fed.
@@ -131,7 +134,7 @@ class Monitor:
         figures = self._judged.hm0_m, self._judged.mean_heel_deg, bool(marks.ropes_s)
         flags = verdict.flags if verdict.fate.outcome is Outcome.INCOMPLETE else ()
         ages_s = {flag: now_s - self._flagged_s.setdefault(flag, now_s) for flag in flags}
-        return Reading(
+        return RunStatus(
             state, clock_s, verdict, in_waves, now_s - self._in_order_s, ending, *figures, ages_s
         )
 

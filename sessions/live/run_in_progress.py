@@ -12,7 +12,7 @@ from processing.errors import TankLabError
 from processing.notices import Words
 from sessions.campaign import Campaign
 from sessions.live.journal_writer import JournalWriter
-from sessions.live.monitor import Monitor, Reading
+from sessions.live.monitor import Monitor, RunStatus
 from sessions.live.snapshot import Snapshot
 from sessions.live.streams_so_far import StreamsSoFar
 from sessions.live.view import LiveView, Samples
@@ -85,7 +85,7 @@ class RunInProgress:
         if self._streams:
             self._streams.add(stream, block)
 
-    def read(self, now_s: float) -> Reading:
+    def read(self, now_s: float) -> RunStatus:
         """The run's state, judged on the samples that would be stored if it ended now."""
         return self.monitor.read(now_s, self._streams)
 

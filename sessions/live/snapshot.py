@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from daq.euler import mixing_warning
 from daq.live.health import Health
 from sessions.live import alarms
-from sessions.live.monitor import Reading
+from sessions.live.monitor import RunStatus
 from sessions.live.view import LiveView
 from sessions.store.settings import Settings
 
@@ -24,7 +24,7 @@ class Snapshot:
     """
 
     now_s: float = 0.0
-    reading: Reading | None = None
+    reading: RunStatus | None = None
     health: Mapping[str, Health] = field(default_factory=dict)
     alarms: tuple[str, ...] = ()
     notices: tuple[str, ...] = ()

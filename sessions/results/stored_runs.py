@@ -8,7 +8,7 @@ from processing.errors import TankLabError
 from sessions.results.index import INDEX_FILE, read_index
 from sessions.store.amendment_log import Amendment, read_log
 from sessions.store.contents import OUTDATED, Contents, loss, read_contents
-from sessions.store.parts import Part, parts_of
+from sessions.store.parts import RunPart, parts_of
 from sessions.store.run_file import run_path
 
 
@@ -48,18 +48,18 @@ class StoredRuns:
         return logs
 
     @cached_property
-    def parts(self) -> dict[str, Part]:
+    def parts(self) -> dict[str, RunPart]:
         """Every run, by its id."""
-        stored = {run_id: Part(run_id) for run_id in self.stored_ids}
+        stored = {run_id: RunPart(run_id) for run_id in self.stored_ids}
         families = (
             parts_of(run_id, part, lambda each: self.logs.get(each, []))
             for run_id, part in stored.items()
         )
         return {run_id: part for family in families for run_id, part in family} | stored
 
-    def part(self, run_id: str) -> Part:
+    def part(self, run_id: str) -> RunPart:
         """It looks at the other runs only for one that has no file of its own."""
-        own = Part(run_id)
+        own = RunPart(run_id)
         return own if run_path(self.folder, run_id).exists() else self.parts.get(run_id, own)
 
     def log_path(self, run_id: str) -> Path:

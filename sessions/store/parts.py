@@ -12,7 +12,7 @@ from sessions.store.run_file import RunInfo
 
 
 @dataclass(frozen=True)
-class Part:
+class RunPart:
     """`stored_id` names its file. One that `split` made runs from there to `until_s`."""
 
     stored_id: str
@@ -29,14 +29,16 @@ class Part:
 
 
 def parts_of(
-    run_id: str, part: Part, log_of: Callable[[str], Sequence[Amendment]]
-) -> Iterator[tuple[str, Part]]:
+    run_id: str, part: RunPart, log_of: Callable[[str], Sequence[Amendment]]
+) -> Iterator[tuple[str, RunPart]]:
     """The run itself, and all that were split from it."""
     yield run_id, part
     splits = [split for split in splits_of(log_of(run_id)) if split.at_s < part.until_s]
     for split, until_s in zip(splits, [*(s.at_s for s in splits[1:]), part.until_s], strict=False):
         if part.split is None or split.at_s > part.split.at_s:  # Or a copied log could loop.
-            yield from parts_of(split.run_id, Part(part.stored_id, run_id, split, until_s), log_of)
+            yield from parts_of(
+                split.run_id, RunPart(part.stored_id, run_id, split, until_s), log_of
+            )
 
 
 def between(

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from daq.joining import SourceChannels, join
 from daq.recording import Channel
-from processing.signals.alignment import Likeness, Signal, match_clocks, onset_s
+from processing.signals.alignment import Likeness, TimedSamples, match_clocks, onset_s
 from tests import laboratory as lab
 
 
@@ -49,8 +49,8 @@ def pair(signal, rates_hz, offset_s, pace=1.0, duration_s=60, other=None):
     ours, theirs = (lab.ticks(rate_hz, duration_s) for rate_hz in rates_hz)
     seen = 7 - 3 * (other or signal)(offset_s + pace * theirs) + lab.noise(theirs, 0.06, 1)
     return match_clocks(
-        Signal(ours, signal(ours) + lab.noise(ours, 0.02), rates_hz[0]),
-        Signal(theirs, seen, rates_hz[1]),
+        TimedSamples(ours, signal(ours) + lab.noise(ours, 0.02), rates_hz[0]),
+        TimedSamples(theirs, seen, rates_hz[1]),
     )
 
 
@@ -98,5 +98,5 @@ def test_the_onset_is_not_a_stray_sample_and_needs_calm_water():
     time_s = lab.ticks(100)
     values = lab.wave_m(time_s)
     values[300] = 5
-    assert onset_s(Signal(time_s, values, 100)) == pytest.approx(10.3, abs=0.6)
-    assert onset_s(Signal(time_s, lab.wave_m(time_s + 20), 100)) is None
+    assert onset_s(TimedSamples(time_s, values, 100)) == pytest.approx(10.3, abs=0.6)
+    assert onset_s(TimedSamples(time_s, lab.wave_m(time_s + 20), 100)) is None

@@ -15,7 +15,7 @@ from sessions.store.amendment_log import (
     encode_log,
     read_log,
 )
-from sessions.store.parts import Part, between, parts_of
+from sessions.store.parts import RunPart, between, parts_of
 from sessions.store.run_file import RunInfo
 from tests.sessions.store.journals import BEGAN
 
@@ -69,7 +69,7 @@ def test_the_parts_of_a_record_share_out_its_samples_and_marks_and_the_last_has_
     labels = {"source": "a", "sha256": "", "hs_m": 2, "condition": "aft", "added": BEGAN}
     info = RunInfo(**labels, ropes_s=marks_s, interrupted=True, timed_out=True)
     first = between(info, whole, -math.inf, 4)
-    second = Part("a", "a", split(4, "b")["split"]).cut(info, whole)
+    second = RunPart("a", "a", split(4, "b")["split"]).cut(info, whole)
     for (told, part), times_s, ropes_s, last in [
         (first, range(4), (0,), False),
         (second, range(4, 10), (4, 9), True),
@@ -86,7 +86,7 @@ def test_each_part_runs_to_the_next_split_and_a_copied_log_makes_no_loop():
         "b": log(split(600, "b2"), split(800, "beyond")),
         "c": log(split(800, "c")),
     }
-    found = parts_of("a", Part("a"), lambda run_id: logs.get(run_id, []))
+    found = parts_of("a", RunPart("a"), lambda run_id: logs.get(run_id, []))
     assert [(run_id, part.parent, part.until_s) for run_id, part in found][1:] == [
         ("b", "a", 800), ("b2", "b", 800), ("c", "a", math.inf),
     ]  # fmt: skip
