@@ -94,14 +94,14 @@ def unlabelled_summaries(
     is `named` may repeat another's time, or stand apart.
     """
     rows_of = [(rows, s[rows]) for s in series if len(rows := np.flatnonzero(np.isfinite(s)))]
-    statistics = (np.mean, np.sum, _deviation, *_REPEATS)
+    statistics: Sequence[Statistic] = (np.mean, np.sum, _deviation, *_REPEATS)
     # Every series ends in the same statistic. A row of maxima, like survivals, may come before it.
     for depth, later, of in product(range(1, _MOST_AT_THE_END + 1), (0, 1), statistics):
         varied = [(r, t) for r, t in rows_of if len(t) > depth + 2 and np.ptp(t[:-depth]) > 0]
         at = min(later - depth, -1)
         if all(_is_rounded(of(times[:-depth]), times[at]) for _, times in varied):
-            rows = (r[at] for r, times in varied if times[at] != exposure_s)
-            yield from (row for row in rows if not (named[row] and of in _REPEATS))
+            lasts = (int(r[at]) for r, times in varied if times[at] != exposure_s)
+            yield from (row for row in lasts if not (named[row] and of in _REPEATS))
     # Maxima look just like survivals, so only how they stand can tell: with no name, or apart.
     if named.mean() > 0.5:
         yield from (rows[-1] for rows, _ in rows_of if not named[rows[-1]])

@@ -132,7 +132,7 @@ def _like_summaries(sheet: Sheet, runs: Runs) -> Iterator[int]:
     for keys in (_heights_m(sheet), _sea_states(sheet)):
         _, group, sizes = np.unique(keys, return_inverse=True, return_counts=True)
         totals = [2 * count == np.bincount(group, count)[group] for count in _counts(sheet)]
-        yield from np.flatnonzero((sizes[group] > 2) & np.all(totals, axis=0))
+        yield from np.flatnonzero((sizes[group] > 2) & np.all(totals, axis=0)).tolist()
 
 
 def _sea_states(sheet: Sheet) -> np.ndarray:
