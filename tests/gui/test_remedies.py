@@ -40,7 +40,8 @@ def test_a_users_words_are_never_reworded(name):
 
 
 def test_every_setting_in_the_window_has_a_title():
-    untitled = ("format_version", "conditions", "channels.")  # No field in the window sets them.
+    # No field in the window sets these.
+    untitled = ("format_version", "conditions", "channels.", "capsize.stopped_s")
     keys = [key for key in settings(Settings, "") if not key.startswith(untitled)]
     assert keys
     assert [key for key in keys if not setting_title(key)] == []
