@@ -35,7 +35,11 @@ def after_failure(
         "condition": decided.condition or entry.row["condition"],
         "amendments": "\n".join(map(str, log)),
     }
-    last = entry.model_copy(update={"rules": entry.rules or first_rules, "key": "", "row": row})
+    # Only the labels can follow an amendment. Any other needs the samples.
+    then = decisions_of(log[: len((entry.row["amendments"] or "").splitlines())])
+    labels = {"excluded": decided.excluded, "condition": decided.condition or then.condition}
+    rules = (entry.rules or first_rules) if then.model_copy(update=labels) == decided else "amended"
+    last = entry.model_copy(update={"rules": rules, "key": "", "row": row})
     return last if isinstance(error, UnreadableRunError) else as_damaged(last)
 
 
@@ -47,7 +51,7 @@ def with_outdated_invalid(index: Index, rules: str, lost_logs: Collection[str] =
         if run_id in lost_logs:
             row = _invalid(row, "Its amendments are lost.")
         elif entry.rules not in ("", rules):  # Only a damaged run keeps an earlier analysis.
-            row = _invalid(row, "The run is damaged, and was last analysed under other settings.")
+            row = _invalid(row, "The run is damaged, and its settings or amendments have changed.")
         if row["excluded"] and row["needs_review"]:
             row = without_questions(row)
         if row is not entry.row:

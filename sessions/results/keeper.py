@@ -84,7 +84,7 @@ class Keeper:
     def take_stock(self) -> list[Notice]:
         """List the files that have come. They are stored whether or not that can be done."""
         try:
-            if not self._awaits_migration():
+            if not (self._awaits_migration() or is_unfinished(self._folder)):
                 self._files.take_stock()
         except TankLabError as error:
             return [not_written(error)]

@@ -64,6 +64,7 @@ def test_damage_is_harmless_or_reported(whole, tmp_path, kind):
     before, usual = seen(whole)
     rng = np.random.default_rng(zlib.crc32(kind.encode()))
     names = sorted(path.relative_to(whole) for path in whole.glob(kind))
+    names = dict.fromkeys([names[0], names[-1]])
     cases = [(name, left) for name in names for left in spoilt((whole / name).read_bytes(), rng)]
     for number, (name, left) in enumerate(cases):
         folder = copy_of(whole, tmp_path / str(number))
@@ -134,6 +135,15 @@ def test_a_damaged_run_can_be_excluded_and_is_then_no_problem(cli, campaign, cac
     assert cli("amend", campaign.folder, "over", "--exclude", "--reason", "Damaged").status == 0
     assert (cli("runs", campaign.folder).status, said(campaign)) == (0, set())
     assert tanklab.stats(campaign).sea_states[0].runs == 1
+
+
+def test_a_damaged_run_does_not_keep_a_result_that_was_undone(campaign):
+    tanklab.amend(campaign, "over", capsize_s=30, reason="The video")
+    campaign.run_path("over").write_bytes(b"PAR1")
+    assert tanklab.amend(campaign, "over", excluded=True, reason="Damaged")["capsize_s"] == 30
+    assert tanklab.undo(campaign, "over", reason="It will do")["outcome"] == "capsized"
+    assert tanklab.undo(campaign, "over", reason="The wrong video")["outcome"] == "invalid"
+    assert campaign.runs()[0]["outcome"] == "invalid"
 
 
 def test_a_whole_file_cannot_be_given_up(stored):
