@@ -254,7 +254,7 @@ def test_a_setting_analyses_the_runs_again_and_a_bad_one_is_refused(user, campai
     page = user.go("Settings")
     user.fill(page.forms["capsize"], exposure_s="-5")
     user.click("Apply")
-    assert '"Exposure time (s)" = -5 is refused' in user.dismiss()
+    assert '"Exposure time" = -5 is refused' in user.dismiss()
     user.fill(page.forms["capsize"], exposure_s="100")
     user.fill(page.forms["case"], gz_max_m="0,19", range_deg=25)
     user.click("Apply")

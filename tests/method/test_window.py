@@ -29,6 +29,7 @@ def turn_to(user):
 
 def test_a_statement_turns_the_verdict_and_reaches_the_report(user, turn_to, ferry, tmp_path):
     (ferry.folder / "statements" / "length-1.json").unlink()
+    ferry.accept_loss(["statements/length-1.json"])
     user.open(ferry)
     page = turn_to(MethodPage)
     assert "Give the required Hs" in page.verdict.toPlainText()
