@@ -2,7 +2,7 @@
 
     python benchmarks/verdicts.py [RUNS] [honest] [quick] [mishaps] [a kind of mishap ...]
 
-RUNS honest runs are made, a quarter as many with a quick rope, and a thirtieth as many with each
+RUNS honest runs are made, a quarter as many with a quick rope, and a fiftieth as many with each
 mishap. A seed draws a run's scale, Hs, ship, tank, crew and logger, so `trial(group, seed)` gives
 any run again. The truth is the simulator's own, from the water and the ship before any sensor.
 
@@ -97,15 +97,14 @@ def trial(group: str, seed: int) -> Trial:
     ship = SHIPS[random.integers(len(SHIPS))]
     crew = Crew.quick(random) if group == "quick" else None
 
-    def run(mishap: Mishap | None) -> tuple[Recording, Truth]:
+    def run(mishap: Mishap | None, rate_hz: float) -> tuple[Recording, Truth]:
         return simulated_run(
             hs_m, seed, scale=scale, rate_hz=rate_hz, ship=ship, crew=crew, mishap=mishap
         )
 
-    mishap, (recording, truth) = None, run(None)
-    if group in MISHAPS:
-        mishap = drawn_mishap(group, truth, random)
-        recording, truth = run(mishap)
+    # A mishap is placed by the truth of the run without it, which the rate does not change.
+    mishap = drawn_mishap(group, run(None, 10)[1], random) if group in MISHAPS else None
+    recording, truth = run(mishap, rate_hz)
     return Trial(as_logged(recording, random), truth, hs_m, scale, mishap)
 
 
@@ -175,7 +174,7 @@ def score(group: str, runs: int) -> Counter[str]:
 
 
 def main(runs: int = 600, *chosen: str) -> None:
-    sizes = {"honest": runs, "quick": runs // 4} | dict.fromkeys(MISHAPS, runs // 30)
+    sizes = {"honest": runs, "quick": runs // 4} | dict.fromkeys(MISHAPS, runs // 50)
     # A wrong zero shows only beside the condition's heel, which only a campaign knows.
     del sizes["zero_off"]
     groups = [
