@@ -45,13 +45,14 @@ def test_the_verdict_lacks_only_what_no_simulation_can_give(made):
     assert all(said.text.startswith("Simulated") for said in read_statements(made[0]).kept)
 
 
-def test_a_second_time_adds_nothing_and_prints_the_verdict(cli, made, tmp_path):
+def test_a_second_time_adds_nothing_and_prints_the_result(cli, made, tmp_path):
     folder = shutil.copytree(made[0].folder, tmp_path / "the demo")
     finished = cli("demo", folder, "--no-gui")
     assert "0 added, 36 there already" in finished.err
-    assert f'tanklab report "{folder}"' in finished.err
+    assert f'tanklab report "{folder}"' in finished.out
     assert "1 run needs review" in finished.out
-    assert "NOT DEMONSTRATED at Hs 1.5 m (SIMULATED)" in finished.out
+    assert "(SIMULATED)" in finished.out
+    assert "The critical Hs, at which half of all runs capsize, is 2.18 m" in finished.out
     assert read_statements(tanklab.Campaign(folder)) == read_statements(made[0])
 
 
