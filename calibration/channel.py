@@ -7,6 +7,7 @@ import numpy as np
 
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
+from processing.notices import Notice, Words
 
 _LINEARITY_LIMIT = 0.01
 _LEAST_CORRELATION = 0.95
@@ -36,6 +37,7 @@ class ChannelCalibration:
             raise TankLabError(
                 f"A gain of {self.gain:g} with an offset of {self.offset:g} is not possible.",
                 "Give numbers, and a gain other than 0. A negative one turns the sign.",
+                code="gain_impossible",
             )
 
 
@@ -50,29 +52,47 @@ def fit_channel(
     readings, values = np.asarray(readings, float), np.asarray(values, float)
     if len(readings) != len(values):
         raise TankLabError(
-            f"There are {len(readings)} readings for {len(values)} steps.", "Give one for each."
+            f"There are {len(readings)} readings for {len(values)} steps.",
+            "Give one for each.",
+            code="steps_unmatched",
         )
     if (blank := ~np.isfinite(readings + values)).any():
-        raise TankLabError(f"Step {blank.argmax() + 1} is not a number.", "Read it again.")
+        raise TankLabError(
+            f"Step {blank.argmax() + 1} is not a number.", "Read it again.", code="not_a_number"
+        )
     if len(np.unique(values)) < 2:
-        raise TankLabError("A line needs two steps or more.", "Move the sensor and read it again.")
+        raise TankLabError(
+            "A line needs two steps or more.",
+            "Move the sensor and read it again.",
+            code="too_few_steps",
+        )
     if np.ptp(readings) == 0:
-        raise TankLabError("The reading is flat.", "Check the sensor's power and its cable.")
+        raise TankLabError(
+            "The reading is flat.", "Check the sensor's power and its cable.", code="reading_flat"
+        )
     if abs(np.corrcoef(readings, values)[0, 1]) < _LEAST_CORRELATION:
         raise TankLabError(
             "The readings do not follow the steps.",
             "Check the table, and that the sensor is clean.",
+            code="steps_not_followed",
         )
     gain, offset = np.polyfit(readings, values, 1)
     residuals = values - (gain * readings + offset)
     worst = int(np.abs(residuals).argmax())
     warnings = []
     if len(np.unique(values)) < 3:
-        warnings.append("Two steps cannot show whether the sensor is linear. Take more.")
+        statement = "Two steps cannot show whether the sensor is linear."
+        warnings.append(Notice("two_steps", statement, "Take more."))
     if (share := abs(residuals[worst]) / np.ptp(values)) > _LINEARITY_LIMIT:
+        statement = Words(
+            "Step {number} is {share:.1%} of the span off the line; a linear sensor stays within "
+            "{limit:.0%}.",
+            number=worst + 1,
+            share=share,
+            limit=_LINEARITY_LIMIT,
+        )
         warnings.append(
-            f"Step {worst + 1} is {share:.1%} of the span off the line; a linear sensor stays "
-            f"within {_LINEARITY_LIMIT:.0%}. Check that step, and that the sensor is clean."
+            Notice("step_off", statement, "Check that step, and that the sensor is clean.")
         )
     return ChannelCalibration(
         role,

@@ -10,6 +10,7 @@ import scipy  # Its parts load on first use, so reading a stored result stays qu
 from calibration.slips import refuse_a_slip
 from processing.arrays import BoolArray, FloatArray
 from processing.errors import TankLabError, require_positive
+from processing.notices import Notice, Words
 
 HEEL_RANGE_DEG = (1.0, 4.0)
 _RESOLUTION_DEG = 0.02  # Differences under this are not worth a technician's time.
@@ -107,6 +108,7 @@ def incline(
         raise TankLabError(
             f"GM comes to {gm_m:.4g} m, which with KM {km_m:g} m puts G under the keel.",
             "Check the units, and that the displacement and KM are the model's.",
+            code="gm_over_km",
         )
     freedom = len(moment) - 2
     fit_m = gm_m * float(line.stderr / line.slope)
@@ -178,6 +180,7 @@ def ballast_rise_m(result: Inclining, target_kg_m: float, ballast_kg: float) -> 
         raise TankLabError(
             "The ballast must weigh less than the model, and the target KG must be under KM.",
             "Give both at model scale.",
+            code="ballast_impossible",
         )
     return (target_kg_m - result.kg_m) * result.displacement_kg / ballast_kg
 
@@ -187,7 +190,9 @@ def steady_heel_deg(roll_deg: FloatArray) -> float:
     good = np.isfinite(roll_deg)
     if good.sum() < max(20, 0.8 * len(roll_deg)):
         raise TankLabError(
-            "Too few roll samples for a reading.", "Take a longer, unbroken stretch."
+            "Too few roll samples for a reading.",
+            "Take a longer, unbroken stretch.",
+            code="too_few_samples",
         )
 
     def mean(values: FloatArray) -> float:
@@ -199,6 +204,7 @@ def steady_heel_deg(roll_deg: FloatArray) -> float:
         raise TankLabError(
             f"The heel is not steady: it spans {np.ptp(roll_deg):.2f}°.",
             "Let the model settle, then take the reading again.",
+            code="heel_unsteady",
         )
     return mean(roll_deg)
 
@@ -206,19 +212,32 @@ def steady_heel_deg(roll_deg: FloatArray) -> float:
 def _used(moment: FloatArray, heel_deg: FloatArray, rejected: Collection[int]) -> BoolArray:
     numbers = np.arange(1, len(moment) + 1)
     if unknown := set(rejected) - set(numbers.tolist()):
-        raise TankLabError(f"There is no reading {min(unknown)}.", "They count from 1.")
+        raise TankLabError(
+            f"There is no reading {min(unknown)}.", "They count from 1.", code="no_such_reading"
+        )
     used = ~np.isin(numbers, list(rejected))
     if (wild := used & ~(np.isfinite(moment) & (np.abs(heel_deg) < 45))).any():
         raise TankLabError(
             f"Reading {numbers[wild][0]} is not a possible moment and heel.",
             "Check its values and their units.",
+            code="reading_impossible",
         )
     if used.sum() < 2:
-        raise TankLabError("A line needs two readings or more.", "Shift the mass and read again.")
+        raise TankLabError(
+            "A line needs two readings or more.",
+            "Shift the mass and read again.",
+            code="too_few_readings",
+        )
     if np.ptp(moment[used]) == 0:
-        raise TankLabError("Every reading has the same moment.", "Shift the mass between readings.")
+        raise TankLabError(
+            "Every reading has the same moment.",
+            "Shift the mass between readings.",
+            code="one_moment",
+        )
     if np.ptp(heel_deg[used]) == 0:
-        raise TankLabError("The model did not heel.", "Check that it floats free, and the sensor.")
+        raise TankLabError(
+            "The model did not heel.", "Check that it floats free, and the sensor.", code="no_heel"
+        )
     return used
 
 
@@ -240,11 +259,13 @@ def _check_direction(
         raise TankLabError(
             f"The model heels against the moment{where}.",
             "Starboard is positive for both the distance and the heel: check their signs.",
+            code="heel_reversed",
         )
     if slope <= 3 * error or np.ptp(from_zero_deg) < _RESOLUTION_DEG:
         raise TankLabError(
             "The model did not heel by more than the readings' scatter.",
             "Check that it floats free, or use a larger moment.",
+            code="no_heel",
         )
 
 
@@ -307,18 +328,25 @@ def _warnings(
     largest_deg, zeros_deg = np.abs(from_zero_deg).max(), heel_deg[moment == 0]
     low_deg, high_deg = HEEL_RANGE_DEG
     if len(moment) < 3:
-        yield "Two readings give no uncertainty. Take more."
+        yield Notice("two_readings", "Two readings give no uncertainty.", "Take more.")
     if not low_deg <= largest_deg <= high_deg:
-        yield f"The largest heel, {largest_deg:.2f}°, is outside {low_deg:g}° to {high_deg:g}°."
+        outside = "The largest heel, {heel_deg:.2f}°, is outside {low:g}° to {high:g}°."
+        yield Notice("heel_range", Words(outside, heel_deg=largest_deg, low=low_deg, high=high_deg))
     if len(zeros_deg) == 0:
-        yield "There is no zero reading, so the mean tangent takes its zero from the line."
-    elif np.ptp(zeros_deg) > max(_DRIFT_SHARE * largest_deg, _RESOLUTION_DEG):
-        yield f"The zero drifts by {np.ptp(zeros_deg):.2f}°. Look for a leak or a loose mass."
+        statement = "There is no zero reading, so the mean tangent takes its zero from the line."
+        yield Notice("no_zero_reading", statement)
+    elif (drift_deg := np.ptp(zeros_deg)) > max(_DRIFT_SHARE * largest_deg, _RESOLUTION_DEG):
+        statement = Words("The zero drifts by {drift_deg:.2f}°.", drift_deg=drift_deg)
+        yield Notice("zero_drifts", statement, "Look for a leak or a loose mass.")
     if len(sides) < 2:
-        yield "The model was heeled to one side only."
+        yield Notice("one_side", "The model was heeled to one side only.")
     elif (apart := np.ptp(sides) / np.abs(sides).mean()) > _SIDES_SHARE:
-        yield f"Port and starboard disagree by {apart:.0%}."
+        yield Notice(
+            "sides_differ", Words("Port and starboard disagree by {share:.0%}.", share=apart)
+        )
     if _is_bent(moment, np.tan(np.radians(heel_deg))):
-        yield "The line is bent. Look for free water, a touching line or a change of waterplane."
+        advice = "Look for free water, a touching line or a change of waterplane."
+        yield Notice("line_bent", "The line is bent.", advice)
     for number in np.flatnonzero(rejectable) + 1:
-        yield f"Reading {number} lies off the line. Repeat it or reject it."
+        statement = Words("Reading {number} lies off the line.", number=number)
+        yield Notice("reading_off", statement, "Repeat it or reject it.")

@@ -7,6 +7,7 @@ import numpy as np
 from calibration.channel import fit_channel
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
+from processing.notices import Notice
 
 _STEADY_V = 0.05
 
@@ -45,7 +46,8 @@ def calibrate_probe(role: str, reading_v: FloatArray, immersion_m: FloatArray) -
     worst_m = max(map(abs, line.residuals))
     warnings = line.warnings
     if line.gain < 0:
-        warnings += ("The gain is negative. Check that deeper immersion was typed as positive.",)
+        advice = "Check that deeper immersion was typed as positive."
+        warnings += (Notice("gain_negative", "The gain is negative.", advice),)
     return ProbeCalibration(
         role=role,
         gain_m_v=line.gain,
@@ -63,5 +65,7 @@ def steady_volts(reading_v: FloatArray) -> float:
     """The mean of a stretch of a probe's signal, which must have settled."""
     reading_v = reading_v[np.isfinite(reading_v)]
     if len(reading_v) < 20 or reading_v.std() > _STEADY_V:
-        raise TankLabError("The probe's signal is not steady.", "Let the water settle.")
+        raise TankLabError(
+            "The probe's signal is not steady.", "Let the water settle.", code="probe_unsteady"
+        )
     return float(reading_v.mean())

@@ -62,13 +62,21 @@ def wavenumber(frequency_hz: FloatArray, depth_m: float) -> FloatArray:
 def check_array(positions_m: Sequence[float], depth_m: float) -> None:
     require_positive(water_depth=depth_m)
     if not np.isfinite(positions_m).all():
-        raise TankLabError("A probe's position is not a number.", "Give each in model metres.")
+        raise TankLabError(
+            "A probe's position is not a number.", "Give each in model metres.", code="not_a_number"
+        )
     if len(set(positions_m)) < len(positions_m):
         raise TankLabError(
-            "Two probes cannot be at one place.", "Give each one's own distance along the waves."
+            "Two probes cannot be at one place.",
+            "Give each one's own distance along the waves.",
+            code="positions_alike",
         )
     if len(positions_m) < _LEAST_PROBES:
-        raise TankLabError("Reflection needs three probes or more.", "Give a position for each.")
+        raise TankLabError(
+            "Reflection needs three probes or more.",
+            "Give a position for each.",
+            code="too_few_probes",
+        )
 
 
 def separate_waves(
@@ -158,7 +166,7 @@ def _transforms(
         )
     values = np.array(elevations_m, dtype=np.float64)
     if not np.isfinite(values).all():
-        raise TankLabError("A probe has a gap.", "Choose a stretch without one.")
+        raise TankLabError("A probe has a gap.", "Choose a stretch without one.", code="probe_gaps")
     if (samples := values.shape[1]) < 8 * LEAST_WAVES:
         raise _too_short()
     values -= values[:, :1]
@@ -176,7 +184,9 @@ def _transforms(
     frequency_hz = np.asarray(np.fft.rfftfreq(samples, 1 / rate_hz), dtype=np.float64)
     waves = frequency_hz >= _SLOWEST_HZ
     if waves.sum() < LEAST_WAVES:
-        raise TankLabError(f"A rate of {rate_hz:g} Hz cannot carry waves.", "Check the rate.")
+        raise TankLabError(
+            f"A rate of {rate_hz:g} Hz cannot carry waves.", "Check the rate.", code="rate_too_low"
+        )
     scale = np.sqrt(2 / (samples * np.sum(taper**2)))
     return frequency_hz[waves], scale * np.fft.rfft(values * taper)[:, waves]
 

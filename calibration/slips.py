@@ -26,4 +26,5 @@ def refuse_a_slip(moment: FloatArray, heel_deg: FloatArray, numbers: np.ndarray)
             f"Reading {numbers[index]} has a heel of {heel_deg[index]:.4g}°, where the others give "
             f"{expected_deg:z.2f}° for its moment.",
             "Check its heel, mass and distance for a slip of typing, or reject it.",
+            code="reading_slip",
         )

@@ -6,6 +6,7 @@ import numpy as np
 
 from processing.arrays import FloatArray, envelope_indices
 from processing.errors import TankLabError, require_positive
+from processing.notices import Notice, Words
 
 _LEAST_FRAMES = 3
 
@@ -50,7 +51,9 @@ def check_wand(
     seen = np.isfinite(distance_m) & ~(at_origin & (np.abs(distance_m / length_m - 1) > 0.02))
     if seen.sum() < _LEAST_FRAMES:
         raise TankLabError(
-            f"Both markers are seen in fewer than {_LEAST_FRAMES} frames.", "Record the wand again."
+            f"Both markers are seen in fewer than {_LEAST_FRAMES} frames.",
+            "Record the wand again.",
+            code="markers_unseen",
         )
     distance_m = distance_m[seen]
     mean_m, sd_m = float(distance_m.mean()), float(distance_m.std(ddof=1))
@@ -58,13 +61,18 @@ def check_wand(
         raise TankLabError(
             f"The markers are {mean_m * 1000:.4g} mm apart, not about {length_m * 1000:g} mm.",
             "Check the columns' units, as in x1 [m], and the wand's length.",
+            code="wand_length",
         )
     swept_m = np.ptp((first_m + second_m)[seen] / 2, axis=0)
     warnings = []
     if swept_m.max() < length_m:
-        warnings.append("The wand hardly moved, so this checks one spot and not the volume.")
-    if not seen.all():
-        warnings.append(f"A marker was lost in {(~seen).sum()} of {len(seen)} frames.")
+        statement = "The wand hardly moved, so this checks one spot and not the volume."
+        warnings.append(Notice("wand_still", statement))
+    if lost := int((~seen).sum()):
+        statement = Words(
+            "A marker was lost in {lost} of {frames} frames.", lost=lost, frames=len(seen)
+        )
+        warnings.append(Notice("marker_lost", statement))
     return WandCheck(
         length_m=length_m,
         tolerance_m=tolerance_m,
@@ -73,7 +81,7 @@ def check_wand(
         worst_error_m=float(np.abs(distance_m - length_m).max()),
         passed=abs(mean_m - length_m) + 2 * sd_m <= tolerance_m,
         frames=len(distance_m),
-        lost_frames=int((~seen).sum()),
+        lost_frames=lost,
         swept_m=tuple(swept_m.tolist()),
         trace_m=tuple(distance_m[envelope_indices(distance_m, 1000)].tolist()),
         warnings=tuple(warnings),

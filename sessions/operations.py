@@ -14,6 +14,7 @@ from processing.errors import TankLabError
 from processing.inputs import Input, Named, Step
 from processing.notices import Notice, Reader, Weight, Words, once_each, weight_of, worded
 from processing.signatures import Parameter, bundle_maker, parameters_of, takes_paths
+from sessions.store.labels import CONDITION, checked_condition
 
 if TYPE_CHECKING:  # A command that opens no campaign starts without its modules.
     from sessions.campaign import Campaign
@@ -94,6 +95,23 @@ def open_campaign(folder: str | Path) -> "Campaign":
     from sessions.campaign import Campaign
 
     return announced(Campaign(folder))
+
+
+def one_condition(
+    campaign: "Campaign", rows: Iterable[Mapping[str, Any]], condition: str | None
+) -> str:
+    """The named condition, or the only one."""
+    run, planned = {row["condition"] for row in rows}, set(campaign.settings.conditions)
+    known = sorted(run | planned) or [checked_condition(condition)]
+    if condition is None and len(run or known) == 1:
+        return str(min(run or known))
+    if condition is None or checked_condition(condition) not in known:
+        raise TankLabError(
+            Words("The conditions are {names}.", names=", ".join(f'"{name}"' for name in known)),
+            Words("Choose one with {condition}.", condition=CONDITION),
+            code="which_condition",
+        )
+    return checked_condition(condition)
 
 
 def announced(campaign: "Campaign") -> "Campaign":

@@ -12,7 +12,8 @@ from daq.read_options import ReadOptions
 from daq.recording import Channel, Recording
 from processing.errors import TankLabError
 from processing.notices import Notice, Words
-from sessions.calibrations.channels import channel_calibration
+from sessions.calibrations import channels
+from sessions.calibrations.from_files import PROBES
 from sessions.calibrations.records import Record, keep
 from sessions.calibrations.reflections import reflection_from_file
 from sessions.campaign import Campaign
@@ -103,35 +104,29 @@ def process(
     return data_frame(report.runs)
 
 
+@operation
 def channel(
     campaign: Campaign | str | Path,
-    role: str,
+    role: Annotated[str, channels.ROLE],
     *,
-    gain: float | None = None,
-    offset: float | None = None,
-    steps: str | Path | None = None,
-    unit: str | None = None,
-    withdraw: bool = False,
-    scale: float | None = None,
+    gain: Annotated[float | None, channels.GAIN] = None,
+    offset: Annotated[float | None, channels.OFFSET] = None,
+    steps: Annotated[str | Path | None, channels.STEPS] = None,
+    unit: Annotated[str | None, channels.UNIT] = None,
+    withdraw: Annotated[bool, channels.WITHDRAW] = False,
+    scale: Annotated[float | None, SCALE] = None,
 ) -> Record:
     """From now on, a role's volts or counts become gain * reading + offset.
 
     Give a gain with any offset, or steps, or withdraw. `recalibrate` applies it to stored runs.
 
     Args:
-        campaign: An open `Campaign`, or its folder.
-        role: Such as "roll" or "wave_fixed".
-        gain: Model deg, m or m/s for each unit of the reading. A negative one turns the sign.
-        offset: In model deg, m or m/s.
-        steps: A table with the columns reading and value, to fit the gain and the offset to.
-        unit: That of the readings, if they are neither volts nor counts.
-        withdraw: End the role's gains.
-        scale: N, for a model at 1:N. Needed to create the campaign.
+        campaign: An open `Campaign`, or its folder. With a `scale`, it is created if need be.
 
     Returns:
         The record of the calibration, as the campaign keeps it.
     """
-    calibration = channel_calibration(
+    calibration = channels.channel_calibration(
         role, gain=gain, offset=offset, steps=steps, unit=unit, withdraw=withdraw
     )
     if not isinstance(campaign, Campaign):
@@ -152,15 +147,14 @@ def recover(campaign: Campaign, run_id: str | None = None) -> list[str]:
     return recover_from_elsewhere(campaign.folder, run_id)
 
 
+@operation
 def reflection(
     path: str | Path,
     positions_m: Sequence[float],
     depth_m: float,
     *,
-    probes: Sequence[str] = (),
-    rate_hz: float | None = None,
-    from_s: float | None = None,
-    until_s: float | None = None,
+    probes: Annotated[Sequence[str], PROBES] = (),
+    reading: ReadOptions | None = None,
 ) -> Reflection:
     """Tell the incident waves from the reflected ones, in a file of three or more probes.
 
@@ -170,15 +164,11 @@ def reflection(
             travel.
         depth_m: The water's depth, in model metres.
         probes: Their columns, each as "COLUMN[:UNIT]". Otherwise the file's own, in order.
-        rate_hz: Samples for each model second, in a file with no clock.
-        from_s: Leave out what comes before, in model seconds on the record's clock.
-        until_s: Leave out what comes after, likewise.
 
     Returns:
         The Hm0 of both waves and their spectra at model scale, and the reflection coefficient.
     """
-    options = ReadOptions(rate_hz=rate_hz, from_s=from_s, until_s=until_s)
-    result = reflection_from_file(Path(path), positions_m, depth_m, options, probes).result
+    result = reflection_from_file(Path(path), positions_m, depth_m, reading, probes).result
     assert isinstance(result, Reflection)
     return result
 

@@ -28,7 +28,7 @@ COMMANDS: Sections = {
         "channel": ("channel", "Give a channel in volts or counts its gain."),
         "wavetrain": ("sea", "Write a seeded JONSWAP wave train."),
         "waves": ("calibrate", "Check the measured sea against its target."),
-        "reflection": ("sea", "Tell the incident waves from the reflected ones."),
+        "reflection": ("calibrate", "Tell the incident waves from the reflected ones."),
         "trains": ("sea", "List the wave trains, or keep the record of one."),
     },
     "Record or import runs": {

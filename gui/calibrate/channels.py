@@ -12,17 +12,12 @@ from sessions.calibrations.channels import Recalibration, channel_calibration, r
 from sessions.calibrations.gains import gains_in_force, gains_table
 from sessions.campaign import Campaign
 
-_ABOUT = (
-    "A channel's value is its gain times the reading, plus the offset. Type them, or choose a "
-    "table with the columns reading and value. To turn the sign of a roll that is in degrees "
-    "already, give a gain of -1 and readings in deg."
-)
 _UNITS = {"volts or counts": ""} | {u: u for u in ("V", "mV", "mA", "counts", "deg", "m", "m/s")}
 
 
 class ChannelTab(Tab):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, ChannelCalibration, _ABOUT)
+        super().__init__(workspace, ChannelCalibration)
         self.form = Form(
             [
                 Field("role", "Channel", choices={role.title: key for key, role in ROLES.items()}),

@@ -1,6 +1,6 @@
 """The calibration page, and the calibrations that take one record each."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -8,31 +8,31 @@ from typing import Any
 
 from PySide6.QtWidgets import QComboBox, QDialog, QPushButton, QTabWidget, QWidget
 
+from calibration.channel import ChannelCalibration
 from calibration.decay import Decay, analyse_decay
-from calibration.wand import WandCheck
+from calibration.inclining import Inclining
+from calibration.probe import ProbeCalibration
+from calibration.reflection import Reflection
 from calibration.waves import WaveCheck
 from daq.live.history import HISTORY_S
-from daq.read_options import ReadOptions
+from daq.read_options import BODY, FROM, GROUP, LONG_AXIS, MAP, RATE, UNTIL
 from gui.calibrate.channels import ChannelTab
 from gui.calibrate.steps import IncliningTab, ProbeTab
 from gui.calibrate.tab import Tab, Work
 from gui.file_check import FileCheck
-from gui.forms import Field, Form
+from gui.forms import Field, Form, fields_for
 from gui.method.reflection import ReflectionTab
 from gui.method.trains import TrainsTab
 from gui.widgets import STRETCH, Page, TextView, button, column, label, refill, row
 from gui.workspace import Workspace
 from processing.errors import TankLabError
-from sessions.calibrations import from_files
-from sessions.calibrations.gains import reading_for
-from sessions.calibrations.records import Calibration, measured_gm_m
+from sessions.calibrations.kinds import KEEP, Bench, kind_of
+from sessions.calibrations.records import KINDS, Calibration, measured_gm_m
 from sessions.calibrations.targets import particulars_table
 from sessions.campaign import Campaign
-from sessions.store.labels import checked_condition, checked_hs
+from sessions.store.labels import SCALE
 
 Given = dict[str, Any]
-
-_SPAN = (Field("from", "From (model s)"), Field("until", "Until (model s)"))
 
 
 class _CheckDialog(QDialog):
@@ -66,44 +66,73 @@ class _CheckDialog(QDialog):
 
 
 class _RecordTab(Tab):
-    def __init__(
-        self,
-        workspace: Workspace,
-        kind: type,
-        about: str,
-        fields: Sequence[Field],
-        prepare: Callable[[Campaign, Given], Work],
-    ) -> None:
-        super().__init__(workspace, kind, about)
-        self.form = Form(fields)
+    """The tab of any kind whose inputs fit a form. The dialog gives the other reading options."""
+
+    def __init__(self, workspace: Workspace, kind: type) -> None:
+        super().__init__(workspace, kind)
+        measure = kind_of(kind).measure
+        assert measure, "A kind with no `measure` needs a tab of its own."
+        self._measure = measure
+        self.form = Form(self.fields())
         self.form.changed.connect(self.outdate)
-        self.check = None if kind is WandCheck else _CheckDialog(self, workspace)
-        analyse = button("Analyse", lambda: self.calculate(lambda c: prepare(c, self._given())))
+        self.check = _CheckDialog(self, workspace) if FROM.name in self.form.inputs else None
+        analyse = button("Analyse", lambda: self.calculate(self.prepare))
         looking = []
         if self.check:
             self.check.files.edited.connect(self.outdate)
             looking = [button("Traces and channels…", self._look)]
         self.lay_out(column(self.form, *looking, analyse, STRETCH))
 
+    def fields(self) -> list[Field]:
+        found = fields_for(self._measure, without=[KEEP, SCALE, MAP, RATE, BODY, GROUP, LONG_AXIS])
+        return [replace(f, choices=[]) if f.key == "condition" else f for f in found]
+
     def refresh(self) -> None:
         super().refresh()
         if isinstance(box := self.form.inputs.get("condition"), QComboBox):
             refill(box, self.workspace.conditions)
 
-    def _given(self) -> Given:
-        """With the choices of columns, rate, body and group under "reading"."""
-        reading = self.check.files.reading() if self.check else ReadOptions()
-        return self.form.values() | {"reading": reading}
+    def prepare(self, campaign: Campaign) -> Work:
+        given = self.form.values()
+        if self.check:
+            span = {end.name: given.pop(end.name, None) for end in (FROM, UNTIL)}
+            given["reading"] = replace(self.check.files.reading(), **span)
+        return lambda: self._measure(**given, bench=Bench.of(campaign)).calibration
 
     def _look(self) -> None:
         try:
             given = self.form.values()
-            if self.check and (paths := given.get("files", [given.get("file")]))[0]:
+            if self.check and (paths := given.get("files", [given.get("path")]))[0]:
                 self.check.look_at(paths[0])
             else:
                 raise TankLabError("There is no record to look at.", "Choose a file first.")
         except TankLabError as error:
             self.refuse(error)
+
+
+class _DecayTab(_RecordTab):
+    """With no file, it takes the last minute of the live roll."""
+
+    def fields(self) -> list[Field]:
+        path, *others = super().fields()
+        return [replace(path, required=False, hint="empty: the last minute, live"), *others]
+
+    def prepare(self, campaign: Campaign) -> Work:
+        given, recorder = self.form.values(), self.workspace.recorder
+        if "path" in given:
+            return super().prepare(campaign)
+        if FROM.name in given or UNTIL.name in given:
+            raise TankLabError("From and Until are for a file.", "Choose one, or empty them.")
+        if recorder is None:
+            raise TankLabError("There is no record.", "Choose a file, or Sources on the Live page.")
+        fit = partial(
+            analyse_decay,
+            *recorder.recent("roll", HISTORY_S, whole=False),
+            recorder.rates_hz["roll"],
+            gm_m=given.get("gm_m", measured_gm_m(campaign)),
+            faults=campaign.settings.faults,
+        )
+        return lambda: Calibration(fit(), recorder.name, recorder.simulated)
 
 
 class _Particulars(Page):
@@ -120,91 +149,23 @@ class _Particulars(Page):
             self.workspace.tasks.run("read", partial(particulars_table, campaign), self.text.set)
 
 
+# The kinds that need more than a form.
+_OWN_TABS: Mapping[type, Callable[[Workspace], Tab]] = {
+    Inclining: IncliningTab,
+    ProbeCalibration: ProbeTab,
+    Decay: partial(_DecayTab, kind=Decay),
+    Reflection: ReflectionTab,
+    ChannelCalibration: ChannelTab,
+}
+
+
 class CalibrationPage(QTabWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace = workspace
         self.setDocumentMode(True)
-        wand = (
-            Field("file", "Markers", "file", required=True),
-            Field("length", "Wand length (mm)", default=500, required=True),
-            Field("tolerance", "Tolerance (mm)", default=1, required=True),
-        )
-        decay = (
-            Field("file", "Record", "file", hint="empty: the last minute, live"),
-            *_SPAN,
-        )
-        waves = (
-            Field("files", "Records", "files", required=True),
-            Field("hs", "Target Hs, full scale (m)"),
-            Field("condition", "Condition", choices=[]),
-            *_SPAN,
-        )
-        self.addTab(IncliningTab(workspace), "Inclining")
-        self.addTab(ProbeTab(workspace), "Wave probes")
-        for name, kind, fields, prepare, about in (
-            (
-                "Wand",
-                WandCheck,
-                wand,
-                _wand,
-                "Choose a table of two markers' x, y and z, moved through the volume.",
-            ),
-            (
-                "Roll decay",
-                Decay,
-                decay,
-                self._decay,
-                "Heel the model in calm water and let go. The release is found for you.",
-            ),
-            (
-                "Waves",
-                WaveCheck,
-                waves,
-                _waves,
-                "Choose wave records. Three probes or files also check three locations.",
-            ),
-        ):
-            self.addTab(_RecordTab(workspace, kind, about, fields, prepare), name)
-        self.addTab(TrainsTab(workspace), "Wave trains")
-        self.addTab(ReflectionTab(workspace), "Reflection")
-        self.addTab(ChannelTab(workspace), "Channels")
+        for kind in KINDS:
+            make = _OWN_TABS.get(kind, partial(_RecordTab, kind=kind))
+            self.addTab(make(workspace), kind_of(kind).tab)
+            if kind is WaveCheck:
+                self.addTab(TrainsTab(workspace), "Wave trains")
         self.addTab(_Particulars(workspace), "Particulars")
-
-    def _decay(self, campaign: Campaign, given: Given) -> Work:
-        gm_m, recorder = measured_gm_m(campaign), self._workspace.recorder
-        faults = campaign.settings.faults
-        if "file" in given:
-            reading = reading_for(campaign, given["reading"])
-            reading = replace(reading, from_s=given.get("from"), until_s=given.get("until"))
-            return partial(from_files.decay_from_file, given["file"], reading, gm_m, faults)
-        if "from" in given or "until" in given:
-            raise TankLabError("From and Until are for a file.", "Choose one, or empty them.")
-        if recorder is None:
-            raise TankLabError("There is no record.", "Choose a file, or Sources on the Live page.")
-        time_s, roll_deg = recorder.recent("roll", HISTORY_S, whole=False)
-        fit = partial(
-            analyse_decay, time_s, roll_deg, recorder.rates_hz["roll"], gm_m=gm_m, faults=faults
-        )
-        return lambda: Calibration(fit(), recorder.name, recorder.simulated)
-
-
-def _wand(_campaign: Campaign, given: Given) -> Work:
-    return partial(
-        from_files.wand_from_file, given["file"], given["length"] / 1000, given["tolerance"] / 1000
-    )
-
-
-def _waves(campaign: Campaign, given: Given) -> Work:
-    settings, condition = campaign.settings, checked_condition(given.get("condition"))
-    target = settings.target(checked_hs(given["hs"]), condition) if "hs" in given else None
-    return partial(
-        from_files.waves_from_files,
-        given["files"],
-        reading_for(campaign, given["reading"]),
-        from_s=given.get("from"),
-        until_s=given.get("until"),
-        rule=settings.sea,
-        faults=settings.faults,
-        target=target and target.for_model(settings.model.froude),
-    )

@@ -21,8 +21,8 @@ from gui.workspace import Workspace
 from processing.arrays import FloatArray
 from processing.errors import TankLabError, naming
 from sessions.calibrations.from_files import read_probe_steps, read_readings, read_steps
+from sessions.calibrations.kinds.incline import ballast_advice
 from sessions.calibrations.records import Calibration, Record, Result
-from sessions.calibrations.summaries import ballast_advice
 
 _LIVE_S = 5.0
 _TYPED = "readings taken in the window"
@@ -38,11 +38,10 @@ class _StepsTab(Tab):
         self,
         workspace: Workspace,
         kind: type,
-        about: str,
         fixed: Sequence[Field],
         entry: Sequence[Field],
     ) -> None:
-        super().__init__(workspace, kind, about)
+        super().__init__(workspace, kind)
         self.steps: list[list[float]] = []
         self.source, self.simulated, self.corrected = _TYPED, False, False
         self.form = Form(fixed)
@@ -201,13 +200,9 @@ class IncliningTab(_StepsTab):
             Field("distance", "Distance to starboard (m)", required=True),
             Field("heel", "Heel (°)", required=True),
         ]
-        about = (
-            "Weigh the model, and take a zero reading. Then shift the mass as the steps say, let "
-            "the model settle, and take each reading. Aim for a largest heel of 1° to 4°."
-        )
         self._offered_km = ""
         self._file_pendulum_m: float | None = None
-        super().__init__(workspace, Inclining, about, fixed, entry)
+        super().__init__(workspace, Inclining, fixed, entry)
         if isinstance(shift := self.form.inputs["shift_m"], QLineEdit):
             shift.textChanged.connect(lambda: self.next_step())
 
@@ -269,12 +264,8 @@ class ProbeTab(_StepsTab):
             Field("depth", "Immersion (mm)", required=True),
             Field("volts", "Reading (V)", required=True),
         ]
-        about = (
-            "Set the probe at five depths or more in still water, deeper being positive, and take "
-            "a reading at each. Once kept, it turns that probe's volts into metres in new runs."
-        )
         super().__init__(
-            workspace, ProbeCalibration, about, [Field("role", "Probe", choices=_PROBES)], entry
+            workspace, ProbeCalibration, [Field("role", "Probe", choices=_PROBES)], entry
         )
         self.form.changed.connect(self._turn_to_the_other_probe)
 

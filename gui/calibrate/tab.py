@@ -11,7 +11,7 @@ from gui.remedies import for_window
 from gui.widgets import Page, Strong, TextView, Warn, button, column, holder, row
 from gui.workspace import Workspace, sentence
 from processing.errors import TankLabError
-from sessions.calibrations import summaries
+from sessions.calibrations.kinds import kind_of
 from sessions.calibrations.records import (
     Calibration,
     Record,
@@ -20,7 +20,7 @@ from sessions.calibrations.records import (
     keep,
 )
 from sessions.campaign import Campaign
-from sessions.figures.calibrations import calibration_figure, has_figure
+from sessions.figures.calibrations import calibration_answer
 from sessions.output.text_tables import marked
 
 Work = Callable[[], Calibration]
@@ -29,10 +29,10 @@ Work = Callable[[], Calibration]
 class Tab(Page):
     """Until something new is calculated, it shows the campaign's last record of its kind."""
 
-    def __init__(self, workspace: Workspace, kind: type, about: str) -> None:
+    def __init__(self, workspace: Workspace, kind: type) -> None:
         super().__init__(workspace)
         self.calibration: Calibration | None = None
-        self._kind, self._about, self._working = kind, about, False
+        self._kind, self._about, self._working = kind, kind_of(kind).about, False
         self.text = TextView(workspace)
         self.figure = FigureView(workspace, "The plot will appear here.")
         self.keep = button("Keep in the campaign", self._keep, main=True)
@@ -113,16 +113,17 @@ class Tab(Page):
         self._show(calibration, "Not kept yet.", *self.advice(calibration))
 
     def _show(self, calibration: Calibration, *remarks: str) -> None:
-        result, campaign = calibration.result, self.workspace.campaign
+        campaign = self.workspace.campaign
+        answer = calibration_answer(
+            calibration, campaign.settings.model.froude if campaign else None
+        )
         self.text.set(
-            Strong(marked(for_window(summaries.title(result)), calibration.simulated)),
+            Strong(marked(for_window(answer.title), answer.simulated)),
             *remarks,
-            *map(Warn, result.warnings),
-            *summaries.tables(result, campaign.settings.model.froude if campaign else None),
+            *map(Warn, answer.notices),
+            *answer.blocks(details=True),
         )
-        self.figure.set(
-            partial(calibration_figure, calibration) if has_figure(calibration) else None
-        )
+        self.figure.set(answer.draw)
 
     def _keep(self) -> None:
         if calibration := self.calibration:

@@ -21,16 +21,11 @@ from sessions.campaign import Campaign
 
 COLUMN, UNIT, POSITION = range(3)
 _UNITS = ("not stated", "mm", "cm", "m")
-_ABOUT = (
-    "Choose a record of three or more probes in a line along the waves. Then type each probe's "
-    "position beside its column, in model metres that rise as the waves travel. Leave the other "
-    "columns' positions empty."
-)
 
 
 class ReflectionTab(Tab):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, Reflection, _ABOUT)
+        super().__init__(workspace, Reflection)
         self._channels: tuple[ChannelSummary, ...] = ()
         self.form = Form(
             [
@@ -92,7 +87,7 @@ class ReflectionTab(Tab):
             self.probes.setCellWidget(line, UNIT, unit)
             self.probes.setItem(line, POSITION, cell("", editable=True))
         self.figure.set(None)
-        self.text.set(_ABOUT)
+        self.text.set(self._about)
 
     def _given(self, campaign: Campaign) -> Work:
         given, columns, positions_m = self.form.values(), [], []

@@ -1,19 +1,21 @@
 """Wave trains for the wave maker, and the campaign's library of them."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtWidgets import QComboBox
 
-from daq.read_options import Choice, ReadOptions
+from daq.read_options import BODY, FROM, GROUP, LONG_AXIS, MAP, UNTIL, Choice, ReadOptions
 from gui.figure_view import FigureView
-from gui.forms import Field, Form, FormDialog, save_path
+from gui.forms import Field, Form, FormDialog, fields_for, save_path
 from gui.widgets import STRETCH, Page, TextView, Warn, button, column, holder, refill, row
 from gui.workspace import Workspace, sentence
 from processing.errors import TankLabError
 from sessions.calibrations import trains
 from sessions.figures.calibrations import train_figure
+from sessions.store.labels import SCALE
 
 _ABOUT = (
     "Write a train, play it in the empty tank, and keep its record. A run that a capsize cuts "
@@ -33,18 +35,10 @@ class TrainsTab(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._ids: list[str] = []
-        self.form = Form(
-            [
-                Field("hs", "Hs, full scale (m)", required=True),
-                Field("condition", "Condition", choices=[]),
-                Field("seed", "Seed", hint="empty: the next unused"),
-                Field("tp", "Tp, full scale (s)", hint="empty: the condition's"),
-                Field("gamma", "Gamma", hint="empty: the condition's"),
-                Field("rate", "Rate (Hz)", default=trains.DEFAULT_RATE_HZ, required=True),
-                Field("measured", "Correct from", "file", hint="a record of this seed"),
-                *_READING,
-            ]
-        )
+        others = [SCALE, MAP, BODY, GROUP, FROM, UNTIL, LONG_AXIS]
+        asked = fields_for(trains.wavetrain, without=others)
+        asked = [replace(f, choices=[]) if f.key == "condition" else f for f in asked]
+        self.form, self._asked = Form([*asked, *_READING]), [field.key for field in asked]
         self.text, self.library = TextView(workspace), TextView(workspace)
         self.figure = FigureView(workspace, "The train will appear here.")
         self.record = button("Keep a train's record…", self._ask_for_record)
@@ -65,20 +59,8 @@ class TrainsTab(Page):
     def write(self, path: Path) -> None:
         try:
             given = self.form.values()
-            if given.get("seed", 0) % 1:
-                raise TankLabError("The seed is not a whole number.", "Give one.")
-            make = partial(
-                trains.wavetrain,
-                given["hs"],
-                path,
-                seed=int(given["seed"]) if "seed" in given else None,
-                tp_s=given.get("tp"),
-                gamma=given.get("gamma"),
-                rate_hz=given["rate"],
-                condition=given.get("condition"),
-                measured=given.get("measured"),
-                reading=_reading(given),
-            )
+            own = {key: value for key, value in given.items() if key in self._asked}
+            make = partial(trains.wavetrain, to=path, reading=_reading(given), **own)
         except TankLabError as error:
             self._refuse(error)
             return

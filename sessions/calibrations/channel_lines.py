@@ -86,16 +86,25 @@ def zeroed(
         raise TankLabError(
             "Only a wave probe is zeroed, since a damaged model does lie heeled.",
             "Select a probe's line.",
+            code="not_a_probe",
         )
     if line.in_readings and not line.gain:
-        raise TankLabError("The probe has no gain, so it has no level.", "Calibrate it first.")
+        raise TankLabError(
+            "The probe has no gain, so it has no level.", "Calibrate it first.", code="no_gain"
+        )
     good = values_m[np.isfinite(values_m)]
     if len(good) < max(2, 0.8 * len(values_m)):
-        raise TankLabError("Too many of the probe's samples are missing.", "Check the probe.")
+        raise TankLabError(
+            "Too many of the probe's samples are missing.",
+            "Check the probe.",
+            code="too_few_samples",
+        )
     level_m = float(np.average(good, weights=np.hanning(len(good) + 2)[1:-1]))
     if (ripple_m := np.percentile(np.abs(good - level_m), 99)) > _CALM_SHARE * model_hs_m:
         raise TankLabError(
-            f"The water is not calm: it moves by {1000 * ripple_m:.1f} mm.", "Let it settle."
+            f"The water is not calm: it moves by {1000 * ripple_m:.1f} mm.",
+            "Let it settle.",
+            code="water_not_calm",
         )
     gain, offset_m = (line.gain.gain, line.gain.offset) if line.gain else (1.0, 0.0)
     unit = line.gain.unit if line.gain else line.gain_unit

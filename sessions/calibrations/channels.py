@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Annotated
 
 from calibration.channel import ChannelCalibration, fit_channel
 from daq.calibrating import calibrate, lacks_gain, records_used
@@ -18,6 +19,7 @@ from sessions.calibrations.from_files import READING_NAMES, read_steps, with_war
 from sessions.calibrations.gains import damaged_gains, gains_in_force
 from sessions.calibrations.records import Calibration
 from sessions.campaign import Campaign
+from sessions.operations import operation
 from sessions.results.changes import changes_between
 from sessions.results.tables import Row
 from sessions.store.run_file import RunInfo, encode_run, read_run
@@ -29,6 +31,44 @@ UNITLESS = Input(
     "Columns with no unit are volts or counts",
     "Apply the gains to columns that stated no unit, and were taken as degrees or metres.",
 )
+
+ROLE = Input(
+    "role",
+    "",
+    "Channel",
+    'The role of the channel, such as "roll" or "wave_fixed".',
+    placeholder="ROLE",
+)
+GAIN = Input(
+    "gain",
+    "--gain",
+    "Gain",
+    "Model deg, m or m/s for each unit of the reading. A negative one turns the sign.",
+    placeholder="G",
+)
+OFFSET = Input(
+    "offset",
+    "--offset",
+    "Offset",
+    "The value at a reading of 0, in model deg, m or m/s.",
+    "deg, m or m/s",
+    "B",
+)
+STEPS = Input(
+    "steps",
+    "--steps",
+    "Or a table of steps",
+    'A table with the columns "reading" and "value", to fit the gain and the offset to.',
+    placeholder="FILE",
+)
+UNIT = Input(
+    "unit",
+    "--unit",
+    "Readings in",
+    "The unit of the readings, if they are not volts or counts.",
+    placeholder="UNIT",
+)
+WITHDRAW = Input("withdraw", "--withdraw", "Withdraw its gain", "End the role's gains.")
 
 _TYPED = "typed in"
 _VALUE_NAMES = {
@@ -70,13 +110,16 @@ def channel_calibration(
     """From a typed gain and offset, or from a table of steps, or one that withdraws the gain."""
     role = role.strip().lower()
     if role not in ROLES:
-        raise TankLabError(f'"{role}" is not a role.', f"The roles are {', '.join(ROLES)}.")
+        raise TankLabError(
+            f'"{role}" is not a role.', f"The roles are {', '.join(ROLES)}.", code="no_such_role"
+        )
     if (gain is not None or offset is not None) + (steps is not None) + withdraw != 1 or (
         offset is not None and gain is None
     ):
         raise TankLabError(
             "A channel takes a gain with its offset, or a table of steps, or is withdrawn.",
             "Give one of them.",
+            code="gain_or_steps",
         )
     if steps is not None:
         with naming(steps):
@@ -94,22 +137,21 @@ def channel_calibration(
     return Calibration(line, _TYPED)
 
 
+@operation
 def recalibrate(
     campaign: Campaign,
     run_ids: Sequence[str] = (),
     progress: Progress | None = None,
     *,
-    unitless: bool = False,
+    unitless: Annotated[bool, UNITLESS] = False,
 ) -> Recalibration:
     """Apply the gains now in force to stored runs. Their source files are not needed.
 
     It is one change: if it is cut short, every run keeps the gains that it had.
 
     Args:
-        campaign: An open `Campaign`.
         run_ids: Only these runs.
         progress: Called with the number of runs done and their total.
-        unitless: Columns that stated no unit held volts or counts, and take those gains.
 
     Returns:
         Which runs were `recalibrated`, how their results `moved`, and which were `refused`.
@@ -196,6 +238,7 @@ def _checked(role: str, unit: str | None) -> str | None:
         raise TankLabError(
             f'"{unit}" is not a unit that {role} can be read in.',
             f"Give V, mV, mA, counts, or one of {spellings(quantity)}.",
+            code="wrong_unit",
         )
     return unit or None
 

@@ -12,26 +12,44 @@ from calibration.inclining import pendulum_heel_deg, steady_heel_deg
 from calibration.probe import calibrate_probe
 from calibration.wand import check_wand
 from calibration.waves import WaveCheck, compare_locations, measure_probe
-from daq.calibrating import coded
+from daq.calibrating import coded, with_units_of
 from daq.formats.reader import read_recording
-from daq.read_options import Choice, ReadOptions
+from daq.read_options import Choice, ReadOptions, mapping
 from daq.recording import Recording
 from daq.roles import WAVE_ROLES, names_probe, squeezed
 from daq.text.sheet import Sheet, read_sheet
 from daq.units import split_unit
 from processing.arrays import FloatArray
 from processing.errors import TankLabError, naming, require_positive
+from processing.inputs import Input, Step
+from processing.notices import Notice, Weight, Words
 from processing.rules import FaultRule, SeaRule
 from processing.signals.jonswap import SeaTarget
 from processing.verdict.screen import screen_angle
 from sessions.calibrations.records import Calibration
 from sessions.store.probes import Probes, calibrated
 
+PENDULUM = Input(
+    "pendulum_m",
+    "--pendulum",
+    "Pendulum length",
+    "The pendulum's length, in model metres, for a table of deflections.",
+    "m",
+    "M",
+)
+PROBES = Input(
+    "probes",
+    "--probe",
+    "Probes",
+    "A probe's column and any unit. Otherwise the columns' names say which. Repeatable.",
+    placeholder="COLUMN[:UNIT]",
+)
 READING_NAMES = ("reading", "volts", "voltage", "output")
 
 _MASS_NAMES = ("mass", "weight", "net mass to stbd")
 _RADIANS_LIKELY_DEG = 0.6
 _NO_WAVES_M = 0.001
+_CALIBRATING = Step("tanklab probe FILE --campaign DIR", "the Wave probes tab", "tanklab.channel")
 
 
 @dataclass(frozen=True)
@@ -73,12 +91,13 @@ def read_readings(
         heel_deg = _steady_heels(
             sheet, time_s, screen_angle(time_s, roll_deg, recording.rate_hz).readings
         )
-        warnings = sheet.warnings + recording.warnings
+        warnings = sheet.warnings + _said_of(recording, "roll")
         return Readings(mass_kg, distance_m, heel_deg, recording.simulated, warnings)
     angle, deflection = sheet.find("angle", "heel", "heel angle", "roll"), sheet.find("deflection")
     if deflection and (pendulum_m is not None or not angle):
         if pendulum_m is None:
-            raise sheet.refusal("Deflections need the pendulum's length.", "Give --pendulum M.")
+            advice = Words("Give {pendulum}.", pendulum=PENDULUM)
+            raise sheet.refusal("Deflections need the pendulum's length.", advice)
         heel_deg = pendulum_heel_deg(sheet.numbers(deflection, "length"), pendulum_m)
     else:
         heel_deg = sheet.numbers(angle or sheet.require("angle"), "angle")
@@ -114,7 +133,9 @@ def _probe_steps(sheet: Sheet) -> tuple[FloatArray, FloatArray]:
 
 def probe_from_file(path: Path, role: str) -> Calibration:
     if role not in WAVE_ROLES:
-        raise TankLabError(f'"{role}" is not a wave probe.', f"Give {' or '.join(WAVE_ROLES)}.")
+        raise TankLabError(
+            f'"{role}" is not a wave probe.', f"Give {' or '.join(WAVE_ROLES)}.", code="not_a_probe"
+        )
     with naming(path):
         sheet = read_steps(path)
         probe = calibrate_probe(role, *_probe_steps(sheet))
@@ -158,12 +179,13 @@ def decay_from_file(
             gm_m=gm_m,
             faults=faults,
         )
-    warnings = recording.warnings + decay.warnings
-    if recording.origins["roll"].assumed and decay.first_amplitude_deg < _RADIANS_LIKELY_DEG:
-        warnings += (
-            "The roll is small enough to be radians, which would change the quadratic damping. "
-            f'If it is, give --map "roll={recording.origins["roll"].column}:rad".',
+    warnings, origin = _said_of(recording, "roll") + decay.warnings, recording.origins["roll"]
+    if origin.assumed and decay.first_amplitude_deg < _RADIANS_LIKELY_DEG:
+        statement = (
+            "The roll is small enough to be radians, which would change the quadratic damping."
         )
+        advice = Words("If it is, say so with {map}.", map=mapping("roll", origin.column, "rad"))
+        warnings += (Notice("radians_likely", statement, advice),)
     return Calibration(replace(decay, warnings=warnings), str(path), recording.simulated)
 
 
@@ -192,7 +214,7 @@ def waves_from_files(
     for path in {path.resolve(): path for path in paths}.values():
         for name, role, recording in _probes_in(path, options, columns):
             simulated |= recording.simulated
-            warnings += recording.warnings
+            warnings += _said_of(recording, role or "wave_fixed")
             label = f"{path.name}: {name}" if len(paths) > 1 else name
             try:
                 with naming(f"{path}, {name}"):
@@ -218,8 +240,12 @@ def waves_from_files(
         raise refusals[0]
     warnings += [notice for sea in seas for notice in sea.notices()]
     if min(sea.hm0_m for sea in seas) < _NO_WAVES_M:
-        warnings.append("Hm0 is under a millimetre. Check the probe, and its unit, as in COLUMN:m.")
-    notes = tuple(dict.fromkeys([*warnings, *map(str, refusals)]))
+        advice = Words("Give its unit with {probes}.", probes=PROBES.like("COLUMN:m"))
+        warnings.append(
+            Notice("waves_tiny", "Hm0 is under a millimetre.", "Check the probe.", advice)
+        )
+    warnings += (refusal.notice.weighing(Weight.WARNING) for refusal in refusals)
+    notes = tuple(dict.fromkeys(warnings))
     check = WaveCheck(
         target.hs_m if target else None, tuple(seas), compare_locations(seas), notes, target
     )
@@ -230,9 +256,15 @@ def probe_elevation_m(recording: Recording, role: str, options: ReadOptions) -> 
     if recording.units[role] != "m":
         raise TankLabError(
             "The probe is in volts and has no calibration, so it gives no wave height.",
-            "Calibrate it with tanklab probe, and give that --campaign here.",
+            Words("Calibrate it in the same campaign with {step}.", step=_CALIBRATING),
+            code="no_gain",
         )
     return _readings(recording, role, options)
+
+
+def _said_of(recording: Recording, role: str) -> tuple[str, ...]:
+    """A file's notices, without those on the units of channels that are not used."""
+    return with_units_of({role: recording.origins[role]}, recording.warnings)
 
 
 def _steady_heels(sheet: Sheet, time_s: FloatArray, roll_deg: FloatArray) -> FloatArray:
@@ -244,7 +276,7 @@ def _steady_heels(sheet: Sheet, time_s: FloatArray, roll_deg: FloatArray) -> Flo
         try:
             heels_deg.append(steady_heel_deg(roll_deg[window]))
         except TankLabError as error:
-            raise sheet.refusal(error.cause, error.remedy, row=row) from None
+            raise sheet.refusal(error.cause, error.remedy, row=row, code=error.code) from None
     return np.array(heels_deg)
 
 
@@ -259,8 +291,9 @@ def _probes_in(
     if not (found or columns):
         raise TankLabError(
             "No column is named as a wave probe.",
-            "Choose one with --map wave_fixed=COLUMN, or several with --probe COLUMN.",
+            Words("Choose the probes with {probes}.", probes=PROBES.like("COLUMN")),
             source=str(path),
+            code="no_probes",
         )
     yield from ((name, role, recording) for name, role in found)
     # A further probe is read as the fixed one would be, so it gets the same care over its unit.

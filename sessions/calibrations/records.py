@@ -28,14 +28,15 @@ Result = (
 )
 Kind = TypeVar("Kind", bound=Result)
 
+# The name of each kind's files, of its command and of its module in `kinds`.
 KINDS: Mapping[type, str] = {
     Inclining: "incline",
     ProbeCalibration: "probe",
     WandCheck: "wand",
     Decay: "decay",
     WaveCheck: "waves",
-    ChannelCalibration: "channel",
     Reflection: "reflection",
+    ChannelCalibration: "channel",
 }
 
 

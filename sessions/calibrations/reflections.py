@@ -10,7 +10,7 @@ from calibration.reflection import LEAST_WAVES, check_array, separate_waves
 from calibration.steady import Stretch, steady_stretch
 from calibration.waves import CLIPPED, is_clipped
 from daq.assemble import assemble
-from daq.calibrating import unit_warnings
+from daq.calibrating import with_units_of
 from daq.formats.reader import parse
 from daq.read_options import FROM, UNTIL, Choice, ReadOptions
 from daq.recording import SIMULATED_COLUMN, Capture, Recording
@@ -22,11 +22,12 @@ from processing.notices import Notice, Words
 from processing.signals.sampling import even_stretches
 from processing.signals.sea import measure_sea
 from processing.verdict.screen import screen_probe
-from sessions.calibrations.from_files import probe_elevation_m, with_warnings
+from sessions.calibrations.from_files import PROBES, probe_elevation_m, with_warnings
 from sessions.calibrations.records import Calibration
 
 _BRIDGED_S = 0.1
 _LEAST_WAVE_M = 0.001
+_CHOOSE = Words("Choose the probes with {probes}.", probes=PROBES.like("COLUMN"))
 
 
 def reflection_from_file(
@@ -47,7 +48,9 @@ def reflection_from_file(
         if len(set(names)) != len(positions_m) or len(names) != len(positions_m):
             raise TankLabError(
                 f"There are {len(positions_m)} positions for the probes {', '.join(names)}.",
-                "Give one position for each, or choose the probes with --probe COLUMN.",
+                "Give one position for each.",
+                _CHOOSE,
+                code="positions_unmatched",
             )
         ticks_s, elevations_m = _on_one_clock(probes)
         rate_hz, span_s = probes[0].rate_hz, (options.from_s, options.until_s)
@@ -66,8 +69,7 @@ def reflection_from_file(
     ]
     stretch = replace(stretch, trace_m=tuple(factor * size for size in stretch.trace_m))
     result = replace(result, columns=tuple(names), stretch=stretch)
-    of_units = {warning for probe in probes for warning in unit_warnings(probe.origins)}
-    warnings = dict.fromkeys(w for probe in probes for w in probe.warnings if w not in of_units)
+    warnings = dict.fromkeys(w for probe in probes for w in with_units_of({}, probe.warnings))
     calibration = Calibration(result, str(path), probes[0].simulated)
     return with_warnings(calibration, [*warnings, *units, *notices])
 
@@ -80,7 +82,9 @@ def parse_positions(text: str) -> list[float]:
         return [float(part) for part in parts]
     except ValueError:
         raise TankLabError(
-            f'"{text}" is not a list of positions.', "Give model metres, as in 0,0.6,0.9."
+            f'"{text}" is not a list of positions.',
+            "Give model metres, as in 0,0.6,0.9.",
+            code="not_a_number",
         ) from None
 
 
@@ -91,9 +95,7 @@ def _probe_columns(capture: Capture, count: int) -> list[str]:
     if len(names) == count and all(name in probes or not role_named(name) for name in names):
         return names
     if not probes:
-        raise TankLabError(
-            "No column is named as a wave probe.", "Choose the probes with --probe COLUMN."
-        )
+        raise TankLabError("No column is named as a wave probe.", _CHOOSE, code="no_probes")
     return probes
 
 
@@ -105,6 +107,7 @@ def _probe(capture: Capture, options: ReadOptions, column: str) -> Recording:
         raise TankLabError(
             f'The probe "{column}" is in volts, so it gives no wave height.',
             "Export the probes as lengths.",
+            code="no_gain",
         )
     elevation_m = probe_elevation_m(recording, "wave_fixed", options)
     return replace(recording, channels={**recording.channels, "wave_fixed": elevation_m})
@@ -122,9 +125,13 @@ def _likely_unit(
     assumed = [probe.origins["wave_fixed"].assumed for probe in probes]
     height_m = 4 * float(np.std(elevations_m, axis=1).max())
     metres = all(assumed) and height_m < min(_LEAST_WAVE_M, depth_m / 1000)
-    warning = (
-        f"The probes state no unit, and were taken as {'metres' if metres else 'millimetres'}. "
-        "To give one, name each with --probe COLUMN:UNIT."
+    warning = Notice(
+        "probe_unit_assumed",
+        Words(
+            "The probes state no unit, and were taken as {unit}.",
+            unit="metres" if metres else "millimetres",
+        ),
+        Words("To give one, name each with {probes}.", probes=PROBES.like("COLUMN:UNIT")),
     )
     return 1000 if metres else 1, [warning] * any(assumed)
 

@@ -6,12 +6,14 @@ from pathlib import Path
 
 from daq.read_options import ReadOptions
 from processing.errors import TankLabError
+from processing.notices import Notice, Words
 from processing.rules import Rules
 from processing.scaling import Froude
 from processing.signals.jonswap import SeaTarget
 from processing.signals.sea import Tolerance, sea_verdict, tolerances_of
 from sessions.calibrations.train_records import read_record
 from sessions.campaign import Campaign
+from sessions.operations import operation
 from sessions.output.text_tables import Table, marked
 from sessions.results.recognising import recognise
 from sessions.results.tables import Row, is_counted
@@ -36,6 +38,7 @@ class Listing:
     runs: tuple[str, ...]
 
 
+@operation
 def record_train(
     campaign: Campaign,
     train_id: str,
@@ -46,10 +49,8 @@ def record_train(
     """Keep a train's whole record from the fixed probe in the empty tank.
 
     Args:
-        campaign: An open `Campaign`.
         train_id: The train's name in the library.
         path: The record's file.
-        reading: A `ReadOptions` for what the file does not say, such as its probe's column.
         clock: Gives the date and time to put on it.
 
     Returns:
@@ -58,7 +59,7 @@ def record_train(
     trains = {train.id: train for train in read_library(campaign.folder).trains}
     if train_id not in trains:
         known = f"It holds {', '.join(trains)}." if trains else "Make one for this campaign first."
-        raise TankLabError(f'The library has no train "{train_id}".', known)
+        raise TankLabError(f'The library has no train "{train_id}".', known, code="no_such_train")
     record, warnings = read_record(Path(path), trains[train_id].recipe, campaign, reading, clock)
     train = keep_record(campaign, trains[train_id], record)
     if train.id != train_id:
@@ -66,21 +67,24 @@ def record_train(
             f"This record is already kept for {train.id}.",
             f"Play {train_id} and record it.",
             source=str(path),
+            code="record_repeated",
         )
     earlier = trains[train_id]
     if earlier.record and not recognise(record.trace_m, [earlier], campaign.settings.sea):
-        warnings.append(
-            f"These waves are not those of {earlier.record_id}, whose place they take. If this "
-            "was the wrong file, keep the right one again."
+        statement = Words(
+            "These waves are not those of {record}, whose place they take.",
+            record=earlier.record_id,
         )
+        advice = "If this was the wrong file, keep the right one again."
+        warnings.append(Notice("record_replaced", statement, advice))
     return _listing(campaign, train, campaign.runs()), warnings
 
 
+@operation
 def list_trains(campaign: Campaign, rows: Sequence[Row] | None = None) -> list[Listing]:
     """List the campaign's library of wave trains.
 
     Args:
-        campaign: An open `Campaign`.
         rows: Its `runs()`, if they are at hand.
 
     Returns:
@@ -127,6 +131,7 @@ def keep_record(campaign: Campaign, train: Train, record: TrainRecord) -> Train:
                 f"These are the waves of {found.train.id}, seed {found.train.recipe.seed}.",
                 f"Give the record of seed {train.recipe.seed}.",
                 source=record.source,
+                code="other_train",
             )
         if same := [t for t in trains if t.record and t.record.trace == record.trace]:
             return same[0]

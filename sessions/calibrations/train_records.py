@@ -9,6 +9,7 @@ from daq.formats.reader import read_recording
 from daq.read_options import ReadOptions
 from processing.arrays import FloatArray
 from processing.errors import TankLabError, naming
+from processing.notices import Notice, Words
 from processing.rules import Rules
 from processing.scaling import Froude
 from processing.signals.jonswap import SeaTarget
@@ -48,12 +49,14 @@ def read_record(
             raise TankLabError(
                 f"The record holds {seen_s:.0f} s of waves, and the train {exposure_s:.0f} s.",
                 "Record the whole train.",
+                code="train_cut_short",
             )
         if not (1 / 3 < sea.hm0_m / target.hs_m < 3 and 2 / 3 < sea.tp_s / target.tp_s < 1.5):
             raise TankLabError(
                 f"The record's Hm0 is {sea.hm0_m * froude.length:.3g} m and its Tp "
                 f"{sea.tp_s * froude.time:.3g} s at full scale, which is not this train's sea.",
                 "Check the file, the Hs, the scale and the probe's unit.",
+                code="another_sea",
             )
     step_m, trace = packed(
         trace_of(probe.time_s, values, first_s, last_s, target.tp_s), target.hs_m
@@ -72,9 +75,14 @@ def read_record(
     )
     warnings = list(recording.warnings)
     if phase_agreement(whole_m, _cycle(target, recipe.seed, exposure_s)) < _SAME_TRAIN:
+        statement = Words(
+            "{name} does not hold the waves of seed {seed}, unless the wave maker played them at "
+            "another speed.",
+            name=path.name,
+            seed=recipe.seed,
+        )
         warnings.append(
-            f"{path.name} does not hold the waves of seed {recipe.seed}, unless the wave maker "
-            "played them at another speed. If it is the wrong file, give the right one."
+            Notice("other_seed", statement, "If it is the wrong file, give the right one.")
         )
     return record, warnings
 

@@ -3,14 +3,17 @@
 import io
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 
 from daq.read_options import ReadOptions
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
+from processing.inputs import Input
 from processing.limits import EXPOSURE_TIME_S, require_within
 from processing.method import EXPOSURE_S
+from processing.notices import Notice, Words
 from processing.rules import Rules
 from processing.scaling import Froude
 from processing.signals.jonswap import SeaTarget
@@ -28,12 +31,50 @@ from sessions.calibrations.train_library import record_train as record_train
 from sessions.calibrations.train_library import trains_table as trains_table
 from sessions.calibrations.train_records import read_record
 from sessions.campaign import Campaign
+from sessions.operations import operation
 from sessions.results.tables import is_counted
-from sessions.store.labels import checked_condition, checked_hs
+from sessions.store.labels import CONDITION, HS, SCALE, checked_condition, checked_hs
 from sessions.store.safe_writes import Clock, local_now, write_atomically
 from sessions.store.trains import Recipe, Train, read_library
 
 DEFAULT_RATE_HZ = 100.0
+SEED = Input(
+    "seed",
+    "--seed",
+    "Seed",
+    "The number that chooses the waves. Otherwise it is the campaign's next unused train.",
+    placeholder="K",
+)
+TP = Input(
+    "tp_s",
+    "--tp",
+    "Tp",
+    "The peak period, in full-scale seconds. Otherwise it is the condition's or the method's.",
+    "full-scale s",
+    "S",
+)
+GAMMA = Input(
+    "gamma",
+    "--gamma",
+    "Gamma",
+    "The JONSWAP peak enhancement. Otherwise it is the condition's or the method's.",
+    placeholder="G",
+)
+TRAIN_RATE = Input(
+    "train_rate_hz",
+    "--rate",
+    "Train's rate",
+    "The rate of the train to write, in samples for each model second.",
+    "Hz",
+    "HZ",
+)
+MEASURED = Input(
+    "measured",
+    "--measured",
+    "Correct from",
+    "A record of this seed in the empty tank, to correct the train from.",
+    placeholder="FILE",
+)
 
 
 @dataclass(frozen=True)
@@ -70,37 +111,27 @@ class WaveTrain:
         return words
 
 
+@operation
 def wavetrain(
-    hs_m: float,
+    hs_m: Annotated[float, HS],
     to: str | Path | None = None,
     *,
-    scale: float | None = None,
-    seed: int | None = None,
-    tp_s: float | None = None,
-    gamma: float | None = None,
-    rate_hz: float = DEFAULT_RATE_HZ,
+    scale: Annotated[float | None, SCALE] = None,
+    seed: Annotated[int | None, SEED] = None,
+    tp_s: Annotated[float | None, TP] = None,
+    gamma: Annotated[float | None, GAMMA] = None,
+    rate_hz: Annotated[float, TRAIN_RATE] = DEFAULT_RATE_HZ,
     campaign: Campaign | None = None,
-    condition: str | None = None,
-    measured: str | Path | None = None,
+    condition: Annotated[str | None, CONDITION] = None,
+    measured: Annotated[str | Path | None, MEASURED] = None,
     reading: ReadOptions | None = None,
     clock: Clock = local_now,
 ) -> WaveTrain:
     """Make a seeded wave train for the wave maker.
 
     Args:
-        hs_m: The nominal Hs, in full-scale metres.
         to: A CSV file to write it to.
-        scale: N, for a model at 1:N. A campaign gives its own.
-        seed: Chooses the waves. With none, a campaign offers the next train that no run of the
-            condition has met.
-        tp_s: The peak period, in full-scale seconds. Otherwise the condition's, the campaign's or
-            the test method's.
-        gamma: The JONSWAP peak enhancement, with the same defaults.
-        rate_hz: The train's samples for each model second.
-        campaign: An open `Campaign`, which keeps the train and any record of it.
-        condition: The name of the loading or damage case that it is for.
-        measured: A record of this seed in the empty tank, to correct the train from.
-        reading: How to read that record.
+        campaign: An open `Campaign` or its folder, which keeps the train and any record of it.
         clock: Gives the date and time to put on it.
 
     Returns:
@@ -112,10 +143,15 @@ def wavetrain(
         hs_m, usual.tp_s if tp_s is None else tp_s, usual.gamma if gamma is None else gamma
     )
     if measured is not None and seed is None:
-        raise TankLabError("A record corrects the train that it is of.", "Give that train's seed.")
+        raise TankLabError(
+            "A record corrects the train that it is of.", "Give that train's seed.", code="no_seed"
+        )
     if measured is not None and to is not None and Path(measured).resolve() == Path(to).resolve():
         raise TankLabError(
-            "The train would overwrite its record.", "Give it another name.", source=str(to)
+            "The train would overwrite its record.",
+            "Give it another name.",
+            source=str(to),
+            code="would_overwrite",
         )
     train = _chosen(campaign, target, condition, scale, seed, clock)
     made = _made(train.recipe, rate_hz)  # Before anything is kept, since it may refuse.
@@ -133,17 +169,19 @@ def wavetrain(
         train = keep_train(campaign, train.recipe)
     recipe = train.recipe
     if recipe.correction and recipe.correction.limited_at_peak:
-        warnings.append(
-            "The correction has reached its limit, {:g} to {:g} times, near the peak. Check the "
-            "wave maker and the probe's gain.".format(*GAIN_LIMITS)
-        )
+        limit = "The correction has reached its limit, {low:g} to {high:g} times, near the peak."
+        statement = Words(limit, low=GAIN_LIMITS[0], high=GAIN_LIMITS[1])
+        advice = "Check the wave maker and the probe's gain."
+        warnings.append(Notice("correction_limited", statement, advice))
     if campaign and seed is None and (unknown := _unrecognised(campaign, hs_m, condition)):
-        warnings.append(
-            f"No train is known for {', '.join(unknown)}, so this one may have been used. "
-            "Keep each train's record, by which its runs are recognised."
+        statement = Words(
+            "No train is known for {runs}, so this one may have been used.", runs=", ".join(unknown)
         )
+        advice = "Keep each train's record, by which its runs are recognised."
+        warnings.append(Notice("train_may_be_used", statement, advice))
     if campaign and not target.is_like(usual):
-        warnings.append("This is not the condition's sea, so no run will be recognised as it.")
+        other = "This is not the condition's sea, so no run will be recognised as it."
+        warnings.append(Notice("another_sea", other))
     return WaveTrain(
         train.id or None,
         target,
@@ -171,14 +209,20 @@ def _chosen(
     if campaign is None:
         if scale is None or seed is None:
             raise TankLabError(
-                "A train needs the model's scale and a seed.", "Give both, or a campaign."
+                "A train needs the model's scale and a seed.",
+                "Give both, or a campaign.",
+                code="no_scale",
             )
         return Train(
             "", Recipe(date=clock(), target=target, seed=seed, scale=scale, exposure_s=EXPOSURE_S)
         )
     settings = campaign.settings
     if scale not in (None, settings.model.scale):
-        raise TankLabError(f"The campaign's scale is {settings.model.scale:g}.", "Give no other.")
+        raise TankLabError(
+            f"The campaign's scale is {settings.model.scale:g}.",
+            "Give no other.",
+            code="other_scale",
+        )
     scale, exposure_s = settings.model.scale, settings.capsize.exposure_s
     trains = read_library(campaign.folder).of(target, scale)
     latest = {t.recipe.seed: t for t in trains if t.recipe.exposure_s == exposure_s}

@@ -11,10 +11,10 @@ from pydantic import BaseModel, ConfigDict
 from processing.errors import TankLabError
 from sessions.campaign import Campaign
 from sessions.compliance.topics import TOPICS
+from sessions.operations import one_condition as one_condition
 from sessions.operations import operation
 from sessions.output.text_tables import Table
 from sessions.results.tables import Row
-from sessions.store.labels import checked_condition
 from sessions.store.ledger import next_path, numbered, read_sealed
 from sessions.store.renamings import name_now, read_renamings
 from sessions.store.safe_writes import Clock, local_now
@@ -178,18 +178,6 @@ def statements_table(statements: Sequence[Statement]) -> Table:
         for said in sorted(statements, key=lambda said: said.date)
     )
     return Table(("Date", "By", "On", "Condition", "Statement"), tuple(rows), "Statements")
-
-
-def one_condition(campaign: Campaign, rows: Sequence[Row], condition: str | None) -> str:
-    """The named one, or the only one."""
-    run, planned = {row["condition"] for row in rows}, set(campaign.settings.conditions)
-    known = sorted(run | planned) or [checked_condition(condition)]
-    if condition is None and len(run or known) == 1:
-        return str(min(run or known))
-    if condition is None or checked_condition(condition) not in known:
-        names = ", ".join(f'"{name}"' for name in known)
-        raise TankLabError(f"The conditions are {names}.", "Choose one with --condition NAME.")
-    return checked_condition(condition)
 
 
 def _mark(topic: str, row: Row) -> str:

@@ -16,18 +16,17 @@ from matplotlib.text import Text
 
 from processing.errors import TankLabError, naming
 from sessions.figures.fonts import families_for, is_usual
+from sessions.output.colours import BLUE as BLUE
+from sessions.output.colours import GREEN as GREEN
+from sessions.output.colours import GREY as GREY
+from sessions.output.colours import ORANGE as ORANGE
+from sessions.output.colours import PURPLE as PURPLE
+from sessions.output.colours import SERIES as SERIES
+from sessions.output.colours import SKY as SKY
+from sessions.output.colours import VERMILION as VERMILION
+from sessions.output.colours import plain as plain
 
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
-BLUE = "#0072B2"
-VERMILION = "#D55E00"
-GREEN = "#009E73"
-ORANGE = "#E69F00"
-PURPLE = "#CC79A7"
-SKY = "#56B4E9"
-GREY = "#6B7280"
 _GRID = "#E5E7EB"
-SERIES = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
-
 HS_AXIS = "Significant wave height Hs (m)"
 FORMATS = ("png", "svg", "pdf")
 
@@ -52,12 +51,6 @@ def new_figure(
     if simulated:
         figure.suptitle("SIMULATED DATA", x=0.99, ha="right", color=VERMILION, fontsize=8)
     return figure, figure.axes
-
-
-def plain(text: str) -> str:
-    """A user's words as a label: not read as mathematics, nor left out of a legend."""
-    escaped = text.replace("$", r"\$")
-    return f" {escaped}" if escaped.startswith("_") else escaped
 
 
 def pixels(figure: Figure, dpi: float) -> np.ndarray:

@@ -4,34 +4,17 @@ import hashlib
 import re
 from collections.abc import Iterator, Sequence
 
-from calibration.channel import ChannelCalibration
-from calibration.decay import Decay
-from calibration.inclining import Inclining
-from calibration.probe import ProbeCalibration
-from calibration.reflection import Reflection
-from calibration.wand import WandCheck
-from calibration.waves import WaveCheck
-from sessions.calibrations import summaries
+from sessions.calibrations.kinds import kind_of
 from sessions.calibrations.records import Record, damaged_records
 from sessions.calibrations.targets import particulars_table
 from sessions.campaign import Campaign
-from sessions.figures.calibrations import calibration_figure, has_figure
+from sessions.figures.calibrations import calibration_answer
 from sessions.output.text_tables import Table, marked
 from sessions.report.document import Block, Heading, Paragraph, picture
 from sessions.report.wording import for_report
 from sessions.results.provenance import alignment_in_words
 from sessions.review.logbook import damaged_notes, logbook
 from sessions.statistics.study import Study
-
-_CAPTIONS = {
-    Inclining: "Heel against heeling moment, and each reading's distance from the line",
-    ProbeCalibration: "Immersion against reading, and each step's distance from the line",
-    ChannelCalibration: "Value against reading, and each step's distance from the line",
-    WandCheck: "The tracked distance between two markers on a rod of known length",
-    Decay: "The roll dying away in calm water, and the damping of each swing",
-    WaveCheck: "The spectrum at each probe",
-    Reflection: "The waves from the wave maker, and those that the tank sends back",
-}
 
 
 def model(campaign: Campaign, kept: Sequence[Record], instruments: Table) -> Iterator[Block]:
@@ -44,21 +27,15 @@ def model(campaign: Campaign, kept: Sequence[Record], instruments: Table) -> Ite
     yield from (Paragraph(error.notice) for error in damaged_records(campaign))
     for record in kept:
         calibration = record.calibration
-        title = for_report(summaries.title(calibration.result))
-        yield Heading(marked(title, calibration.simulated), 2)
+        answer = calibration_answer(calibration, ship.froude)
+        yield Heading(marked(for_report(answer.title), answer.simulated), 2)
         files = re.sub(r"(^|, )[^,]*[/\\]", r"\1", calibration.source)
         source = f"Record {record.id} of {record.date:%Y-%m-%d}. Source: {files}."
         yield Paragraph(source, aside=True)
-        yield from summaries.tables(calibration.result, ship.froude)
-        yield from map(Paragraph, calibration.result.warnings)
-        if isinstance(calibration.result, WaveCheck) and calibration.result.locations:
-            yield Paragraph(
-                "Each probe's own verdict is by the tolerances of the runs, which bind the fixed "
-                "probe alone. The locations need only agree within 5%.",
-                aside=True,
-            )
-        if has_figure(calibration):
-            yield picture(calibration_figure(calibration), _CAPTIONS[type(calibration.result)])
+        for block in (*answer.blocks(details=True), *answer.notices):
+            yield block if isinstance(block, Table) else Paragraph(block)
+        if answer.draw:
+            yield picture(answer.draw(), kind_of(type(calibration.result)).caption)
 
 
 def notes(campaign: Campaign) -> Iterator[Block]:

@@ -1,81 +1,82 @@
 """`channel` and `recalibrate`: the gains that turn volts and counts into motions and waves."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from tanklab import options, terminal
+from processing.inputs import Input, Step
+from processing.notices import Notice, Words
+from sessions.calibrations import channels
+from sessions.calibrations.kinds import Bench, Measured
+from sessions.operations import CAMPAIGN, open_campaign, warn
+from sessions.output.answer import Answer
+from sessions.store.labels import SCALE
+from tanklab import terminal
+from tanklab.command import PLOT, command
+from tanklab.commands.calibrate import kept_and_shown
+
+_RUNS = Input("run_ids", "", "Runs", "Only these runs.", placeholder="[RUN_ID...]")
+_NOT_APPLIED = Notice(
+    "gain_not_applied",
+    "Stored runs keep the gains that they had.",
+    Words("To apply this one, use {step}.", step=Step("tanklab recalibrate")),
+)
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(channel)
-    app.command()(recalibrate)
+    app.command()(command(channel, PLOT, shown_by=kept_and_shown))
+    app.command()(command(recalibrate))
 
 
 def channel(
-    folder: options.CampaignFolder,
-    role: Annotated[str, typer.Argument(metavar="ROLE", help="Such as roll or wave_fixed.")],
-    gain: Annotated[
-        float | None, typer.Option(metavar="G", help="A negative one turns the sign.")
-    ] = None,
-    offset: Annotated[float | None, typer.Option(metavar="B", help="In deg, m or m/s.")] = None,
-    steps: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Fit both to columns reading and value.")
-    ] = None,
-    unit: Annotated[
-        str | None, typer.Option(help="Of the readings, if they are not volts or counts.")
-    ] = None,
-    withdraw: Annotated[bool, typer.Option("--withdraw", help="End the role's gains.")] = False,
-    scale: options.Scale = None,
-    plot: options.Plot = None,
-    json: options.Json = False,
-) -> None:
+    folder: Annotated[Path, CAMPAIGN],
+    role: Annotated[str, channels.ROLE],
+    gain: Annotated[float | None, channels.GAIN] = None,
+    offset: Annotated[float | None, channels.OFFSET] = None,
+    steps: Annotated[Path | None, channels.STEPS] = None,
+    unit: Annotated[str | None, channels.UNIT] = None,
+    withdraw: Annotated[bool, channels.WITHDRAW] = False,
+    scale: Annotated[float | None, SCALE] = None,
+) -> Measured:
     """From now on, the role's volts or counts become G x reading + B, in deg, m or m/s.
 
     Creates the campaign if there is none; only then is --scale needed. To turn the sign of a roll
     that is in degrees already, give --gain -1 --unit deg.
     """
-    from sessions.calibrations.channels import channel_calibration
-    from tanklab.commands.calibrate import Bench
-
     if (gain is not None) + (steps is not None) + withdraw != 1 or (offset and gain is None):
         raise typer.BadParameter("Give --gain with any --offset, or --steps, or --withdraw.")
-    if plot and not steps:
-        raise typer.BadParameter("--plot draws the fit to --steps.")
-    calibration = channel_calibration(
+    calibration = channels.channel_calibration(
         role, gain=gain, offset=offset, steps=steps, unit=unit, withdraw=withdraw
     )
-    bench = Bench(folder, scale)
-    bench.finish(calibration, plot, json)
+    bench = Bench.from_inputs(campaign=folder, scale=scale)
     if bench.campaign and bench.campaign.run_ids():
-        terminal.note("Stored runs keep the gains they had, until you run tanklab recalibrate.")
+        warn([_NOT_APPLIED])
+    return Measured(calibration, bench)
 
 
 def recalibrate(
-    folder: options.CampaignFolder,
-    run_ids: Annotated[list[str] | None, typer.Argument(metavar="[RUN_ID...]")] = None,
-    unitless: Annotated[
-        bool, typer.Option("--unitless", help="Columns that stated no unit held volts or counts.")
-    ] = False,
-    json: options.Json = False,
-) -> None:
+    folder: Annotated[Path, CAMPAIGN],
+    run_ids: Annotated[Sequence[str], _RUNS] = (),
+    unitless: Annotated[bool, channels.UNITLESS] = False,
+) -> Answer:
     """Apply the gains now in force to the stored runs, and say which results moved.
 
     It needs no source file, and keeps the readings, so another gain can be applied later.
     """
-    from sessions.calibrations import channels
-
-    campaign = options.open_campaign(folder)
+    campaign = open_campaign(folder)
     with terminal.progress("Recalibrating") as progress:
-        done = channels.recalibrate(campaign, run_ids or (), progress, unitless=unitless)
-    terminal.warn_all([*done.warnings, *campaign.notes])
-    if json:
-        refused = [{"source": error.source, "message": str(error)} for error in done.refused]
-        terminal.print_json(
-            {"recalibrated": done.recalibrated, "moved": done.moved, "refused": refused}
-            | {"runs": done.runs}
-        )
-    else:
-        terminal.say("\n".join(done.sentences()))
-    terminal.fail_on(done.refused)
+        done = channels.recalibrate(campaign, run_ids, progress, unitless=unitless)
+    refused = [{"source": error.source, "message": str(error)} for error in done.refused]
+    return Answer(
+        {
+            "recalibrated": done.recalibrated,
+            "moved": done.moved,
+            "refused": refused,
+            "runs": done.runs,
+        },
+        summary=done.sentences(),
+        notices=[*done.warnings, *campaign.notes],
+        refused=done.refused,
+    )

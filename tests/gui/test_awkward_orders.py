@@ -230,10 +230,10 @@ def test_the_window_screens_a_record_by_the_campaigns_settings(user, campaign, c
     user.open(campaign)
     page = user.go("Calibration")
     page.setCurrentIndex(3)
-    user.fill(page.widget(3).form, until=20)
+    user.fill(page.widget(3).form, until_s=20)
     user.click("Analyse")
     assert "From and Until are for a file" in page.widget(3).text.toPlainText()
-    user.fill(page.widget(3).form, file=path, until=1000)
+    user.fill(page.widget(3).form, path=path, until_s=1000)
     user.click("Analyse")
     printed = cli("decay", path, "--campaign", campaign.folder, "--json").json()
     found = page.widget(3).calibration.result

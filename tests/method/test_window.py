@@ -50,11 +50,11 @@ def test_a_statement_turns_the_verdict_and_reaches_the_report(user, turn_to, fer
 def test_a_train_is_written_and_its_record_kept(user, turn_to, empty, tmp_path):
     user.open(empty)
     tab = turn_to(TrainsTab)
-    user.fill(tab.form, hs=2, rate=3)
+    user.fill(tab.form, hs_m=2, rate_hz=3)
     tab.write(tmp_path / "train.csv")
     user.settle()
     assert "cannot carry" in tab.text.toPlainText()
-    user.fill(tab.form, rate=25)
+    user.fill(tab.form, rate_hz=25)
     tab.write(tmp_path / "train.csv")
     user.settle()
     user.click("Keep a train's record…")

@@ -71,7 +71,7 @@ def test_a_probe_in_volts_gives_heights_once_calibrated(cli, campaign, tmp_path)
     process = ["process", tmp_path / "Hs3.csv", "--campaign", campaign.folder, "--json"]
     row = cli(*process).json()["runs"][-1]
     assert (row["start_s"], row["sea_h13_m"]) == (pytest.approx(support.START_S), None)
-    assert row["flags"] == "uncalibrated_probe"
+    assert row["flags"] == "sea_unmeasured,uncalibrated_probe"
     assert "no calibration" in cli("waves", tmp_path / "Hs3.csv").err
 
     steps = table(
