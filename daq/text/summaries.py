@@ -54,8 +54,7 @@ def without_summaries(cells: Cells, headings: Sequence[Heading]) -> tuple[Cells,
     left_out: dict[int, str] = {}
     doubted: dict[int, str] = {}
     for at, column in enumerate(cells.columns):
-        # A label stands before its numbers. After them, it is a remark.
-        labelled = worded[at] & ~matches(column, _MINUTES) & np.isfinite(values[at:]).any(axis=0)
+        labelled = worded[at] & ~matches(column, _MINUTES)
         plain = (cells.counts > 0) & ~labelled
         if not (labelled.any() and plain.any()):
             continue
@@ -66,14 +65,19 @@ def without_summaries(cells: Cells, headings: Sequence[Heading]) -> tuple[Cells,
         for row in np.flatnonzero(labelled).tolist():
             labels.setdefault(column[row].as_py(), []).append(row)
         for count, (label, rows) in enumerate(labels.items()):
-            if np.isnan(values[:, rows][always]).any(axis=0).all() or (
-                count < _MOST_CHECKED
-                and (statistic := _statistic_in(column.take(rows[:1]))) not in untelling
-                and np.mean([_follows(values, r, statistic, plain) for r in rows[:_MOST_CHECKED]])
-                >= 0.5
-            ):
+            # After the row's numbers, it may as well be a remark or a mistyped time.
+            leads = np.isfinite(values[at:, rows]).any()
+            lacks = leads and np.isnan(values[:, rows][always]).any(axis=0).all()
+            statistic = _statistic_in(column.take(rows[:1])) if count < _MOST_CHECKED else None
+            follow = [
+                statistic is not None
+                and statistic not in untelling
+                and _follows(values, row, statistic, plain)
+                for row in rows[:_MOST_CHECKED]
+            ]
+            if lacks or np.mean(follow) >= 0.5:
                 left_out |= dict.fromkeys(rows, label)
-            elif len(rows) == 1 or squeezed(headings[at].name) not in _CONDITIONS:
+            elif leads and (len(rows) == 1 or squeezed(headings[at].name) not in _CONDITIONS):
                 doubted[rows[0]] = label
     notices = []
     if left_out:
@@ -102,6 +106,9 @@ def unlabelled_summaries(
         if all(_is_rounded(of(times[:-depth]), times[at]) for _, times in varied):
             lasts = (int(r[at]) for r, times in varied if times[at] != exposure_s)
             yield from (row for row in lasts if not (named[row] and of in _REPEATS))
+    for rows, times in rows_of:  # A mean is seldom met by chance, so one series will do.
+        if len(times) > 3 and np.ptp(times) > 0 and _is_rounded(times[:-1].mean(), times[-1]):
+            yield rows[-1]
     # Maxima look just like survivals, so only how they stand can tell: with no name, or apart.
     if named.mean() > 0.5:
         yield from (rows[-1] for rows, _ in rows_of if not named[rows[-1]])

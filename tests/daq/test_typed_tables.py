@@ -106,6 +106,10 @@ def test_a_run_is_counted_whatever_it_is_called(sheet, column, words, last):
     assert times(sheet(table(column, words, last=last))) == TIMES
 
 
+def test_a_mean_of_the_capsizes_is_known_by_its_remark(sheet):
+    assert times(sheet(table("remarks", [""], last=True, extra=["mean", 2.1, 550]))) == TIMES
+
+
 def test_a_row_that_could_be_either_is_counted_and_asked_about(sheet):
     found = sheet(table("run", list("abcdefghijkl"), extra=["Mean", 2.1, 1000]))
     assert len(times(found)) == 13

@@ -32,6 +32,7 @@ def read(tmp_path):
         ("run,hs,time\na,2,900\nb,2,1800\nMean,2,1350\nc,2,700\nMean,2,700\n", '"Mean" on line 4'),
         ("run,hs,time\na,2,900\nb,2,1800\nc,2,700\nMean,2,800\n", '"Mean" on line 5'),
         ("hs,time\n2,900\n2,1800\n2,700\n2 Average,1133\nGrand Average,1133\n", "line 6"),
+        ("hs,time,run\n2,900,1\n2,1800,2\n2,700,3\n2,1133,mean\n", '"mean" on line 5'),
         ("case,hs,runs,capsizes\nA,2,1,0\nA,2,2,2\nA Total,,3,2\nTotal:,2,3,2\n", '"A Total"'),
     ],
 )
@@ -80,6 +81,7 @@ LONG = "hs,time\n1.9,1800\n1.9,950\n1.9,1800\n{}2.3,400\n2.3,700\n2.3,310\n{}"
         ("Run,Hs 2,Hs 3\n1,1800,500\n2,900,1800\n3,700,600\n,1800,1800\n", 5),
         ("run,hs,time\na,2,900\nb,2,1800\nc,2,700\n,2,1133.3\n", 5),
         ("run,hs,time\na,2,900\nb,2,710\nc,2,300\nmedel,2,636.7\n", 5),
+        (LONG.format("1.9,1516.7\n", "2.3,520\n"), 5),
         ("hs,time,note\n2,900,\n2,1800,average\n2,700,\n2,1133,mean\n", 5),
         ("Hs 1,Hs 2\n900,310\n700,220\n830,150\n810,226.7\n", 5),
         ("condition,hs_m,runs,capsizes\nA,1.9,4,1\nB,1.9,4,2\nC,1.9,8,3\n", 4),
