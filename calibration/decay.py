@@ -32,6 +32,11 @@ _ROUGH_SWINGS = 8
 _MATERIAL = (
     0.2  # Of the damping ratio: a quadratic part that adds less at the first swing is slight.
 )
+_RELEASE_UNSEEN = Notice(
+    "release_unseen",
+    "The model is not seen still or held before this decay, and roll in waves can fade like one.",
+    "Check that the water was calm.",
+)
 
 
 @dataclass(frozen=True)
@@ -101,7 +106,9 @@ def analyse_decay(
     for episode in _episodes(roll.values):
         try:
             parts = even_stretches(roll.time_s[episode], roll.values[episode], rate_hz, 0.1)
-            decays.append(_best_decay(parts))
+            decay = _best_decay(parts)
+            unseen = () if episode.start else (_RELEASE_UNSEEN,)
+            decays.append(replace(decay, warnings=decay.warnings + unseen))
         except TankLabError as refusal:
             refusals[episode.stop - episode.start] = refusal
     if not decays:

@@ -1,10 +1,13 @@
 """Several releases in one record, a hand that trembles, and how far a decay's errors cover."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from scipy import signal
 
 from calibration.decay import analyse_decay
+from processing.errors import TankLabError
 from processing.notices import code_of
 
 RATE_HZ = 40
@@ -56,6 +59,19 @@ def test_whole_degrees_cannot_show_quadratic_damping(heel_deg):
     assert found.linear_damping_ratio == pytest.approx(0.05, abs=2 * found.damping_ratio_error)
     assert found.quadratic_per_rad == 0
     assert "damping_not_told_apart" in map(code_of, found.warnings)
+
+
+def test_roll_in_waves_never_passes_in_silence_for_a_decay():
+    random, said = np.random.default_rng(0), []
+    model = signal.bilinear([1], [1, 2 * 0.02 * 3.5, 3.5**2], RATE_HZ)
+    for _ in range(60):
+        roll = signal.lfilter(*model, random.normal(size=4 * len(T)))[-len(T) :]
+        with suppress(TankLabError):
+            said.append(
+                list(map(code_of, analyse_decay(T, 4 * roll / roll.std(), RATE_HZ).warnings))
+            )
+    assert said
+    assert all("release_unseen" in codes for codes in said)
 
 
 SPOILERS = {
