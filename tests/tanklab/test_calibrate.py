@@ -79,7 +79,8 @@ def test_a_probe_in_volts_gives_heights_once_calibrated(cli, campaign, tmp_path)
     )
     cli("probe", steps, "--role", "wave_travel", "--campaign", campaign.folder)
     row = cli(*process, "--reread").json()["runs"][-1]
-    assert (row["sea_h13_m"], row["flags"]) == (pytest.approx(1.5, rel=0.01), "")
+    assert row["sea_h13_m"] == pytest.approx(1.5, rel=0.01)
+    assert row["flags"] == "sea_mismatch"  # Measured at last, it is not the 3 m of its name.
     assert row["calibrations"] == "probe-1"
     assert campaign.run("Hs3").recording.units["wave_travel_raw"] == "V"
 
