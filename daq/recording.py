@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from daq.gains import Gain
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
+from processing.shown import Shown
 
 # A column of this name marks a file or a stream as simulated, whatever tool it passes through.
 SIMULATED_COLUMN = "simulated"
@@ -80,8 +81,8 @@ class Origin:
     own_axis: bool = False
 
 
-@dataclass(frozen=True)
-class Recording:
+@dataclass(frozen=True, repr=False)
+class Recording(Shown):
     """A run at model scale on one clock. A missing sample is NaN.
 
     Channels with a role go by it, in deg, m and m/s; an uncalibrated wave probe is in V. Other

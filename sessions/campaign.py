@@ -70,6 +70,9 @@ class Campaign:
         self.notes: list[str] = []
         self.gone: dict[str, str] = {}  # The source's hash of each run whose file is lost.
 
+    def __repr__(self) -> str:
+        return f"Campaign({str(self.folder)!r})"
+
     @property
     def settings(self) -> Settings:
         """As they stand on disk, or last did if the file is spoilt. They stay put while writing."""

@@ -5,26 +5,28 @@ import textwrap
 from collections.abc import Callable, Iterator, Mapping
 from html import escape
 from io import BytesIO
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
+from matplotlib.figure import Figure
 
+from daq.recording import Recording
 from processing.errors import TankLabError
 from processing.notices import Weight, once_each, weight_of, worded
 from processing.shown import Shown
 from processing.survival.analysis import Statistics
 from processing.survival.planner import Plan
+from sessions.campaign import Run
 from sessions.compliance.answers import budgets_answer, compliance_answer
 from sessions.compliance.assessment import Compliance
 from sessions.compliance.budget import Budgets
+from sessions.figures.recordings import recording_answer, run_answer
+from sessions.figures.style import find_fonts
 from sessions.findings import plan_answer, statistics_answer
 from sessions.operations import in_python
 from sessions.output.answer import Answer, Block
 from sessions.output.text_tables import Figures, Table
 from tanklab import terminal
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _ANSWERS: Mapping[type, Callable[[Any], Answer]] = {
     Answer: lambda answer: answer,
@@ -32,6 +34,8 @@ _ANSWERS: Mapping[type, Callable[[Any], Answer]] = {
     Plan: plan_answer,
     Compliance: compliance_answer,
     Budgets: budgets_answer,
+    Recording: recording_answer,
+    Run: run_answer,
 }
 _LONGEST_REPR = 160
 
@@ -39,19 +43,17 @@ _LONGEST_REPR = 160
 def in_short(result: Shown) -> str:
     """What it comes to first, and whether that is simulated or in question."""
     answer = _answer(result)
-    first = next(iter(answer.blocks()), "")
-    if isinstance(first, Table):
-        first = first.title or "; ".join(" ".join(row) for row in first.rows)
+    gist = " ".join(map(_gist, answer.blocks()[:2]))
     asks = any(weight_of(notice) is Weight.QUESTION for notice in answer.notices)
     marks = [type(result).__name__, *["SIMULATED"] * answer.simulated, *["provisional"] * asks]
-    return f"<{', '.join(marks)}: {textwrap.shorten(worded(first, in_python), _LONGEST_REPR)}>"
+    return f"<{', '.join(marks)}: {textwrap.shorten(gist, _LONGEST_REPR)}>"
 
 
 def as_text(result: Shown) -> str:
     return "\n".join(
         f"\n{block.title}\n{terminal.table_text(block)}" if isinstance(block, Table) else block
         for block in _blocks(result)
-    ).strip()
+    ).strip("\n")
 
 
 def as_html(result: Shown) -> str:
@@ -73,9 +75,7 @@ def frames(result: Shown) -> dict[str, pd.DataFrame]:
     }
 
 
-def plot(result: Shown, name: str | None) -> "Figure":
-    from sessions.figures.style import find_fonts
-
+def plot(result: Shown, name: str | None) -> Figure:
     figures = _answer(result).figures
     if (draw := figures.get(name or next(iter(figures), ""))) is None:
         remedy = f"Choose among {', '.join(figures)}." if figures else ""
@@ -92,6 +92,15 @@ def plot(result: Shown, name: str | None) -> "Figure":
 
 def _answer(result: Shown) -> Answer:
     return _ANSWERS[type(result)](result)
+
+
+def _gist(block: Block) -> str:
+    """A sentence, the lines of a table of names and values, or what another table holds."""
+    if isinstance(block, str):
+        return worded(block, in_python)
+    if block.labels[1:] == ["Value"]:
+        return "; ".join(" ".join(row) for row in block.rows)
+    return f"[{block.title or ', '.join(filter(None, block.labels))}]"
 
 
 def _blocks(result: Shown) -> Iterator[Block]:

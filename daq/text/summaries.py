@@ -110,7 +110,7 @@ def unlabelled_summaries(
         if len(times) > 3 and np.ptp(times) > 0 and _is_rounded(times[:-1].mean(), times[-1]):
             yield rows[-1]
     # Maxima look just like survivals, so only how they stand can tell: with no name, or apart.
-    if named.mean() > 0.5:
+    if 2 * named.sum() > len(named):
         yield from (rows[-1] for rows, _ in rows_of if not named[rows[-1]])
     firsts = {rows[0] for rows, _ in rows_of}
     for row in range(max(len(lines) - _MOST_AT_THE_END, (len(lines) + 1) // 2), len(lines)):

@@ -9,15 +9,10 @@ from pathlib import Path
 from daq.calibrating import with_long_axis
 from daq.recording import Recording
 from processing.errors import TankLabError
+from processing.shown import Shown
 from sessions.results.analysis import RunResult, analyse
 from sessions.results.damage import after_failure, oddities, with_outdated_invalid
-from sessions.results.index import (
-    ANALYSIS_REVISION,
-    Entry,
-    Index,
-    mark_repeated_waves,
-    rows_of,
-)
+from sessions.results.index import ANALYSIS_REVISION, Entry, Index, mark_repeated_waves, rows_of
 from sessions.results.review import with_heels_checked
 from sessions.results.stored_runs import StoredRuns, log_name, samples_name
 from sessions.results.tables import Row, as_part, row_of
@@ -39,8 +34,8 @@ from sessions.store.trains import Library, read_library
 from sessions.workers import Progress, in_order
 
 
-@dataclass(frozen=True)
-class Run:
+@dataclass(frozen=True, repr=False)
+class Run(Shown):
     """A stored run's samples and its analysis."""
 
     run_id: str

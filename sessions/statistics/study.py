@@ -34,6 +34,7 @@ from sessions.store.particulars import PREDICTION_INPUTS, DamageCase, check_part
 
 _SETTING_EXPOSURE = Setting("capsize.exposure_s").to("S")
 _PLANNING = Words("To keep the heights, use {step}.", step=Setting("plan.hs_m").to("1.5,2,2.5"))
+_FRAME = "DataFrame"
 _EXAMPLES_FOLDER = Path(__file__).parent.parent / "examples"
 # Each example's credit, and what its source gives of the damage case.
 EXAMPLES = {
@@ -162,7 +163,7 @@ def open_study(
     if exposure_s is not None:
         require_within(EXPOSURE_TIME_S, "s", exposure_time=exposure_s)
     if isinstance(source, Frame):
-        return _table_study("DataFrame", _frame_sheet(source), exposure_s, predictors)
+        return _table_study(_FRAME, _frame_sheet(source), exposure_s, predictors)
     if isinstance(source, Campaign) or Path(source).is_dir():
         campaign = source if isinstance(source, Campaign) else open_campaign(source)
         if exposure_s not in (None, campaign.settings.capsize.exposure_s):
@@ -183,17 +184,19 @@ def open_study(
 
 
 def _frame_sheet(frame: Frame) -> Sheet:
-    """A named index is a column too. A column of mixed types is read as text, as in a file."""
-    import pandas as pd
-
+    """A named index is a column too. All but numbers and durations are read as a file's text."""
     table = frame.infer_objects()
     if named := [name for name in table.index.names if name and name not in table.columns]:
         table = table.reset_index(named)
-    columns = [
-        pa.array(cells.astype("string") if pd.api.types.is_object_dtype(cells) else cells)
+    names = list(map(str, table.columns))
+    if twice := [name for name in names if names.count(name) > 1]:
+        cause = Words('There are two columns "{name}".', name=twice[0])
+        raise TankLabError(cause, "Rename one.", source=_FRAME, code="column_twice")
+    columns = (
+        cells if cells.dtype.kind in "iufm" else cells.astype("string")
         for _, cells in table.items()
-    ]
-    return sheet_of(pa.table(columns, names=list(map(str, table.columns))), "DataFrame")
+    )
+    return sheet_of(pa.table(list(map(pa.array, columns)), names=names), _FRAME)
 
 
 def _table_study(

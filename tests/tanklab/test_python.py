@@ -40,6 +40,12 @@ def test_a_frames_bad_cell_is_refused_by_its_row():
     assert (refused.value.source, refused.value.line) == ("DataFrame", 2)
 
 
+def test_a_frame_with_one_name_twice_is_refused():
+    with pytest.raises(tanklab.TankLabError) as refused:
+        tanklab.stats(pd.DataFrame([[2, 2.1, 300]], columns=["hs", "hs", "time"]))
+    assert refused.value.code == "column_twice"
+
+
 def test_a_result_is_one_line_and_prints_as_its_command_does(pentalina, cli):
     assert re.fullmatch(r"<Statistics: The critical Hs.* 2\.07 m .{,120}>", repr(pentalina))
     assert cli("stats", "pentalina").out.split() == str(pentalina).split()
@@ -63,6 +69,14 @@ def test_a_notebook_gets_tables_and_pictures_and_a_users_text_stays_text():
     assert found.plot()._repr_png_().startswith(b"\x89PNG")
     with pytest.raises(tanklab.TankLabError, match="aft_posterior"):
         found.plot("none")
+
+
+def test_a_run_and_its_samples_show_themselves(campaign):
+    run = campaign.run("over")
+    channels = run.recording.frames()["Channels"].set_index("Channel")
+    assert channels.Max["roll"] == run.recording.channels["roll"].max()
+    assert len(run.plot().axes) == len(channels)
+    assert re.fullmatch(r"<Run.*: over: capsized, .{,100}>", repr(run))
 
 
 def test_advice_names_the_functions_own_arguments():
