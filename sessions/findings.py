@@ -1,9 +1,8 @@
 """`stats` and `plan`: what a set of runs shows, and which run to make next."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Annotated
 
 from processing.survival.analysis import Questions, Statistics
@@ -11,8 +10,9 @@ from processing.survival.band import CapsizeBand
 from processing.survival.bounds import Method
 from processing.survival.planner import Plan
 from processing.survival.probit import Prior
+from sessions import figures
 from sessions.operations import operation, warn
-from sessions.output.answer import Answer, Block, Draw, FiguresOnDemand
+from sessions.output.answer import Answer, Block, FiguresOnDemand
 from sessions.output.text_tables import Table
 from sessions.statistics import in_words, inputs, side_by_side
 from sessions.statistics.study import Source, open_study
@@ -83,7 +83,7 @@ def statistics_answer(found: Statistics) -> Answer:
         summary=summary,
         details=details,
         notices=found.notes,
-        figures=FiguresOnDemand(partial(_statistics_figures, found)),
+        figures=FiguresOnDemand(lambda: dict(figures.survival.all_figures(found))),
         simulated=found.simulated,
     )
 
@@ -95,7 +95,7 @@ def plan_answer(found: Plan) -> Answer:
         summary=in_words.plan_sentences(replace(found, notes=())),
         details=[in_words.candidates_table(*columns)],
         notices=found.notes,
-        figures=FiguresOnDemand(partial(_plan_figures, found)),
+        figures={"plan": lambda: figures.survival.plan_figure(found, simulated=found.simulated)},
         simulated=found.simulated,
     )
 
@@ -135,15 +135,3 @@ def _everything(found: Statistics, band: CapsizeBand) -> Iterator[Block]:
     yield from in_words.findings(found, band)
     yield from in_words.tables(found, band)
     yield from in_words.sea_state_notes(found, band.condition)
-
-
-def _statistics_figures(found: Statistics) -> Mapping[str, Draw]:
-    from sessions.figures.survival import all_figures
-
-    return dict(all_figures(found))
-
-
-def _plan_figures(found: Plan) -> Mapping[str, Draw]:
-    from sessions.figures.survival import plan_figure
-
-    return {"plan": partial(plan_figure, found, simulated=found.simulated)}

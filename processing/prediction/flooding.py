@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special, stats
+import scipy
 
 from processing.limits import WAVE_HEIGHT_M, require_within
 from processing.prediction import constants
@@ -33,22 +33,22 @@ class Reliability:
     def pf(self, hs_m: float) -> float:
         """Phi(sqrt(n) (mean in - mean out) / sqrt(var in + var out))."""
         require_within(WAVE_HEIGHT_M, "m", Hs=hs_m)
-        return float(special.ndtr(self._score(hs_m)))
+        return float(scipy.special.ndtr(self._score(hs_m)))
 
     def hs_at(self, pf: float) -> float | None:
         """None if no sea gives this pf."""
 
         def excess(hs_m: float) -> float:
-            return self._score(hs_m) - float(special.ndtri(pf))
+            return self._score(hs_m) - float(scipy.special.ndtri(pf))
 
         found = excess(0.01) < 0 < excess(_HIGHEST_HS_M)
-        return optimize.brentq(excess, 0.01, _HIGHEST_HS_M) if found else None
+        return scipy.optimize.brentq(excess, 0.01, _HIGHEST_HS_M) if found else None
 
     def _score(self, hs_m: float) -> float:
         power = constants.MOTION_POWER
         deviation_m = 4 ** (power - 1) * (hs_m / 4) ** power
         # Gauss's rule, over Rayleigh amplitudes above the freeboard and over a quarter cycle.
-        nodes, weights = special.roots_legendre(64)
+        nodes, weights = scipy.special.roots_legendre(64)
         reduced = self.freeboard_m / deviation_m + 4.5 * (nodes + 1)
         chances = 4.5 * weights * reduced * np.exp(-(reduced**2) / 2)
         crests_m = deviation_m * reduced[:, None] * np.sin(np.pi / 4 * (nodes + 1))
@@ -58,7 +58,7 @@ class Reliability:
         mean_in = math.exp(mu + sigma**2 / 2) * float(chances @ inflow)
         variance_in = math.exp(2 * mu + 2 * sigma**2) * float(chances @ inflow**2) - mean_in**2
         peak, width = constants.OUTFLOW_PEAK, (2 * constants.OUTFLOW_SHARPNESS) ** -0.5
-        factor, factor_variance = stats.truncnorm.stats(-peak / width, np.inf, peak, width)
+        factor, factor_variance = scipy.stats.truncnorm.stats(-peak / width, np.inf, peak, width)
         outflow = self.critical_head_m**1.5
         variance = variance_in + float(factor_variance) * outflow**2
         return float(math.sqrt(self.cycles / variance) * (mean_in - float(factor) * outflow))

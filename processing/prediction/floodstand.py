@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special, stats
+import scipy
 
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
@@ -81,20 +81,20 @@ def sensitivity(random: np.random.Generator) -> Sensitivity:
     score = model.intercept + sum(model.slopes[name] * mean for name, mean in means.items())
     influences = []
     for name, values in draws.items():
-        pf = special.ndtr(score + model.slopes[name] * (values - means[name]))
+        pf = scipy.special.ndtr(score + model.slopes[name] * (values - means[name]))
         quartiles = tuple(np.quantile(pf, [0.25, 0.5, 0.75]).tolist())
         influences.append(Influence(INPUTS[name][0], float(pf.std()), quartiles))
     ranked = sorted(influences, key=lambda influence: -influence.sd)
-    return Sensitivity(float(special.ndtr(score)), tuple(ranked))
+    return Sensitivity(float(scipy.special.ndtr(score)), tuple(ranked))
 
 
 def _positive_normal(mean: float, sd: float, random: np.random.Generator) -> FloatArray:
     """Draws from a normal law cut off at zero, whose mean and spread after the cut are these."""
 
     def excess(cut: float) -> float:
-        law = stats.truncnorm(cut, np.inf)
+        law = scipy.stats.truncnorm(cut, np.inf)
         return float((law.mean() - cut) / law.std() - mean / sd)
 
-    cut = optimize.brentq(excess, -40, 3)
-    law = stats.truncnorm(cut, np.inf)
+    cut = scipy.optimize.brentq(excess, -40, 3)
+    law = scipy.stats.truncnorm(cut, np.inf)
     return np.asarray((law.rvs(_DRAWS, random_state=random) - cut) * sd / law.std())

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
-from scipy import optimize, special
+import scipy
 
 from processing.arrays import FloatArray
 from processing.errors import TankLabError, require_positive
@@ -29,7 +29,7 @@ class Band:
     sigma_m: float
 
     def pf(self, hs_m: FloatArray) -> FloatArray:
-        return special.ndtr((hs_m - self.hs_crit_m) / self.sigma_m)
+        return scipy.special.ndtr((hs_m - self.hs_crit_m) / self.sigma_m)
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ def sea_steps(sea: SeaArea) -> tuple[FloatArray, FloatArray]:
 def implied_s(alpha: FloatArray, beta: FloatArray, sea: SeaArea) -> FloatArray:
     """The chance of surviving the sea that comes, for each band pf = Phi(alpha + beta Hs)."""
     hs_m, shares = sea_steps(sea)
-    return np.asarray(special.ndtr(-alpha[:, None] - beta[:, None] * hs_m) @ shares)
+    return np.asarray(scipy.special.ndtr(-alpha[:, None] - beta[:, None] * hs_m) @ shares)
 
 
 def fit_sea(hs_m: FloatArray, cdf: FloatArray) -> tuple[SeaArea, float]:
@@ -112,7 +112,7 @@ def fit_sea(hs_m: FloatArray, cdf: FloatArray) -> tuple[SeaArea, float]:
     if len(np.unique(cdf[inner])) < 2:
         raise TankLabError("There are too few heights to fit a sea.", "Give three or more.")
     slope, intercept = np.polyfit(hs_m[inner], np.log(-np.log(cdf[inner])), 1)
-    best = optimize.least_squares(
+    best = scipy.optimize.least_squares(
         lambda ab, *_: sea_cdf(SeaArea(*ab), hs_m) - cdf, [intercept, -slope]
     )
     return SeaArea(*best.x.tolist()), float(np.abs(best.fun).max())

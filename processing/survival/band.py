@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy import special
+import scipy
 
 from processing.arrays import BoolArray, FloatArray
 from processing.errors import TankLabError
@@ -40,7 +40,7 @@ class Posterior:
 
     def pf_draws(self, hs_m: FloatArray) -> FloatArray:
         """A row for each draw."""
-        return special.ndtr(self.draws[:, :1] + self.draws[:, 1:] * hs_m)
+        return scipy.special.ndtr(self.draws[:, :1] + self.draws[:, 1:] * hs_m)
 
     def pf_band(self, hs_m: FloatArray) -> FloatArray:
         """Rows of the lower bound, the median and the upper bound."""
@@ -207,7 +207,7 @@ def critical_hs_m(evidence: Evidence) -> float | None:
 
 def _hs_at(lines: FloatArray, pf: float) -> FloatArray:
     alpha, beta = lines.T
-    return np.asarray((special.ndtri(pf) - alpha) / np.where(beta > 0, beta, np.nan))
+    return np.asarray((scipy.special.ndtri(pf) - alpha) / np.where(beta > 0, beta, np.nan))
 
 
 def _time_model(

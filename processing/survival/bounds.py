@@ -3,7 +3,7 @@
 import math
 from typing import Literal, get_args
 
-from scipy import optimize, special
+import scipy
 
 from processing.errors import TankLabError
 
@@ -29,8 +29,8 @@ def share_bounds(
     # The thesis's method clips the share to [1/n, 1 - 1/n], which is empty for a single run.
     if method == "continuity-corrected" and runs > 1:
         return _corrected(count, runs, tail), _corrected(count, runs, 1 - tail)
-    low = special.betaincinv(count, runs - count + 1, tail) if count > 0 else 0
-    high = special.betaincinv(count + 1, runs - count, 1 - tail) if count < runs else 1
+    low = scipy.special.betaincinv(count, runs - count + 1, tail) if count > 0 else 0
+    high = scipy.special.betaincinv(count + 1, runs - count, 1 - tail) if count < runs else 1
     return float(low), float(high)
 
 
@@ -47,8 +47,8 @@ def _corrected(count: float, runs: int, level: float) -> float:
     share = min(max(count / runs, 1 / runs), 1 - 1 / runs)
 
     def excess(x: float) -> float:
-        return float(special.betainc(runs - x + 0.5, x + 0.5, 1 - share)) - level
+        return float(scipy.special.betainc(runs - x + 0.5, x + 0.5, 1 - share)) - level
 
     if excess(0) >= 0 or excess(runs) <= 0:
         return float(excess(0) < 0)
-    return float(optimize.brentq(excess, 0, runs)) / runs
+    return float(scipy.optimize.brentq(excess, 0, runs)) / runs

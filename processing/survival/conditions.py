@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-from scipy import special
+import scipy
 
 from processing.arrays import FloatArray
 from processing.survival.band import CapsizeBand
@@ -87,5 +87,5 @@ def _trend(name: str, values: Mapping[str, float], draws: FloatArray, confidence
     at = at - np.average(at, weights=weights)
     slopes = weights * at @ draws / (weights @ at**2)
     misses_m = means_m - np.average(means_m, weights=weights) - slopes.mean() * at
-    straight = len(at) < 3 or special.chdtr(len(at) - 2, weights @ misses_m**2) < confidence
+    straight = len(at) < 3 or scipy.special.chdtr(len(at) - 2, weights @ misses_m**2) < confidence
     return Trend(name, values, estimate(slopes, confidence), bool(straight))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from processing.arrays import BoolArray, FloatArray
 from processing.errors import TankLabError, require_positive
@@ -75,7 +75,9 @@ def kaplan_meier(
         watched = int(at_risk[0]) if len(at_risk) else int(np.sum(time_s == time_s.max()))
         some = surviving > 0
         variance = np.cumsum(events[some] / (at_risk * (at_risk - events))[some])
-        spread = special.ndtri((1 + confidence) / 2) * np.sqrt(variance) / -np.log(surviving[some])
+        spread = (
+            scipy.special.ndtri((1 + confidence) / 2) * np.sqrt(variance) / -np.log(surviving[some])
+        )
         low = np.append(0, 1 - surviving[some] ** np.exp(-spread))
         high = np.append(
             share_bounds(0, watched, confidence)[1], 1 - surviving[some] ** np.exp(spread)

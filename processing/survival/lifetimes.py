@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from processing.arrays import BoolArray, FloatArray
 
@@ -41,7 +41,7 @@ def fit_weibull(time_s: FloatArray, capsized: BoolArray) -> Lifetime | None:
 
     if score(_SHAPES[0]) * score(_SHAPES[1]) > 0:
         return None
-    return _with_shape(time_s, capsized, optimize.brentq(score, *_SHAPES), parameters=2)
+    return _with_shape(time_s, capsized, scipy.optimize.brentq(score, *_SHAPES), parameters=2)
 
 
 def _with_shape(time_s: FloatArray, capsized: BoolArray, shape: float, parameters: int) -> Lifetime:

@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from processing.arrays import BoolArray, FloatArray
 from processing.survival.modes import CAPSIZES_PER_PARAMETER
@@ -199,7 +199,7 @@ class Evidence:
         place, tau = self._place(points)
         count, first, second = self._moments
         squares = (second - 2 * first * place + count * place**2) / tau**2
-        scale = np.log(tau * math.sqrt(2 * math.pi)) + special.log_ndtr(-place / tau)
+        scale = np.log(tau * math.sqrt(2 * math.pi)) + scipy.special.log_ndtr(-place / tau)
         return np.asarray(
             -np.sum(squares / 2 + count * (scale + self._log_exposure) + first, axis=1)
         )

@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+import scipy
 
 from processing.arrays import FloatArray
 
@@ -54,7 +54,7 @@ class ModesFit:
 
 def mixture_of(table: FloatArray, exposure_s: float) -> Mixture:
     """From a row of e, b, g and w for each mode."""
-    means_s = exposure_s - table[:, 2] - table[:, 0] * special.gamma(1 + 1 / table[:, 1])
+    means_s = exposure_s - table[:, 2] - table[:, 0] * scipy.special.gamma(1 + 1 / table[:, 1])
     modes = tuple(
         Mode(e, b, g, w, float(means_s[row]), _NAMES[rank] if len(table) == 3 else None)
         for rank, row in enumerate(np.argsort(means_s))
@@ -65,7 +65,7 @@ def mixture_of(table: FloatArray, exposure_s: float) -> Mixture:
         return float(_survival(table.T[..., None], np.array([exposure_s - time_s]))[0, 0]) - 0.02
 
     # The law of the time left has no upper end, so a fit can put its earliest 2% before the start.
-    quantile_s = optimize.brentq(excess, 0, exposure_s) if excess(0) < 0 else None
+    quantile_s = scipy.optimize.brentq(excess, 0, exposure_s) if excess(0) < 0 else None
     return Mixture(modes, exposure_s, float(means_s @ table[:, 3]), quantile_s)
 
 
@@ -113,7 +113,7 @@ def _fit(
         place_s, log_width, log_shape, log_share = genes.reshape(4, components, -1)
         shape = np.exp(log_shape)
         scale_s = np.minimum(np.exp(log_width) * shape, place_s)
-        share = special.softmax(log_share, axis=0)
+        share = scipy.special.softmax(log_share, axis=0)
         return np.array([scale_s, shape, place_s - scale_s, share])
 
     def cost(genes: FloatArray) -> FloatArray:
@@ -128,9 +128,11 @@ def _fit(
     ]
     widths = (math.log(span_s / 2000), math.log(span_s))
     limits = [widths, (math.log(_SHAPES[0]), math.log(_SHAPES[1])), (-2.0, 2.0)]
-    best = optimize.differential_evolution(
+    best = scipy.optimize.differential_evolution(
         cost,  # type: ignore[arg-type]  # The stubs do not know a vectorised one.
-        optimize.Bounds(*np.transpose(places + [x for x in limits for _ in range(components)])),
+        scipy.optimize.Bounds(
+            *np.transpose(places + [x for x in limits for _ in range(components)])
+        ),
         strategy="randtobest1bin",
         popsize=12,
         recombination=0.9,

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from processing.arrays import FloatArray
 
@@ -24,7 +24,7 @@ def climb(log_density: LogDensity, start: FloatArray, limits: Limits | None = No
         values = -log_density(point + steps)
         return float(values[0]), (values[1 : size + 1] - values[size + 1 :]) / (2 * _SLOPE_STEP)
 
-    best = optimize.minimize(
+    best = scipy.optimize.minimize(
         cost,
         start,
         jac=True,

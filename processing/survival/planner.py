@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
+import scipy
 
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
@@ -85,20 +85,20 @@ def plan_next(
     log_weights = np.zeros((len(critical_m), len(sigma_m)))
     for height_m in np.unique(hs_m):
         outcomes, scores = capsized[hs_m == height_m], (height_m - critical_m) / sigma_m
-        log_weights += outcomes.sum() * special.log_ndtr(scores)
-        log_weights += (1 - outcomes).sum() * special.log_ndtr(-scores)
+        log_weights += outcomes.sum() * scipy.special.log_ndtr(scores)
+        log_weights += (1 - outcomes).sum() * scipy.special.log_ndtr(-scores)
     kinds, counts = np.unique(
         np.c_[stopped[:, 0], stopped[:, 1].round(2)], axis=0, return_counts=True
     )
     for (height_m, seen), count in zip(kinds, counts, strict=True):
-        upright = 1 - seen + seen * special.ndtr((critical_m - height_m) / sigma_m)
+        upright = 1 - seen + seen * scipy.special.ndtr((critical_m - height_m) / sigma_m)
         log_weights += count * np.log(np.maximum(upright, 1e-300))
-    weights = special.softmax(log_weights)
+    weights = scipy.special.softmax(log_weights)
     mean_m = float(np.sum(weights * critical_m))
     variance = max(float(np.sum(weights * (critical_m - mean_m) ** 2)), 1e-12)
 
     candidates_m = _candidates(lowest_m, highest_m)
-    joint = weights * special.ndtr((candidates_m[:, None, None] - critical_m) / sigma_m)
+    joint = weights * scipy.special.ndtr((candidates_m[:, None, None] - critical_m) / sigma_m)
     pf = np.clip(joint.sum(axis=(1, 2)), 1e-12, 1 - 1e-12)
     # The variance that an outcome explains is Cov(Hs_crit, outcome)² / Var(outcome).
     explained = np.sum(joint * (critical_m - mean_m), axis=(1, 2)) ** 2 / (pf * (1 - pf))
@@ -106,7 +106,7 @@ def plan_next(
     tail, shares = (1 - confidence) / 2, np.cumsum(weights.sum(axis=1))
     low_m, high_m = critical_m[np.searchsorted(shares, [tail, 1 - tail]), 0].tolist()
     half_m = max((high_m - low_m) / 2, reported_m, _half_width_m(band) if band else 0, 1e-6)
-    lacking = float(special.ndtri(1 - tail)) ** 2 * (precision_m**-2 - half_m**-2)
+    lacking = float(scipy.special.ndtri(1 - tail)) ** 2 * (precision_m**-2 - half_m**-2)
     least = sum(max(_ENOUGH - round(count), 0) for count in (capsized.sum(), (1 - capsized).sum()))
     fewest, needed, most = (max(n, least) for n in _runs_for(lacking, sigma_m, weights.sum(axis=0)))
     notes = []

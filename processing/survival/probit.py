@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
-from scipy import optimize, special
+import scipy
 
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
@@ -70,7 +70,9 @@ class Probit:
     def separated(self) -> bool:
         """Whether a plane parts capsizes from survivals, so that the likelihood has no peak."""
         sides = np.vstack([self._design[self._events > 0], -self._design[self._others > 0]])
-        best = optimize.linprog(-sides.sum(axis=0), -sides, np.zeros(len(sides)), bounds=(-1, 1))
+        best = scipy.optimize.linprog(
+            -sides.sum(axis=0), -sides, np.zeros(len(sides)), bounds=(-1, 1)
+        )
         return bool(best.fun is not None and best.fun < -1e-6)
 
     def fit(self) -> ProbitFit | None:
@@ -98,7 +100,7 @@ class Probit:
     def log_chances(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
         """ln pf and ln(1 - pf), for each point and row."""
         scores = points @ self._design.T
-        return special.log_ndtr(scores), special.log_ndtr(-scores)
+        return scipy.special.log_ndtr(scores), scipy.special.log_ndtr(-scores)
 
     def log_density(self, points: FloatArray, prior: Prior | None) -> FloatArray:
         log_pf, log_rest = self.log_chances(points)
@@ -111,7 +113,7 @@ class Probit:
         if prior == "vague":
             return np.asarray(-np.sum((points / PRIOR_SD) ** 2, axis=-1) / 2)
         scores, size = np.abs(points @ self._design.T), len(self._restore)
-        rare = special.log_ndtr(-scores)
+        rare = scipy.special.log_ndtr(-scores)
         logs = -(scores**2) - rare - np.log1p(-np.exp(rare))
         largest = logs.max(axis=-1, keepdims=True)
         information = (runs * np.exp(logs - largest)) @ self._products
@@ -125,12 +127,12 @@ class Probit:
         def slopes(point: FloatArray) -> tuple[FloatArray, FloatArray]:
             scores = design @ point
             log_normal = -(scores**2) / 2 - np.log(2 * np.pi) / 2
-            up, down = (np.exp(log_normal - special.log_ndtr(s * scores)) for s in (1, -1))
+            up, down = (np.exp(log_normal - scipy.special.log_ndtr(s * scores)) for s in (1, -1))
             first = self._events * up - self._others * down
             second = self._events * up * (up + scores) + self._others * down * (down - scores)
             return -design.T @ first, design.T @ (second[:, None] * design)
 
-        found = optimize.minimize(
+        found = scipy.optimize.minimize(
             lambda point, *_: -float(self.log_density(point, None)),
             np.zeros(design.shape[1]),
             jac=lambda point, *_: slopes(point)[0],

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from processing.arrays import FloatArray
 
@@ -41,8 +41,8 @@ class Chains:
     def effective_size(self) -> float:
         """Of the worst parameter, by Geyer's monotone sequence of autocorrelations."""
         steps, chains, _ = self.draws.shape
-        power = np.abs(fft.rfft(self.draws - self.draws.mean(axis=0), 2 * steps, axis=0)) ** 2
-        covariance = fft.irfft(power, axis=0)[:steps].mean(axis=1) / steps
+        power = np.abs(scipy.fft.rfft(self.draws - self.draws.mean(axis=0), 2 * steps, axis=0)) ** 2
+        covariance = scipy.fft.irfft(power, axis=0)[:steps].mean(axis=1) / steps
         correlation = 1 - (covariance[0] - covariance) / _whole_variance(self.draws)
         pairs = np.minimum.accumulate(correlation[::2] + correlation[1::2], axis=0)
         return float(steps * chains / (2 * np.maximum(pairs, 0).sum(axis=0) - 1).max())

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
-from scipy import special
+import scipy
 
 from processing.arrays import FloatArray
 from processing.survival.estimates import Estimate, height_estimate
@@ -69,9 +69,9 @@ class TimeModel:
     def density_per_s(self, hs_m: float, time_s: FloatArray) -> FloatArray:
         place = float(self._place(self.peak, hs_m)[0, 0])
         logs = np.log(np.maximum(time_s, 1e-300))
-        whole = special.log_ndtr((math.log(self.exposure_s) - place) / self.tau)
+        whole = scipy.special.log_ndtr((math.log(self.exposure_s) - place) / self.tau)
         density = np.exp(-(((logs - place) / self.tau) ** 2) / 2 - logs - whole)
-        pf = special.ndtr(self.alpha + self.beta * hs_m)
+        pf = scipy.special.ndtr(self.alpha + self.beta * hs_m)
         scaled = pf * density / (self.tau * math.sqrt(2 * math.pi))
         return np.where(time_s <= self.exposure_s, scaled, np.nan)
 
@@ -87,15 +87,15 @@ class TimeModel:
         place, tau = self._place(draws, hs_m), draws[:, 4:]
         logs = np.log(np.clip(np.asarray(time_s) / self.exposure_s, 1e-300, 1))
         seen = np.exp(log_share_by(logs, place - math.log(self.exposure_s), tau))
-        pf = special.ndtr(draws[:, :1] + draws[:, 1:2] * hs_m)
+        pf = scipy.special.ndtr(draws[:, :1] + draws[:, 1:2] * hs_m)
         return np.where(np.asarray(time_s) <= self.exposure_s, pf * seen, np.nan)
 
     def lasts_s(self, draws: FloatArray, hs_m: FloatArray | float, assurance: float) -> FloatArray:
         """The time that this share of ships last: infinite where that is past the exposure."""
         place, tau = self._place(draws, hs_m), draws[:, 4:]
-        share = math.log1p(-assurance) - special.log_ndtr(draws[:, :1] + draws[:, 1:2] * hs_m)
-        whole = special.log_ndtr((math.log(self.exposure_s) - place) / tau)
-        scores = special.ndtri_exp(np.minimum(share, 0) + whole)
+        share = math.log1p(-assurance) - scipy.special.log_ndtr(draws[:, :1] + draws[:, 1:2] * hs_m)
+        whole = scipy.special.log_ndtr((math.log(self.exposure_s) - place) / tau)
+        scores = scipy.special.ndtri_exp(np.minimum(share, 0) + whole)
         logs = np.minimum(place + tau * scores, math.log(self.exposure_s))
         return np.where(share <= 0, np.exp(logs), np.inf)
 
@@ -108,7 +108,7 @@ class TimeModel:
         draws = self.draws[::2]
         alpha, beta = draws[:, :1], np.where(draws[:, 1:2] > 0, draws[:, 1:2], np.nan)
         # It is no lower than the Hs in which that share capsize at all.
-        least_m = (special.ndtri(1 - assurance) - alpha) / beta
+        least_m = (scipy.special.ndtri(1 - assurance) - alpha) / beta
         steps_m = self.highest_hs_m * np.append(0, np.geomspace(0.01, 3, 16))
         over = self.cdf_draws(draws, least_m + steps_m, time_s) >= 1 - assurance
         first = np.argmax(over, axis=1)[:, None]
@@ -129,12 +129,14 @@ class TimeModel:
 
 def log_share_by(logs: FloatArray, place: FloatArray, tau: FloatArray) -> FloatArray:
     """ln G, for `logs` of ln(t / t0) and a `place` of m - ln t0."""
-    return np.asarray(special.log_ndtr((logs - place) / tau) - special.log_ndtr(-place / tau))
+    return np.asarray(
+        scipy.special.log_ndtr((logs - place) / tau) - scipy.special.log_ndtr(-place / tau)
+    )
 
 
 def steady_lasts_s(scores: FloatArray, assurance: float, exposure_s: float) -> FloatArray:
     """t0 ln(C) / ln(1 - pf), for pf = Phi(scores)."""
-    hazard = np.maximum(-special.log_ndtr(-scores), 1e-200)
+    hazard = np.maximum(-scipy.special.log_ndtr(-scores), 1e-200)
     return np.asarray(-exposure_s * math.log(assurance) / hazard)
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from functools import partial
 from typing import Annotated
 
 from processing.errors import TankLabError
@@ -16,7 +15,7 @@ from processing.survival.analysis import BOUNDARY_TIMES_S, Questions, Statistics
 from processing.survival.conditions import AGAINST
 from processing.survival.curves import allowed_pf
 from processing.survival.estimates import Estimate
-from sessions.figures.survival import boundary_lines
+from sessions import figures
 from sessions.operations import operation
 from sessions.output.text_tables import Table, figure, percent
 from sessions.predictions import options
@@ -203,5 +202,6 @@ def _answer(
         if point.reliability_hs_m:
             predicted.setdefault(point.time_s, []).append((point.value, point.reliability_hs_m))
     data = {"against": against, "assurance": assurance, "points": [asdict(p) for p in points]}
-    draw = partial(boundary_lines, against, assurance, measured, predicted, simulated=simulated)
-    return Answer(data, (table,), warnings, draw if measured or predicted else None, simulated)
+    lines = against, assurance, measured, predicted
+    drawn = {"figure": lambda: figures.survival.boundary_lines(*lines, simulated=simulated)}
+    return Answer(data, (table,), warnings, drawn if measured or predicted else None, simulated)

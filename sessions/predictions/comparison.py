@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
-from functools import partial
 from itertools import compress
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from processing.errors import TankLabError
 from processing.inputs import Setting
@@ -16,13 +15,16 @@ from processing.prediction.flooding import Reliability
 from processing.prediction.s_factor import analytical_band, s_factor
 from processing.survival.analysis import Questions, Statistics
 from processing.survival.band import Estimate
-from sessions.figures import predictions as figures
+from sessions import figures
 from sessions.operations import operation
 from sessions.output.text_tables import Table, figure, interval, listed, percent
 from sessions.predictions.answer import Answer
 from sessions.statistics.inputs import CONFIDENCE, EXPOSURE, PARTICULARS, SOURCE
 from sessions.statistics.study import Source, Study, open_study
 from sessions.store.labels import CONDITION
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # The inputs that are ratios, and the particulars that make each.
 _RATIOS = {
@@ -118,7 +120,11 @@ def comparison(study: Study, statistics: Statistics, condition: str) -> Answer:
     }
     points = {p.model: (p.hs_crit_m, p.sigma_m) for p in predicted if p.hs_crit_m is not None}
 
-    draw = partial(figures.comparison, points, measured_m, bounds, level, simulated=study.simulated)
+    def draw() -> "Figure":
+        return figures.predictions.comparison(
+            points, measured_m, bounds, level, simulated=study.simulated
+        )
+
     warnings: tuple[str, ...] = tuple(
         Notice("extrapolated", note).about(found.model)
         for found in predicted

@@ -24,7 +24,7 @@ from processing.survival.analysis import Questions, SeaState, Statistics
 from processing.survival.band import CapsizeBand, Estimate, Posterior, estimate
 from processing.survival.curves import Curve
 from processing.survival.time_model import TimeModel
-from sessions.figures import predictions as figures
+from sessions import figures
 from sessions.operations import operation
 from sessions.output.text_tables import Table, figure, interval, percent
 from sessions.predictions import options
@@ -161,7 +161,7 @@ def risk(
         asdict(found) | {"times_by": times_by},
         (shown,),
         warnings,
-        lambda: figures.f_n(found, simulated=simulated),
+        lambda: figures.predictions.f_n(found, simulated=simulated),
         simulated,
         (f"Times to capsize come from {_ORIGINS[times_by]}.",),
     )

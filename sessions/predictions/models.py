@@ -15,7 +15,7 @@ from processing.prediction.flooding import Reliability, water_on_deck_m
 from processing.prediction.s_factor import analytical_band, named
 from processing.survival.analysis import BOUNDARY_TIMES_S
 from processing.survival.curves import allowed_pf, survival_time_s
-from sessions.figures import predictions as figures
+from sessions import figures
 from sessions.operations import operation
 from sessions.output.text_tables import Table, figure, percent
 from sessions.predictions import options
@@ -64,7 +64,7 @@ def band(
         {"s": s, **asdict(found), "lost_at_once": lost},
         (table,),
         [Notice("lost_at_once", Words(low, lost=lost))] if lost else (),
-        lambda: figures.bands({chosen.title: found}),
+        lambda: figures.predictions.bands({chosen.title: found}),
     )
 
 
@@ -87,7 +87,7 @@ def sea(path: Annotated[str | Path, options.WAVE_STATISTICS]) -> Answer:
     warnings = [Notice("poor_fit", "This law fits the statistics poorly.")] if miss > 0.08 else []
     data = asdict(area) | {"worst_miss": miss}
     said = (*warnings, *sheet.warnings, *sheet.unused_warning())
-    return Answer(data, (table,), said, lambda: figures.sea_fit(hs_m, cdf, area))
+    return Answer(data, (table,), said, lambda: figures.predictions.sea_fit(hs_m, cdf, area))
 
 
 @operation
@@ -122,7 +122,9 @@ def probit(
         )
         warnings += [Notice("extrapolated", note).about(chosen.title) for note in notes]
     table = Table(("Model", ">Critical Hs (m)", ">Sigma (m)", ">pf"), tuple(rows))
-    return Answer({"models": results}, (table,), tuple(warnings), lambda: figures.bands(bands))
+    return Answer(
+        {"models": results}, (table,), tuple(warnings), lambda: figures.predictions.bands(bands)
+    )
 
 
 @operation
@@ -172,7 +174,9 @@ def reliability(
     )
     table = Table((f">{percent(assurance)} last (min)", ">Highest Hs (m)"), limits, "Boundaries")
     data = {"hs_crit_m": critical_m, "pf": pf, "survival_time_s": lasts_s, "boundaries": boundaries}
-    return Answer(data, (figures_table(*rows), table), draw=lambda: figures.reliability(model))
+    return Answer(
+        data, (figures_table(*rows), table), draw=lambda: figures.predictions.reliability(model)
+    )
 
 
 @operation
