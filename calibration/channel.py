@@ -8,13 +8,14 @@ import numpy as np
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
 from processing.notices import Notice, Words
+from processing.shown import Shown
 
 _LINEARITY_LIMIT = 0.01
 _LEAST_CORRELATION = 0.95
 
 
-@dataclass(frozen=True)
-class ChannelCalibration:
+@dataclass(frozen=True, repr=False)
+class ChannelCalibration(Shown):
     """The role's value, in `value_unit`, is gain * reading + offset.
 
     `reading_unit` is None for volts or counts. One that was typed in has no steps. One that is

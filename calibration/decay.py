@@ -18,6 +18,7 @@ from processing.errors import TankLabError, require_positive
 from processing.notices import Notice, Words
 from processing.rules import FaultRule
 from processing.scaling import GRAVITY_M_S2
+from processing.shown import Shown
 from processing.signals.sampling import even_stretches, flat_top
 from processing.verdict.screen import screen_angle
 
@@ -39,8 +40,8 @@ _RELEASE_UNSEEN = Notice(
 )
 
 
-@dataclass(frozen=True)
-class Decay:
+@dataclass(frozen=True, repr=False)
+class Decay(Shown):
     """At model scale. `damping_ratio` is the equivalent linear one over all the swings.
 
     `gyradius_m` includes the added inertia, so it is larger than the model's own in air.

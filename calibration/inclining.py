@@ -11,6 +11,7 @@ from calibration.slips import refuse_a_slip
 from processing.arrays import BoolArray, FloatArray
 from processing.errors import TankLabError, require_positive
 from processing.notices import Notice, Words
+from processing.shown import Shown
 
 HEEL_RANGE_DEG = (1.0, 4.0)
 _RESOLUTION_DEG = 0.02  # Differences under this are not worth a technician's time.
@@ -30,8 +31,8 @@ class Reading:
     rejected: bool
 
 
-@dataclass(frozen=True)
-class Inclining:
+@dataclass(frozen=True, repr=False)
+class Inclining(Shown):
     """Outcome of an inclining test, at model scale.
 
     Errors are standard errors, and the intervals hold 95%. Two readings give neither.

@@ -8,12 +8,13 @@ from calibration.channel import fit_channel
 from processing.arrays import FloatArray
 from processing.errors import TankLabError
 from processing.notices import Notice
+from processing.shown import Shown
 
 _STEADY_V = 0.05
 
 
-@dataclass(frozen=True)
-class ProbeCalibration:
+@dataclass(frozen=True, repr=False)
+class ProbeCalibration(Shown):
     """Elevation = gain * reading + offset. `nonlinearity` is the worst residual over the span."""
 
     role: str

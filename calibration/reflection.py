@@ -10,6 +10,7 @@ from processing.arrays import FloatArray
 from processing.errors import TankLabError, require_positive
 from processing.notices import Notice, Words
 from processing.scaling import GRAVITY_M_S2
+from processing.shown import Shown
 
 _LEAST_PROBES = 3
 LEAST_WAVES = 10
@@ -25,8 +26,8 @@ _DOUBTFUL_MISFIT = 0.05
 _DEAD_SHARE = 0.02
 
 
-@dataclass(frozen=True)
-class Reflection:
+@dataclass(frozen=True, repr=False)
+class Reflection(Shown):
     """At model scale. Both heights and the coefficient leave out the dropped frequencies.
 
     `dropped_energy` is their share of the band's energy, and `misfit` the share of the rest that

@@ -7,12 +7,13 @@ import numpy as np
 from processing.arrays import FloatArray, envelope_indices
 from processing.errors import TankLabError, require_positive
 from processing.notices import Notice, Words
+from processing.shown import Shown
 
 _LEAST_FRAMES = 3
 
 
-@dataclass(frozen=True)
-class WandCheck:
+@dataclass(frozen=True, repr=False)
+class WandCheck(Shown):
     """It passes when the mean's error plus two standard deviations is within the tolerance."""
 
     length_m: float

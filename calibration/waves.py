@@ -10,6 +10,7 @@ from processing.arrays import FloatArray
 from processing.errors import require_positive
 from processing.notices import Notice, Words
 from processing.rules import FaultRule, SeaRule
+from processing.shown import Shown
 from processing.signals.jonswap import SeaTarget
 from processing.signals.sampling import flat_top
 from processing.signals.sea import WITHIN, Tolerance, sea_of, sea_verdict, tolerances_of
@@ -73,8 +74,8 @@ class Locations:
     met: bool
 
 
-@dataclass(frozen=True)
-class WaveCheck:
+@dataclass(frozen=True, repr=False)
+class WaveCheck(Shown):
     """`locations` is None unless three probes or more are fit to compare."""
 
     target_hs_m: float | None

@@ -19,9 +19,9 @@ class Shown:
     def _repr_html_(self) -> str:
         return str(import_module(_PRESENTER).as_html(self))
 
-    def frames(self) -> dict[str, Any]:
+    def dataframes(self) -> dict[str, Any]:
         """Each of its tables, with those of the details, as a pandas DataFrame under its title."""
-        return dict(import_module(_PRESENTER).frames(self))
+        return dict(import_module(_PRESENTER).dataframes(self))
 
     def plot(self, name: str | None = None) -> Any:
         """Its main figure, or the one of that name, as a Matplotlib figure."""

@@ -16,10 +16,12 @@ from processing.notices import Weight, once_each, weight_of, worded
 from processing.shown import Shown
 from processing.survival.analysis import Statistics
 from processing.survival.planner import Plan
+from sessions.calibrations.records import KINDS, Calibration
 from sessions.campaign import Run
 from sessions.compliance.answers import budgets_answer, compliance_answer
 from sessions.compliance.assessment import Compliance
 from sessions.compliance.budget import Budgets
+from sessions.figures.calibrations import calibration_answer
 from sessions.figures.recordings import recording_answer, run_answer
 from sessions.figures.style import find_fonts
 from sessions.findings import plan_answer, statistics_answer
@@ -36,6 +38,7 @@ _ANSWERS: Mapping[type, Callable[[Any], Answer]] = {
     Budgets: budgets_answer,
     Recording: recording_answer,
     Run: run_answer,
+    **dict.fromkeys(KINDS, lambda result: calibration_answer(Calibration(result, ""), None)),
 }
 _LONGEST_REPR = 160
 
@@ -66,7 +69,7 @@ def as_html(result: Shown) -> str:
     return "\n".join(map(html, _blocks(result)))
 
 
-def frames(result: Shown) -> dict[str, pd.DataFrame]:
+def dataframes(result: Shown) -> dict[str, pd.DataFrame]:
     """A table among the details takes the place of its shorter namesake."""
     tables = (each for each in _answer(result).blocks(details=True) if isinstance(each, Table))
     return {

@@ -50,7 +50,7 @@ OFFSET = Input(
     "offset",
     "--offset",
     "Offset",
-    "The value at a reading of 0, in model deg, m or m/s.",
+    "The value at a reading of 0, in degrees, model metres or model m/s.",
     "deg, m or m/s",
     "B",
 )

@@ -57,7 +57,7 @@ GAMMA = Input(
     "gamma",
     "--gamma",
     "Gamma",
-    "The JONSWAP peak enhancement. Otherwise it is the condition's or the method's.",
+    "The JONSWAP peak enhancement, a ratio. Otherwise it is the condition's or the method's.",
     placeholder="G",
 )
 TRAIN_RATE = Input(

@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from types import TracebackType
 from typing import Self
 
@@ -26,6 +27,7 @@ from sessions.live.run_in_progress import RunInProgress, Saved, new_header
 from sessions.live.snapshot import Snapshot, with_health
 from sessions.live.standby import Standby
 from sessions.live.view import LiveView
+from sessions.operations import open_campaign
 from sessions.store.journal import Ending
 
 __all__ = ["Recorder", "Saved"]
@@ -44,7 +46,7 @@ class Recorder(Connection):
     says how many model seconds the last run took from those.
 
     Args:
-        campaign: An open `Campaign`, which stores the runs.
+        campaign: An open `Campaign`, or its folder, which stores the runs.
         sources: Each a `Source` or its name, such as "serial:COM3" or "sim".
         reading: A `ReadOptions` for what the sources do not say, such as their columns' roles.
         speed: How many times faster than real time the simulator or a replay runs.
@@ -53,13 +55,14 @@ class Recorder(Connection):
 
     def __init__(
         self,
-        campaign: Campaign,
+        campaign: Campaign | str | Path,
         sources: Sequence[str | Source],
         *,
         reading: ReadOptions | None = None,
         speed: float = 1.0,
         clock: Callable[[], float] = time.perf_counter,
     ) -> None:
+        campaign = campaign if isinstance(campaign, Campaign) else open_campaign(campaign)
         super().__init__(campaign, sources, reading, speed, clock)
         self.saved: Saved | None = None
         self.lead_s = 0.0
