@@ -11,6 +11,7 @@ from processing.arrays import kept, true_runs
 from processing.rules import Rules
 from processing.scaling import Froude
 from processing.signals.jonswap import SeaTarget
+from processing.signals.sea import rough_period_s
 from processing.verdict.buffer import Samples
 from processing.verdict.exposure import Exposure, Lull
 from processing.verdict.floating import Settling, settling_of
@@ -91,6 +92,11 @@ class Evidence:
                 heights_m[role] = 4 * float(values.std())
         least_m = self.rules.start.dead_ratio * max(heights_m.values(), default=0)
         return {role: height_m for role, height_m in heights_m.items() if height_m > least_m}
+
+    def wave_period_s(self, from_s: float, until_s: float) -> float:
+        """The period that halves the waves' energy, or 0. In a JONSWAP sea it is nearly Tp."""
+        probe = self.probes[self.probe]
+        return rough_period_s(probe.values[probe.window(from_s, until_s)], probe.rate_hz)
 
     def settling(self, from_s: float, until_s: float) -> Settling | None:
         """Whether the model came to float otherwise than it did at first."""

@@ -18,6 +18,7 @@ _UNDER_WAY = 0.5  # Waves or swings over this are no echo of a sea that has stop
 _STILL_ROLL = 0.05  # Flooding can damp a model's roll, but not to this.
 # A sensor's most noise, and how many times its calm-water swing waves must make of that.
 _NOISE_DEG, _LIVELIER = 0.5, 2
+_LEAST_SWING_DEG = 0.05  # Any model swings by more in a beam sea. One read in radians does not.
 _ROUNDING = 1e-9  # Of a reading's level.
 
 
@@ -114,7 +115,8 @@ class Exposure:
         before = slice(periods.start)
         calm = self._swing[before][self._sea[before] < self._rule.calm_share]
         calm = kept(np.isfinite(calm), calm)
-        if len(calm) and usual < min(_LIVELIER * np.median(calm), _NOISE_DEG):
+        noise_deg = min(_LIVELIER * np.median(calm), _NOISE_DEG) if len(calm) else 0
+        if usual < max(noise_deg, _LEAST_SWING_DEG):
             return [(from_s, until_s)]
         still = _quiet(swing / usual, _STILL_ROLL, self._rule.window_periods, 1)
         edges_s = self._edges_s[periods.start :].tolist()

@@ -40,6 +40,7 @@ _MEANINGS = {
     "calm_roll_off": "The roll in calm water is not the condition's heel.",
     "small_roll": "The roll's unit was assumed, and it is small enough to be radians.",
     "sea_mismatch": "The measured Hs is far from the nominal one.",
+    "period_mismatch": "The waves' period is far from the nominal one, as on a wrong clock.",
     "sea_fell": "The sea fell well under its nominal height during the run.",
     "sea_unmeasured": "The model survived, but no calibrated probe measured the sea.",
     "train_differs": "The waves are a known train's, but higher or lower than in its record.",

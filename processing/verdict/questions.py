@@ -17,6 +17,7 @@ from processing.verdict.outcomes import EXCLUDE, Outcome, Question, Reply
 
 # Of ln(measured Hs / nominal Hs): a wave maker's own error, and three standard errors of one wave.
 _WAVE_MAKER_ERROR, _CHANCE_OF_ONE_WAVE = 0.1, 3.0
+_OTHER_PERIOD = 0.5  # Of ln(period / Tp). No wave maker is so far off, but a wrong clock is.
 _HELD_MODEL_S = 1.0  # No crest of a real roll is this flat.
 
 
@@ -229,6 +230,14 @@ def _sea_was_nominal(course: Course) -> Iterator[Question]:
             "Does it count at that Hs? If the sea was another one, correct the run's Hs."
         )
         yield Question("sea_mismatch", text, from_s, until_s, answers)
+    period_s = evidence.wave_period_s(from_s, until_s) if enough else 0
+    if period_s and abs(math.log(period_s / evidence.period_s)) > _OTHER_PERIOD:
+        measured_s, nominal_s = (evidence.time_scale * s for s in (period_s, evidence.period_s))
+        text = (
+            f"The waves' period is about {measured_s:.2g} s at full scale, and the run's Tp is "
+            f"{nominal_s:.2g} s. Are the record's clock and the sea right?"
+        )
+        yield Question("period_mismatch", text, from_s, until_s, answers)
     low = evidence.exposure.lowest_sea(from_s, until_s)
     if low and low.share < evidence.rules.exposure.least_share:
         text = (

@@ -29,6 +29,7 @@ _SAYS = {
 # With no figures, which would make each moment's alarm a new one.
 _OF_THE_SEA = {
     "sea_mismatch": "The sea is not this run's Hs. Check the Hs and the wave maker.",
+    "period_mismatch": "The waves' period is not this run's. Check the wave maker and the rate.",
     "sea_fell": "The sea has fallen well under this run's Hs. Check the wave maker.",
     "waves_stopped": "No probe shows waves any more. Check the wave maker and the probes.",
 }

@@ -218,13 +218,13 @@ def _readings(recording: Recording, codes: Sequence[float]) -> dict[str, FloatAr
 def _overruled(log: Sequence[Amendment], verdict: Verdict) -> list[str]:
     """The flags of the questions that the operator has taken out of the rules' hands.
 
-    An outcome that is set outright settles all but the Hs. An answer settles only its own question.
+    An outcome that is set outright settles all but the sea. An answer settles only its own.
     """
     if decisions_of(log).excluded:
         return list(FLAGS)
     changes = [entry.change for entry in in_force(log) if entry.change and entry.change.outcome]
     if changes and changes[-1].outcome is verdict.fate.outcome and not changes[-1].answer:
-        return [flag for flag in FLAGS if flag != "sea_mismatch"]
+        return [flag for flag in FLAGS if flag not in ("sea_mismatch", "period_mismatch")]
     return []
 
 

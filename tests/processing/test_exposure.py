@@ -141,6 +141,22 @@ def test_a_roll_no_livelier_in_waves_than_in_calm_water_asks():
     assert result(record(0, rolling=0.05)) == ("survived", 1800, [])
 
 
+def test_a_capsize_that_is_read_in_radians_is_no_survival_unasked():
+    run = record(0)
+    run["roll"] = np.radians(run["roll"] + 50 * during(600, 640))
+    assert result(run) == ("survived", 1800, ["roll_died"])
+
+
+@pytest.mark.parametrize("pace", [0.5, 2])
+def test_a_record_on_a_wrong_clock_asks(pace):
+    found = RunDetector(
+        Rules(), scale=SCALE, hs_m=HS_M, rate_hz=RATE_HZ / pace, probes={"wave_travel": "m"}
+    )
+    found.feed(TIME_S * pace, record(0, over_s=600))
+    found.finish()
+    assert [question.flag for question in found.verdict().questions] == ["period_mismatch"]
+
+
 def test_a_ripple_that_starts_the_clock_asks():
     for over_s in (300, 1500):
         run = record(0, over_s=over_s)

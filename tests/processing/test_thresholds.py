@@ -213,6 +213,8 @@ CASES = {
     ),
     "exposure._STILL_ROLL": lambda: asks(ROLL * during(200, 380, 0.07)) == [],
     "exposure._NOISE_DEG": lambda: asks(ROLL * 0.6) == [],
+    "exposure._LEAST_SWING_DEG": lambda: asks(ROLL * during(0, 10, 0.001, 0.08)) == [],
+    "questions._OTHER_PERIOD": lambda: asks(ROLL, waves(2 * T - 10)) == ["period_mismatch"],
     "exposure._LIVELIER": lambda: asks(ROLL * during(0, 10, 0.03, 0.1)) == [],
     "judge._ON_ITS_SIDE_DEG": lambda: (
         outcome((ROLL + during(60, 63, 120, 0))[: 63 * 50]) == "incomplete"
