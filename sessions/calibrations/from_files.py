@@ -263,8 +263,17 @@ def probe_elevation_m(recording: Recording, role: str, options: ReadOptions) -> 
 
 
 def _said_of(recording: Recording, role: str) -> tuple[str, ...]:
-    """A file's notices, without those on the units of channels that are not used."""
-    return with_units_of({role: recording.origins[role]}, recording.warnings)
+    """A file's notices, without those on the units of channels that are not used.
+
+    A wrong unit would scale the result, and no nominal sea shows that up as it does in a run.
+    """
+    notices = with_units_of({role: recording.origins[role]}, recording.warnings)
+    return tuple(
+        each.weighing(Weight.WARNING)
+        if isinstance(each, Notice) and each.code == "unit_assumed"
+        else each
+        for each in notices
+    )
 
 
 def _steady_heels(sheet: Sheet, time_s: FloatArray, roll_deg: FloatArray) -> FloatArray:
