@@ -296,4 +296,6 @@ class ImportPage(Page):
         joined = (f"{n}: {alignment_in_words(row)}" for n, row in rows.items() if row["alignment"])
         problems = map(Warn, [*(error.notice for error in report.refused), *report.warning_lines()])
         counts = f"Cancelled. {report.counts()}" if report.cancelled else report.counts()
-        self.check.tell(Strong(counts), *joined, *problems)
+        asking = ", ".join(run_id for run_id, row in rows.items() if row["needs_review"])
+        review = [Warn(f"These runs need review, on the Runs page: {asking}.")] if asking else []
+        self.check.tell(Strong(counts), *review, *problems, *joined)

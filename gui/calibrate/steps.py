@@ -28,6 +28,7 @@ _LIVE_S = 5.0
 _TYPED = "readings taken in the window"
 _SHIFTS = (0, 1, 2, 1, 0, -1, -2, -1, 0)
 _PROBES = {ROLES[role].title: role for role in WAVE_ROLES}
+_HEADINGS = {"distance": "Distance (m)"}  # Its whole title is too wide for the table.
 _INCLINE_ARGUMENTS = ("displacement_kg", "km_m", "free_surface_m")
 
 
@@ -48,7 +49,7 @@ class _StepsTab(Tab):
         self.entry = Form(entry)
         self.guide = label(kind="heading", wrap=True)
         self._keys = [field.key for field in entry]
-        self.table = grid("Use", *(field.title.replace(" to starboard", "") for field in entry))
+        self.table = grid("Use", *(_HEADINGS.get(field.key, field.title) for field in entry))
         self.table.verticalHeader().setDefaultSectionSize(21)
         self.table.horizontalHeader().setDefaultSectionSize(324 // len(entry) - 4)
         self.table.setColumnWidth(0, 50)

@@ -63,7 +63,7 @@ class ImportReport:
                 statement = Words(
                     "{first} The like holds for {files}.",
                     first=first.statement,
-                    files=_named(files),
+                    files=_named(files, beside=next(iter(alike.values()))[0]),
                 )
                 first = Notice(code, statement, *first.advice)
                 others = [notice.weighing(Weight.DETAIL) for notice in others]
@@ -71,9 +71,12 @@ class ImportReport:
         return once_each(lines)
 
 
-def _named(files: list[str]) -> str:
-    """A list of the first few files. Those in the first one's folder go by their names."""
-    first, *others = files = list(dict.fromkeys(files))
-    near = [path.name if (path := Path(f)).parent == Path(first).parent else f for f in others]
+def _named(files: list[str], beside: str | None = None) -> str:
+    """A list of the first few files. One in the same folder as the last goes by its name."""
+    files = list(dict.fromkeys(files))
+    names = [
+        Path(file).name if before and Path(file).parent == Path(before).parent else file
+        for before, file in zip([beside, *files], files[:_MOST_NAMED], strict=False)
+    ]
     more = len(files) - _MOST_NAMED
-    return ", ".join([first, *near][:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+    return ", ".join(names) + (f" and {more} more" if more > 0 else "")

@@ -6,9 +6,10 @@ import numpy as np
 
 from daq.calibrating import lacks_gain, raw_name
 from daq.live.health import Health, Status
+from daq.read_options import mapping
 from daq.roles import ROLES, WAVE_ROLES
 from processing.errors import TankLabError
-from processing.notices import Notice
+from processing.notices import Notice, Words
 from processing.verdict.outcomes import FLAGS
 from sessions.live.monitor import RunStatus
 from sessions.live.view import LiveView, Trace
@@ -73,7 +74,9 @@ def check_roles(watch: LiveView) -> None:
     if missing:
         raise TankLabError(
             f"No source gives a {' or a '.join(missing)} channel.",
-            "Add the source that has it, or name its column with --map ROLE=COLUMN.",
+            "Add the source that has it.",
+            Words("Or name its column with {map}.", map=mapping("ROLE")),
+            code="role_missing",
         )
 
 

@@ -128,8 +128,8 @@ class _Report:
                 yield Heading(f"Condition: {band.condition}", 2)
             yield from map(Paragraph, in_words.findings(statistics, band))
             models = {m["model"]: m for m in self._comparisons[band.condition].data["models"]}
-            if "Ro-Pax, analytical band" in models:
-                solas, ropax = (models[f"{n}, analytical band"] for n in ("SOLAS 2009", "Ro-Pax"))
+            solas, ropax = (models.get(f"{n}, analytical band") for n in ("SOLAS 2009", "Ro-Pax"))
+            if solas and ropax:
                 yield Paragraph(
                     f"The analytical band predicts a critical Hs of {solas['hs_crit_m']:.2f} m "
                     f"from SOLAS 2009, and {ropax['hs_crit_m']:.2f} m from the Ro-Pax form."

@@ -315,7 +315,7 @@ def _validated(content: Mapping[str, object]) -> Settings:
                 inner = fault["input"] if isinstance(fault["input"], Mapping) else {}
                 raise _unknown(".".join([key, *list(inner)[:1]])) from None
             given = "" if isinstance(fault["input"], Mapping) else f" = {fault['input']}"
-            reason = fault["msg"].removeprefix("Value error, ").rstrip(".")
+            reason = str(fault.get("ctx", {}).get("error", fault["msg"])).rstrip(".")
             said = Words(
                 "{before}The setting {key}{given} is refused: {reason}.",
                 before=said and Words("{said} ", said=said),

@@ -65,7 +65,8 @@ def test_advice_names_options_commands_and_settings_as_facts():
 
 
 def test_no_sentence_is_searched_or_rewritten():
-    assert found_by(sought_in, (*SHARED, "tanklab")) == {}
+    of_qt = {"gui/display.py": ["could not connect to display"]}  # Qt gives no code for it.
+    assert found_by(sought_in, (*SHARED, "tanklab")) == of_qt
 
 
 @pytest.mark.parametrize(
