@@ -30,7 +30,7 @@ _BETWEEN_FILES = " | "
 
 def _count(text: str) -> int:
     if (number := typed_number(text)) != round(number):
-        raise TankLabError(f"{text} is not a whole number.", "Give one.")
+        raise TankLabError(f"{text} is not a whole number.", "Give one.", code="not_a_number")
     return round(number)
 
 
@@ -147,7 +147,7 @@ class Form(QWidget):
         field, text = self._fields[key], self.text(key)
         with naming(field.title):
             if not text and field.required:
-                raise TankLabError("It is empty.", "Fill it in.")
+                raise TankLabError("It is empty.", "Fill it in.", code="field_empty")
             if isinstance(field.choices, Mapping):
                 return meant if (meant := field.choices.get(text, text)) != "" else None
             if not text or field.choices is not None or field.kind == "text":

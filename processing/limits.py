@@ -51,5 +51,7 @@ def far_out(settings: Mapping[str, object]) -> dict[tuple[str, ...], TankLabErro
 def _refusal(name: str, value: float, span: Span, unit: str = "") -> TankLabError:
     unit = f" {unit}" if unit else ""
     return TankLabError(
-        f"The {name} cannot be {value:g}{unit}.", f"Give {span[0]:.10g} to {span[1]:.10g}{unit}."
+        f"The {name} cannot be {value:g}{unit}.",
+        f"Give {span[0]:.10g} to {span[1]:.10g}{unit}.",
+        code="out_of_range",
     )

@@ -21,7 +21,9 @@ class Froude:
     def __post_init__(self) -> None:
         if not 1 <= self.length < math.inf:
             raise TankLabError(
-                f"A scale of {self.length:g} is not possible.", "For a 1:27 model, give 27."
+                f"A scale of {self.length:g} is not possible.",
+                "For a 1:27 model, give 27.",
+                code="out_of_range",
             )
 
     @property

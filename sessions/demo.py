@@ -92,6 +92,7 @@ def demo_campaign(folder: Path, runs: int | None = None) -> Campaign:
                 "A campaign that is not the demo is here.",
                 "Give the demo another folder.",
                 source=str(folder),
+                code="not_the_demo",
             )
         return campaign
     ship = DamagedShip()

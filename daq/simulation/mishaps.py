@@ -64,7 +64,9 @@ class Mishap:
     def __post_init__(self) -> None:
         if self.kind not in MISHAPS:
             raise TankLabError(
-                f'There is no mishap "{self.kind}".', f"Choose among {', '.join(MISHAPS)}."
+                f'There is no mishap "{self.kind}".',
+                f"Choose among {', '.join(MISHAPS)}.",
+                code="unknown_name",
             )
         require_positive(or_zero=True, time_of_the_mishap=self.at_s, length=self.length_s)
         require_positive(share_of_the_Hs=self.share)

@@ -117,7 +117,9 @@ def simulated_run(
 ) -> tuple[Recording, Truth]:
     """The run that `simulate` gives, and its truth. The wave maker starts at `calm_model_s`."""
     if not 0 < hs_m <= 20:
-        raise TankLabError(f"An Hs of {hs_m:g} m cannot be simulated.", "Give up to 20 m.")
+        raise TankLabError(
+            f"An Hs of {hs_m:g} m cannot be simulated.", "Give up to 20 m.", code="out_of_range"
+        )
     require_within(EXPOSURE_TIME_S, "s", exposure_time=exposure_s)
     require_within(_RATES_HZ, "Hz", sample_rate=rate_hz)
     require_positive(or_zero=True, calm_time=calm_model_s)

@@ -105,7 +105,9 @@ class _RecordTab(Tab):
             if self.check and (paths := given.get("files", [given.get("path")]))[0]:
                 self.check.look_at(paths[0])
             else:
-                raise TankLabError("There is no record to look at.", "Choose a file first.")
+                raise TankLabError(
+                    "There is no record to look at.", "Choose a file first.", code="no_record"
+                )
         except TankLabError as error:
             self.refuse(error)
 
@@ -122,9 +124,17 @@ class _DecayTab(_RecordTab):
         if "path" in given:
             return super().prepare(campaign)
         if FROM.name in given or UNTIL.name in given:
-            raise TankLabError("From and Until are for a file.", "Choose one, or empty them.")
+            raise TankLabError(
+                "From and Until are for a file.",
+                "Choose one, or empty them.",
+                code="span_without_file",
+            )
         if recorder is None:
-            raise TankLabError("There is no record.", "Choose a file, or Sources on the Live page.")
+            raise TankLabError(
+                "There is no record.",
+                "Choose a file, or Sources on the Live page.",
+                code="no_record",
+            )
         fit = partial(
             analyse_decay,
             *recorder.recent("roll", HISTORY_S, whole=False),

@@ -112,7 +112,9 @@ class _StepsTab(Tab):
         def recent(role: str) -> FloatArray:
             recorder = self.workspace.recorder
             if recorder is None:
-                raise TankLabError("No source is connected.", "Choose Sources on the Live page.")
+                raise TankLabError(
+                    "No source is connected.", "Choose Sources on the Live page.", code="no_source"
+                )
             self.simulated |= recorder.simulated
             return recorder.recent(role, _LIVE_S)[1]
 
@@ -240,7 +242,11 @@ class IncliningTab(_StepsTab):
 
     def work(self, columns: FloatArray, used: list[bool]) -> Work:
         if self.source != _TYPED and self.form.value("pendulum_m") != self._file_pendulum_m:
-            raise TankLabError("The file was read with another pendulum length.", "Load it again.")
+            raise TankLabError(
+                "The file was read with another pendulum length.",
+                "Load it again.",
+                code="pendulum_changed",
+            )
         given = {k: v for k, v in self.form.values().items() if k in _INCLINE_ARGUMENTS}
         rejected = [number for number, use in enumerate(used, start=1) if not use]
         fit = partial(incline, columns[0] * columns[1], columns[2], rejected=rejected, **given)

@@ -60,7 +60,9 @@ class LiveChannels(QDialog):
         try:
             if line is None or recorder is None or self.channels.would_lose:
                 raise TankLabError(
-                    "There is nothing to zero.", "Keep any typed gain, and select a probe's line."
+                    "There is nothing to zero.",
+                    "Keep any typed gain, and select a probe's line.",
+                    code="nothing_to_zero",
                 )
             zeroing = recorder.zeroing(line.role or "")
         except TankLabError as error:

@@ -56,12 +56,16 @@ def choose_sources(parent: QWidget, workspace: Workspace) -> None:
         replay = [f"replay:{given['file']}"] if "file" in given else []
         sources = {_DEVICES: devices, _SIMULATOR: ["sim"], _REPLAY: replay}[given["kind"]]
         if not sources:
-            raise TankLabError("There is no source.", "Name a device or a file.")
+            raise TankLabError("There is no source.", "Name a device or a file.", code="no_source")
         choices = dict(chosen) if given["roles"] == _AS_CHOSEN else {}
         if "time" in given:
             choices[TIME] = Choice(given["time"], given.get("time_unit"))
         elif "time_unit" in given:
-            raise TankLabError("The time's unit needs its column.", "Give the column's name.")
+            raise TankLabError(
+                "The time's unit needs its column.",
+                "Give the column's name.",
+                code="unit_without_column",
+            )
         remember_choices(workspace, choices)
         choices = {} if given["kind"] == _SIMULATOR else choices
         for field in kept:

@@ -118,7 +118,11 @@ class TrainsTab(Page):
 
 def _reading(given: dict[str, Any]) -> ReadOptions:
     if given.get("unit") and "column" not in given:
-        raise TankLabError("A unit is that of a column.", "Name the probe's column too.")
+        raise TankLabError(
+            "A unit is that of a column.",
+            "Name the probe's column too.",
+            code="unit_without_column",
+        )
     named = (
         {"wave_fixed": Choice(given["column"], given.get("unit") or None)}
         if "column" in given

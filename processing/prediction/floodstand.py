@@ -51,12 +51,18 @@ def lacking(model: ProbitModel, inputs: Mapping[str, float]) -> list[str]:
 def probit_band(model: ProbitModel, inputs: Mapping[str, float]) -> tuple[Band, list[str]]:
     """The band, and a warning for each input outside the data that the model was trained on."""
     if absent := [INPUTS[name][0] for name in lacking(model, inputs)]:
-        raise TankLabError(f"{model.title} also needs {', '.join(absent)}.", "Give each.")
+        raise TankLabError(
+            f"{model.title} also needs {', '.join(absent)}.",
+            "Give each.",
+            code="particulars_lacking",
+        )
     values = {name: inputs[name] for name in model.slopes if name in inputs}
     for name, value in values.items():
         symbol, least, most = INPUTS[name]
         if not least <= value <= most:
-            raise TankLabError(f"{symbol} cannot be {value:g}.", f"Give {least} to {most}.")
+            raise TankLabError(
+                f"{symbol} cannot be {value:g}.", f"Give {least} to {most}.", code="out_of_range"
+            )
     if "heel_deg" in values:
         values["heel_deg"] = abs(values["heel_deg"])
     rest = model.intercept + sum(model.slopes[n] * v for n, v in values.items() if n != "hs_m")

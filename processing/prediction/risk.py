@@ -50,6 +50,7 @@ def standard_fatalities(evacuated_min: float = constants.EVACUATED_MIN) -> Fatal
         raise TankLabError(
             f"An evacuation time of {evacuated_min:g} minutes is outside this model.",
             f"Give {first_min:g} to {_LONGEST_EVACUATION_MIN}, or an evacuation curve.",
+            code="out_of_range",
         )
     time_s = 60 * np.array([0, first_min, first_min, evacuated_min])
     return FatalityCurve(time_s, np.array([1, 1, constants.FATALITY_AFTER, 0]))
@@ -58,11 +59,16 @@ def standard_fatalities(evacuated_min: float = constants.EVACUATED_MIN) -> Fatal
 def evacuation_fatalities(time_s: FloatArray, evacuated: FloatArray) -> FatalityCurve:
     """One minus the share evacuated by each time."""
     if time_s[0] < 0 or (np.diff(time_s) < 0).any() or (np.diff(evacuated) < 0).any():
-        raise TankLabError("The evacuation curve runs backwards.", "Put it in order of time.")
+        raise TankLabError(
+            "The evacuation curve runs backwards.",
+            "Put it in order of time.",
+            code="bad_evacuation",
+        )
     if evacuated[0] < 0 or abs(evacuated[-1] - 1) > 1e-6:
         raise TankLabError(
             "The evacuation curve does not end with everyone evacuated.",
             "End it at 1, at 100 (per cent), or at the number of persons.",
+            code="bad_evacuation",
         )
     return FatalityCurve(np.append(0, time_s), 1 - np.append(0, evacuated))
 
@@ -84,7 +90,9 @@ def with_losses_at_once(cdf: TimeCdf, share: float) -> TimeCdf:
 def check_persons(persons: int) -> None:
     if persons > MAX_PERSONS:
         raise TankLabError(
-            f"{persons:,} persons is past the limit of {MAX_PERSONS:,}.", "Check it."
+            f"{persons:,} persons is past the limit of {MAX_PERSONS:,}.",
+            "Check it.",
+            code="too_large",
         )
     require_positive(number_of_persons=persons)
 

@@ -42,7 +42,11 @@ class SFactor:
 
 def named(known: Mapping[str, Known], name: str, what: str) -> Known:
     if name.lower() not in known:
-        raise TankLabError(f'There is no {what} "{name}".', f"Choose among {', '.join(known)}.")
+        raise TankLabError(
+            f'There is no {what} "{name}".',
+            f"Choose among {', '.join(known)}.",
+            code="unknown_name",
+        )
     return known[name.lower()]
 
 
@@ -67,7 +71,9 @@ def s_factor(
 def analytical_band(s: float, sea: SeaArea = COLLISION_SEA) -> Band:
     """Hs_crit is the sea that is not exceeded a share s of the time (Chartoularis)."""
     if not 0 <= s <= 1:
-        raise TankLabError(f"An s-factor of {s:g} is not possible.", "Give one from 0 to 1.")
+        raise TankLabError(
+            f"An s-factor of {s:g} is not possible.", "Give one from 0 to 1.", code="out_of_range"
+        )
     capped = min(s, constants.BAND_S_CAP)
     hs_crit_m = max((sea.a - math.log(-math.log(capped))) / sea.b, 0) if s else 0.0
     slope, offset_m = constants.BAND_SIGMA
@@ -93,7 +99,9 @@ def sea_steps(sea: SeaArea) -> tuple[FloatArray, FloatArray]:
     require_positive(sea_parameter_b=sea.b)
     if not (abs(sea.a / sea.b) <= _HIGHEST_SEA_M and 1 / sea.b <= _HIGHEST_SEA_M):
         raise TankLabError(
-            f"No sea has a = {sea.a:g} and b = {sea.b:g}.", "Fit them to its wave statistics."
+            f"No sea has a = {sea.a:g} and b = {sea.b:g}.",
+            "Fit them to its wave statistics.",
+            code="out_of_range",
         )
     edges_m = np.linspace(0, (max(sea.a, 0) + 12) / sea.b, _SEA_STEPS)
     shares = np.diff(sea_cdf(sea, edges_m[:-1]), prepend=0, append=1)
@@ -110,7 +118,9 @@ def fit_sea(hs_m: FloatArray, cdf: FloatArray) -> tuple[SeaArea, float]:
     """Least squares on the share of the time at or under each Hs. Also gives the worst miss."""
     inner = (cdf > 0) & (cdf < 1)
     if len(np.unique(cdf[inner])) < 2:
-        raise TankLabError("There are too few heights to fit a sea.", "Give three or more.")
+        raise TankLabError(
+            "There are too few heights to fit a sea.", "Give three or more.", code="too_few_heights"
+        )
     slope, intercept = np.polyfit(hs_m[inner], np.log(-np.log(cdf[inner])), 1)
     best = scipy.optimize.least_squares(
         lambda ab, *_: sea_cdf(SeaArea(*ab), hs_m) - cdf, [intercept, -slope]

@@ -74,6 +74,7 @@ def cargo_requirement(length_m: float) -> Requirement:
         raise TankLabError(
             f"There is no required index for a cargo ship of {length_m:g} m.",
             f"Give a subdivision length of {shortest_m:g} to {longest_m:g} m.",
+            code="out_of_range",
         )
     index = 1 - 128 / (length_m + 152)
     if length_m <= 100:

@@ -36,6 +36,7 @@ class SeaTarget:
             raise TankLabError(
                 f"A gamma of {self.gamma:g} is not possible.",
                 "Give one from {:g} to {:g}.".format(*GAMMA_RANGE),
+                code="out_of_range",
             )
 
     @classmethod

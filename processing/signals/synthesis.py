@@ -90,21 +90,27 @@ def _check(target: SeaTarget, seed: int, exposure_s: float, rate_hz: float) -> N
     require_positive(rate=rate_hz, exposure_time=exposure_s)
     if not 0 <= seed < 2**63:
         raise TankLabError(
-            f"The seed cannot be {seed}.", "Give a whole number from 0, of up to 18 digits."
+            f"The seed cannot be {seed}.",
+            "Give a whole number from 0, of up to 18 digits.",
+            code="out_of_range",
         )
     if rate_hz * target.tp_s < _LEAST_PER_PERIOD:
         raise TankLabError(
             f"A rate of {rate_hz:g} Hz cannot carry a peak period of {target.tp_s:.3g} model s.",
             f"Give {math.ceil(_LEAST_PER_PERIOD / target.tp_s)} Hz or more, or a longer Tp.",
+            code="out_of_range",
         )
     if exposure_s < _LEAST_PERIODS * target.tp_s:
         raise TankLabError(
             f"The exposure time holds under {_LEAST_PERIODS} waves of this peak period.",
             "Give a shorter Tp, at full scale.",
+            code="out_of_range",
         )
     if exposure_s * rate_hz > _MOST_SAMPLES:
         raise TankLabError(
-            f"The train would have over {_MOST_SAMPLES:,} samples.", "Give a lower rate."
+            f"The train would have over {_MOST_SAMPLES:,} samples.",
+            "Give a lower rate.",
+            code="too_large",
         )
 
 

@@ -184,18 +184,24 @@ def evidence_of(
     hs_m = predictors["hs_m"]
     watched = np.ones(len(hs_m)) if times is None else times.time_s / times.exposure_s
     if not len(hs_m) or (times and times.stopped.all()):
-        raise TankLabError("No run has capsized or survived yet, so there is no band.")
+        raise TankLabError(
+            "No run has capsized or survived yet, so there is no band.", code="no_band"
+        )
     if not capsized.any():
         raise TankLabError(
-            "No run capsized, so there is no band.", f"Try a sea above {hs_m.max():g} m."
+            "No run capsized, so there is no band.",
+            f"Try a sea above {hs_m.max():g} m.",
+            code="no_band",
         )
     if watched[~capsized].sum() < 0.5:
         fate = "capsized" if capsized.all() else "capsized or was soon stopped"
         raise TankLabError(
-            f"Every run {fate}, so there is no band.", f"Try a sea below {hs_m.min():g} m."
+            f"Every run {fate}, so there is no band.",
+            f"Try a sea below {hs_m.min():g} m.",
+            code="no_band",
         )
     if np.ptp(hs_m) == 0:
-        raise TankLabError("A band needs runs at two wave heights or more.")
+        raise TankLabError("A band needs runs at two wave heights or more.", code="no_band")
     return Evidence(np.column_stack(list(predictors.values())), capsized, times, prior)
 
 

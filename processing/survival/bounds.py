@@ -13,7 +13,9 @@ Method = Literal["clopper-pearson", "continuity-corrected"]
 def check_confidence(confidence: float) -> None:
     if not 0.5 <= confidence < 1:
         raise TankLabError(
-            f"A confidence of {confidence:g} is not possible.", "Give a share from 0.5, as in 0.99."
+            f"A confidence of {confidence:g} is not possible.",
+            "Give a share from 0.5, as in 0.99.",
+            code="out_of_range",
         )
 
 
@@ -23,7 +25,9 @@ def share_bounds(
     check_confidence(confidence)
     if method not in get_args(Method):
         raise TankLabError(
-            f'There is no method "{method}".', f"Use {' or '.join(get_args(Method))}."
+            f'There is no method "{method}".',
+            f"Use {' or '.join(get_args(Method))}.",
+            code="unknown_name",
         )
     tail = (1 - confidence) / 2
     # The thesis's method clips the share to [1/n, 1 - 1/n], which is empty for a single run.
@@ -38,7 +42,9 @@ def runs_to_show(pf: float, confidence: float) -> int:
     """The runs, none of them a capsize, that show a rate under `pf`: ln(1 - C) / ln(1 - pf)."""
     check_confidence(confidence)
     if not 0 < pf < 1:
-        raise TankLabError(f"A rate of {pf:g} cannot be shown.", "Give one between 0 and 1.")
+        raise TankLabError(
+            f"A rate of {pf:g} cannot be shown.", "Give one between 0 and 1.", code="out_of_range"
+        )
     return math.ceil(math.log1p(-confidence) / math.log1p(-pf) - 1e-9)
 
 

@@ -106,7 +106,11 @@ def survival_time_s(pf: float, confidence: float = 0.95, exposure_s: float = EXP
     """The time that the ship lasts with this probability: t0 ln(C) / ln(1 - pf)."""
     check_confidence(confidence)
     if not 0 <= pf <= 1:
-        raise TankLabError(f"A probability of {pf:g} is not possible.", "Give one from 0 to 1.")
+        raise TankLabError(
+            f"A probability of {pf:g} is not possible.",
+            "Give one from 0 to 1.",
+            code="out_of_range",
+        )
     if pf in (0, 1):
         return 0.0 if pf else math.inf
     return exposure_s * math.log(confidence) / math.log1p(-pf)

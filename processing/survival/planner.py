@@ -74,7 +74,9 @@ def plan_next(
     check_confidence(confidence)
     stopped = np.empty((0, 2)) if stopped is None else stopped
     if lowest_m >= highest_m:
-        raise TankLabError("The range of Hs is empty.", "Give the lowest, then the highest.")
+        raise TankLabError(
+            "The range of Hs is empty.", "Give the lowest, then the highest.", code="out_of_range"
+        )
     require_within((_FINEST_M, WAVE_HEIGHT_M[1]), "m", precision=precision_m)
     # Well past the range and the runs, or a narrow range would pass for knowledge.
     least_m, most_m = hs_m.min(initial=lowest_m), hs_m.max(initial=highest_m)

@@ -20,7 +20,11 @@ _LOG_NOTHING = -1e4
 
 def check_prior(prior: str) -> None:
     if prior not in get_args(Prior):
-        raise TankLabError(f'There is no prior "{prior}".', f"Use {' or '.join(get_args(Prior))}.")
+        raise TankLabError(
+            f'There is no prior "{prior}".',
+            f"Use {' or '.join(get_args(Prior))}.",
+            code="unknown_name",
+        )
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,7 @@ class Probit:
             raise TankLabError(
                 "The predictors do not vary, each in its own way.",
                 "Leave out one that adds nothing.",
+                code="predictors_alike",
             )
         # From coefficients of the standardised predictors to those of the given ones.
         self._restore = np.diag(np.append(1, 1 / spreads))

@@ -119,16 +119,24 @@ def state(
     scope, rows = TOPICS[topic].scope, campaign.runs()
     name = None if scope == "campaign" else one_condition(campaign, rows, condition)
     if runs and scope != "runs":
-        raise TankLabError(f'"{topic}" is not about single runs.', "Name none.")
+        raise TankLabError(
+            f'"{topic}" is not about single runs.', "Name none.", code="topic_not_of_runs"
+        )
     # A run may have been set aside by moving it to another condition.
     own = [row for row in rows if row["condition"] == name or topic == "set-aside"]
     if unknown := sorted(set(runs) - {row["run_id"] for row in own}):
-        raise TankLabError(f'The condition has no run "{unknown[0]}".', "Check its name.")
+        raise TankLabError(
+            f'The condition has no run "{unknown[0]}".', "Check its name.", code="unknown_run"
+        )
     covered = [row for row in own if scope == "runs" and row["run_id"] in (runs or [row["run_id"]])]
     if scope == "runs" and not (covered or withdraw):
-        raise TankLabError("There are no runs to speak of yet.", "State this after the runs.")
+        raise TankLabError(
+            "There are no runs to speak of yet.", "State this after the runs.", code="no_runs"
+        )
     if runs and withdraw:
-        raise TankLabError("A withdrawal is for all of a topic's runs.", "Name none.")
+        raise TankLabError(
+            "A withdrawal is for all of a topic's runs.", "Name none.", code="withdrawal_of_part"
+        )
     statement = Statement(
         topic=topic,
         by=by,
@@ -191,20 +199,35 @@ def _mark(topic: str, row: Row) -> str:
 def check_statement(topic: str, by: str, text: str, value: float | None, *, affirms: bool) -> None:
     """`affirms` is true of one that says that the requirement was met."""
     if topic not in TOPICS:
-        raise TankLabError(f'There is no topic "{topic}".', f"Choose among {', '.join(TOPICS)}.")
+        raise TankLabError(
+            f'There is no topic "{topic}".',
+            f"Choose among {', '.join(TOPICS)}.",
+            code="unknown_name",
+        )
     if not any(letter.isalpha() for letter in by):
-        raise TankLabError("A statement is a named person's.", "Give the name.")
+        raise TankLabError(
+            "A statement is a named person's.", "Give the name.", code="statement_unsigned"
+        )
     if max(len(by), len(text)) > _LONGEST or not (by + "".join(text.split())).isprintable():
         raise TankLabError(
             "The statement is too long, or holds a character that cannot be printed.",
             f"Keep it to {_LONGEST} characters of plain text.",
+            code="statement_unprintable",
         )
     figure = TOPICS[topic].figure
     if value is not None and not (figure and math.isfinite(value)):
-        raise TankLabError(f'"{topic}" cannot take the value {value:g}.', "Put it in the words.")
+        raise TankLabError(
+            f'"{topic}" cannot take the value {value:g}.',
+            "Put it in the words.",
+            code="statement_value",
+        )
     if figure and affirms and value is None:
         raise TankLabError(
-            f'"{topic}" needs a value.', f"Give {figure.name} ({figure.unit}) as its value."
+            f'"{topic}" needs a value.',
+            f"Give {figure.name} ({figure.unit}) as its value.",
+            code="statement_value",
         )
     if not text and value is None:
-        raise TankLabError("The statement is empty.", "Say what was seen or done.")
+        raise TankLabError(
+            "The statement is empty.", "Say what was seen or done.", code="statement_empty"
+        )

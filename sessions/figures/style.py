@@ -68,7 +68,9 @@ def save_figure(figure: Figure, path: Path) -> None:
     with naming(path):
         if image_format not in FORMATS:
             raise TankLabError(
-                "A plot cannot be saved under this name.", "End it in .png, .svg or .pdf."
+                "A plot cannot be saved under this name.",
+                "End it in .png, .svg or .pdf.",
+                code="bad_suffix",
             )
         path.parent.mkdir(parents=True, exist_ok=True)
         find_fonts(figure)

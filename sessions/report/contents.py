@@ -141,9 +141,11 @@ class _Report:
         if flagged := sum(bool(row["flags"]) for row in self._rows):
             yield Paragraph(f"Runs with a remark or an amendment, listed under Runs: {flagged}.")
         yield from (Paragraph(note) for note in notes if weight_of(note) is not Weight.QUESTION)
-        asking = (row for row in self._rows if row["needs_review"])
-        questions = tuple((row["run_id"], fate_in_words(row), row["review"]) for row in asking)
-        headings = ("Run", "Stands as", "Question, in model seconds on the record's clock")
+        asked: dict[str, list[str]] = {}
+        for row in (row for row in self._rows if row["needs_review"]):
+            asked.setdefault(row["review"], []).append(f"{row['run_id']}: {fate_in_words(row)}")
+        questions = tuple(("\n".join(runs), question) for question, runs in asked.items())
+        headings = ("Runs, as they stand", "Question, in model seconds on the record's clock")
         yield Table(headings, questions, "Runs that need review")
         yield from map(Paragraph, side_by_side.findings(statistics))
         yield from side_by_side.tables(statistics)

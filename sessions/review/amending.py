@@ -69,11 +69,15 @@ def amend(
     except ValidationError as error:
         fault = error.errors()[0]
         raise TankLabError(
-            f"{fault['loc'][0]} cannot be {fault['input']}.", f"{fault['msg']}."
+            f"{fault['loc'][0]} cannot be {fault['input']}.",
+            f"{fault['msg']}.",
+            code="out_of_range",
         ) from None
     if change == Decisions() and not confirm:
         raise TankLabError(
-            "There is nothing to amend.", "Set a start or an outcome, exclude, or confirm."
+            "There is nothing to amend.",
+            "Set a start or an outcome, exclude, or confirm.",
+            code="nothing_to_amend",
         )
     with campaign.writing(), naming(run_id):
         if change == Decisions(excluded=excluded) and not confirm:  # A damaged run can take this.
@@ -215,7 +219,11 @@ def _checked(change: Decisions, run: Run) -> Decisions:
                 code="outside_the_record",
             )
     if change.capsize_s is not None and change.outcome is not Outcome.CAPSIZED:
-        raise TankLabError(f"A run that is {change.outcome} has no capsize time.", "Leave it out.")
+        raise TankLabError(
+            f"A run that is {change.outcome} has no capsize time.",
+            "Leave it out.",
+            code="no_capsize_time",
+        )
     if change.outcome is Outcome.CAPSIZED and change.capsize_s is None:
         verdict = run.result.verdict
         first_over = verdict.criteria.get("first-20", verdict.fate)
@@ -257,6 +265,7 @@ def _check_split(run: Run, at_s: float, calm_s: float) -> None:
         raise TankLabError(
             f"An amendment of this run is at {later[0]:g} s, which is after the split.",
             "Undo it first, and make it again on the second run.",
+            code="amended_after_split",
         )
 
 

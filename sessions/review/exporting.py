@@ -29,13 +29,22 @@ def export(campaign: Campaign, to: str | Path, run_id: str | None = None) -> Non
     suffix = path.suffix.lower()
     if suffix not in (".csv", ".xlsx", ".parquet", ".txt"):
         remedy = "End it in .csv, .xlsx, .parquet or .txt."
-        raise TankLabError("An export cannot have this name.", remedy, source=str(path))
+        raise TankLabError(
+            "An export cannot have this name.", remedy, source=str(path), code="bad_suffix"
+        )
     if any(up.name in _OWN_FOLDERS and is_campaign(up.parent) for up in path.resolve().parents):
         remedy = "Export to another folder."
-        raise TankLabError("This folder is for the campaign's own files.", remedy, source=str(path))
+        raise TankLabError(
+            "This folder is for the campaign's own files.",
+            remedy,
+            source=str(path),
+            code="campaigns_own_folder",
+        )
     if path.is_file() and _sha256(path) in _source_digests(campaign):
         remedy = "Export under another name."
-        raise TankLabError("This file is the source of a run.", remedy, source=str(path))
+        raise TankLabError(
+            "This file is the source of a run.", remedy, source=str(path), code="source_of_a_run"
+        )
     content = _table(campaign, suffix) if run_id is None else _samples(campaign, run_id, suffix)
     write_atomically(path, content)
 

@@ -23,6 +23,7 @@ from sessions.store.recovery import journal_folder
 from sessions.store.settings import Settings
 from tests.calibration.test_waves import probe_sea
 from tests.method import tank
+from tests.saying import refused
 
 MET, NOT_MET, LACKING = "met", "not met", "not demonstrated"
 OVER = {"stockholm": Fate(Outcome.CAPSIZED, 500)}
@@ -307,7 +308,7 @@ class TestTheRuns:
         assert found.summary.endswith("Runs set aside: 1, with a capsize in 0.")
 
     def test_there_is_no_verdict_without_a_required_hs(self, empty):
-        with pytest.raises(tanklab.TankLabError, match="Give the required Hs"):
+        with refused("no_required_hs"):
             tanklab.compliance(empty)
 
     def test_the_lock_of_a_journal_that_is_gone_is_no_lost_run(self, ferry):
@@ -354,17 +355,17 @@ class TestStatements:
         assert self.current(two, "basin-depth") == [0, 0]
 
     @pytest.mark.parametrize(
-        ("topic", "given", "message"),
+        ("topic", "given", "code"),
         [
-            ("build", {"text": "x" * 2001}, "too long"),
-            ("build", {"text": "\x07"}, "cannot be printed"),
-            ("build", {"value": 1}, "cannot take"),
-            ("build", {"runs": ["run1"]}, "not about single runs"),
-            ("video", {}, "no runs to speak of"),
+            ("build", {"text": "x" * 2001}, "statement_unprintable"),
+            ("build", {"text": "\x07"}, "statement_unprintable"),
+            ("build", {"value": 1}, "statement_value"),
+            ("build", {"runs": ["run1"]}, "topic_not_of_runs"),
+            ("video", {}, "no_runs"),
         ],
     )
-    def test_refusals(self, empty, topic, given, message):
-        with pytest.raises(tanklab.TankLabError, match=message):
+    def test_refusals(self, empty, topic, given, code):
+        with refused(code):
             tanklab.state(empty, topic, **{"by": "A", "text": "Seen"} | given)
 
     def test_a_stored_one_knows_its_run_by_the_digest_of_the_source(self, run):

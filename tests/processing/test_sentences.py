@@ -53,6 +53,12 @@ def sought_in(tree):
     return list(filter(PHRASE.search, sought))
 
 
+def uncoded_in(tree):
+    calls = (node for node in ast.walk(tree) if isinstance(node, ast.Call))
+    refusals = (call for call in calls if getattr(call.func, "id", "") == "TankLabError")
+    return [call.lineno for call in refusals if "code" not in (k.arg for k in call.keywords)]
+
+
 def found_by(find, packages):
     paths = [path for package in packages for path in (ROOT / package).rglob("*.py")]
     assert paths
@@ -69,12 +75,17 @@ def test_no_sentence_is_searched_or_rewritten():
     assert found_by(sought_in, (*SHARED, "tanklab")) == of_qt
 
 
+def test_every_refusal_has_a_code():
+    assert found_by(uncoded_in, (*SHARED, "tanklab")) == {}
+
+
 @pytest.mark.parametrize(
     ("find", "code"),
     [
         (typed_in, 'fail(f"Give --rate {rate}.")'),
         (typed_in, 'fail("Use tanklab amend.")'),
         (typed_in, 'fail("Try start.floor = 0.1.")'),
+        (uncoded_in, 'TankLabError("It is empty.")'),
         (sought_in, 'kept = "carry flags" not in note'),
         (sought_in, 'words.partition(" Try a sea")'),
         (sought_in, 're.sub(r"with tanklab channel", "", text)'),
