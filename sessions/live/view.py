@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from daq.calibrating import raw_name, unit_warnings
+from daq.calibrating import raw_name, with_units_of
 from daq.joining import channel_names
 from daq.live.feed import Arrival
 from daq.live.health import STALE_S, Health
@@ -80,13 +80,8 @@ class LiveView:
     @property
     def warnings(self) -> tuple[str, ...]:
         """The sources' own, with those on units as the gains now leave them."""
-        found = (
-            warning
-            for description in (stream.description for stream in self._streams)
-            for warning in description.warnings
-            if warning not in set(unit_warnings(description.origins))
-        )
-        return tuple(dict.fromkeys([*found, *unit_warnings(self.origins)]))
+        own = (warning for stream in self._streams for warning in stream.description.warnings)
+        return tuple(dict.fromkeys(with_units_of(self.origins, own)))
 
     @property
     def skipped(self) -> int:

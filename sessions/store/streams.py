@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from daq.calibrating import calibrate, unit_warnings
+from daq.calibrating import calibrate, with_units_of
 from daq.euler import mixing_warning
 from daq.joining import SourceChannels, channel_names, common_clock, join
 from daq.live.clock_check import ClockCheck, check_clock, last_of_each_block
@@ -184,5 +184,5 @@ def _part(
         events=tuple(event for event in events if event.time_s <= time_s[-1]),
         simulated=description.simulated,
         # Those on units are made anew when the run is calibrated.
-        warnings=tuple(w for w in warnings if w not in set(unit_warnings(description.origins))),
+        warnings=with_units_of({}, warnings),
     )
