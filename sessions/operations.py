@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial, wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar, overload
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from processing.errors import TankLabError
 from processing.inputs import Input, Named, Step
@@ -19,8 +19,8 @@ from sessions.store.labels import CONDITION, checked_condition
 if TYPE_CHECKING:  # A command that opens no campaign starts without its modules.
     from sessions.campaign import Campaign
 
-Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+Listener = Callable[[Iterable[str]], None]
 
 CAMPAIGN = Input("campaign", "", "Campaign", "The campaign's folder.", placeholder="DIR")
 
@@ -33,15 +33,9 @@ def _read(arguments: Mapping[str, str], thing: Named) -> str | None:
 
 
 in_python: Reader = partial(_read, {})  # Where no function is being called.
-_gathered: ContextVar[list[str] | None] = ContextVar("gathered", default=None)
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
-@overload
-def operation(
-    function: Callable[Concatenate["Campaign", Arguments], Result],
-) -> Callable[Concatenate[Any, Arguments], Result]: ...
-@overload
-def operation(function: Callable[..., Result]) -> Callable[..., Result]: ...
 def operation(function: Callable[..., Result]) -> Callable[..., Result]:
     """Offer a function to Python's users.
 
@@ -74,8 +68,9 @@ def operation(function: Callable[..., Result]) -> Callable[..., Result]:
 
     @wraps(function)
     def offer(*in_order: Any, **by_name: Any) -> Result:
+        notices: list[str] = []
         try:
-            with gathering() as notices:
+            with heard_by(notices.extend):
                 return run(in_order, by_name)
         except TankLabError as error:
             error.reader = reader
@@ -120,9 +115,9 @@ def announced(campaign: "Campaign") -> "Campaign":
 
 
 def warn(notices: Iterable[str], reader: Reader = in_python) -> None:
-    """Hand notices to the front end that gathers them, or else raise them as Python warnings."""
-    if (gathered := _gathered.get()) is not None:
-        gathered += notices
+    """Hand notices to the front end that listens, or else raise them as Python warnings."""
+    if listener := _listener.get():
+        listener(notices)
         return
     for notice in once_each(notices):
         if weight_of(notice) is not Weight.DETAIL:
@@ -130,14 +125,13 @@ def warn(notices: Iterable[str], reader: Reader = in_python) -> None:
 
 
 @contextmanager
-def gathering() -> Iterator[list[str]]:
-    """Meanwhile `warn` adds to this list, for its caller to say in its own words."""
-    gathered: list[str] = []
-    before = _gathered.set(gathered)
+def heard_by(listener: Listener) -> Iterator[None]:
+    """Meanwhile `warn` hands its notices to the listener, which says them in its own words."""
+    before = _listener.set(listener)
     try:
-        yield gathered
+        yield
     finally:
-        _gathered.reset(before)
+        _listener.reset(before)
 
 
 def _documented(docstring: str, signature: inspect.Signature, declared: list[Parameter]) -> str:

@@ -14,7 +14,7 @@ from typer.models import OptionInfo
 from processing.inputs import Input
 from processing.notices import Notice
 from processing.signatures import NEEDED, Parameter, bundle_maker, call, parameters_of
-from sessions.operations import gathering
+from sessions.operations import heard_by
 from sessions.output.answer import Answer
 from tanklab import terminal
 
@@ -81,7 +81,8 @@ def command(
             parameter.name: given.pop(parameter.name, parameter.default) for parameter in added
         }
         terminal.begin(offered, details=asked.pop("details", False))
-        with gathering() as notices:
+        notices: list[str] = []  # They follow an answer, but a command with none may run for hours.
+        with heard_by(notices.extend if answers else terminal.warn_all):
             try:
                 result = call(function, given)
                 if answers:

@@ -6,7 +6,7 @@ from enum import Enum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from daq.read_options import BODY, FROM, GROUP, MAP, RATE, UNTIL, ReadOptions, parse_map
+from daq.read_options import BODY, MAP, RATE, ReadOptions, parse_map
 from processing.inputs import Input
 from processing.signatures import named_values
 from sessions.operations import CAMPAIGN as CAMPAIGN
@@ -30,7 +30,7 @@ SETTINGS = Input(
     placeholder="KEY=VALUE",
 )
 
-# The same inputs, for a function that is given to typer as it is.
+# The same inputs, for a function that is given to typer as it is. Most stay for released scripts.
 Json = Annotated[bool, typer_mark(JSON)]
 CampaignFolder = Annotated[Path, typer_mark(CAMPAIGN)]
 CampaignOption = Annotated[Path, typer_mark(IN_CAMPAIGN)]
@@ -42,9 +42,6 @@ Set = Annotated[list[str] | None, typer_mark(SETTINGS)]
 Map = Annotated[list[str] | None, typer_mark(MAP)]
 Rate = Annotated[float | None, typer_mark(RATE)]
 Body = Annotated[str | None, typer_mark(BODY)]
-Group = Annotated[str | None, typer_mark(GROUP)]
-From = Annotated[float | None, typer_mark(FROM)]
-Until = Annotated[float | None, typer_mark(UNTIL)]
 Scale = Annotated[float | None, typer_mark(SCALE)]
 Hs = Annotated[float | None, typer_mark(HS)]
 Condition = Annotated[str | None, typer_mark(CONDITION)]

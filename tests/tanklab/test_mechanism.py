@@ -96,6 +96,14 @@ def test_notices_are_said_once_by_weight_with_the_advice_that_the_command_can_ta
     assert (out.splitlines()[-1], err.splitlines()[-1]) == ("By lead and line.", ASSUMED)
 
 
+def test_a_command_with_no_answer_says_a_notice_while_it_still_runs(run, capsys):
+    def watch() -> None:
+        warn([ASKED])
+        print(capsys.readouterr().err.upper(), end="")
+
+    assert run(watch, "") == ("QUESTION: IS THIS THE HS?\n", "")
+
+
 def test_advice_follows_an_input_to_another_option(run):
     def train(rate: Annotated[float, replace(RATE, option="--measured-rate")] = 1) -> Answer:
         return Answer({}, notices=[NO_CLOCK])
