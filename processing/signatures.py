@@ -17,6 +17,7 @@ from processing.notices import Words
 
 Result = TypeVar("Result")
 NEEDED = inspect.Parameter.empty
+NO_NUMBER = "entry_with_no_number"
 
 
 @dataclass(frozen=True)
@@ -139,6 +140,6 @@ def named_values(entries: Sequence[str], given_as: Input, kind: type) -> dict[st
             raise TankLabError(
                 Words('"{name}" has no number.', name=name),
                 Words("Give it with {input}.", input=given_as),
-                code="not_a_number",
+                code=NO_NUMBER,
             ) from None
     return found

@@ -11,9 +11,10 @@ from typing import Annotated, Any, Literal, get_args
 import typer
 from typer.models import OptionInfo
 
+from processing.errors import TankLabError
 from processing.inputs import Input
 from processing.notices import Notice
-from processing.signatures import NEEDED, Parameter, bundle_maker, call, parameters_of
+from processing.signatures import NEEDED, NO_NUMBER, Parameter, bundle_maker, call, parameters_of
 from sessions.operations import heard_by
 from sessions.output.answer import Answer
 from tanklab import terminal
@@ -88,6 +89,10 @@ def command(
                 if answers:
                     answer = shown_by(result) if shown_by else result
                     present(replace(answer, notices=(*notices, *answer.notices)), **asked)
+            except TankLabError as error:
+                if error.code == NO_NUMBER:  # Wrong usage has an exit status of its own.
+                    raise typer.BadParameter(error.notice) from None
+                raise
             finally:
                 terminal.warn_all(notices)
 

@@ -117,7 +117,6 @@ def print_import(report: "ImportReport", *, as_json: bool, folder: object = "DIR
     from sessions.results.provenance import alignment_in_words
     from sessions.results.summary import tally
 
-    terminal.warn_all(report.warning_lines())
     if as_json:
         terminal.print_json(
             {
@@ -134,6 +133,7 @@ def print_import(report: "ImportReport", *, as_json: bool, folder: object = "DIR
     for row in report.runs:
         if row["alignment"] and row["run_id"] in report.added:
             terminal.note(f"{row['run_id']}: {alignment_in_words(row)}")
+    terminal.warn_all(report.warning_lines())
     if report.added or report.known or report.refused:
         terminal.note(report.counts())
     terminal.fail_on(report.refused)

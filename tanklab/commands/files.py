@@ -114,8 +114,10 @@ def process(
                 with store.writing():
                     rows = store.refresh(everything=True, progress=progress)
                 report = ImportReport(runs=rows, refused=store.problems)
-    terminal.warn_all(store.notes)
-    run_views.print_import(report, as_json=json, folder=campaign)
+    try:
+        run_views.print_import(report, as_json=json, folder=campaign)
+    finally:  # It exits if a file was refused.
+        terminal.warn_all(store.notes)
 
 
 def _watch(

@@ -99,9 +99,13 @@ def test_notices_are_said_once_by_weight_with_the_advice_that_the_command_can_ta
 def test_a_command_with_no_answer_says_a_notice_while_it_still_runs(run, capsys):
     def watch() -> None:
         warn([ASKED])
-        print(capsys.readouterr().err.upper(), end="")
+        assert capsys.readouterr().err == "Question: Is this the Hs?\n"
 
-    assert run(watch, "") == ("QUESTION: IS THIS THE HS?\n", "")
+    assert run(watch, "") == ("", "")
+
+
+def test_an_entry_with_no_number_is_wrong_usage(cli):
+    assert cli("predict", "compare", "pentalina", "--with", "heel_deg=level").status == 2
 
 
 def test_advice_follows_an_input_to_another_option(run):
