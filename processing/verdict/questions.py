@@ -186,7 +186,8 @@ def _roll_was_seen(course: Course) -> Iterator[Question]:
         yield asking("clipped_roll", text, *top)
     for still in evidence.exposure.still_roll(course.waves_s, until_s):
         near = angle_deg - beside_deg(roll, *still) <= rules.review.near_deg
-        if near or lasts_s(*still) >= rules.capsize.sustained_s:
+        # A model may heel over smoothly, so a capsize stands beside a short stretch.
+        if (near and not capsized) or lasts_s(*still) >= rules.capsize.sustained_s:
             text = (
                 f"The roll does not answer the waves from {still[0]:.0f} to {still[1]:.0f} s, as "
                 "if the sensor had lost the model. Did it capsize then?"

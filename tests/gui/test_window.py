@@ -388,7 +388,7 @@ def test_a_refused_amendment_is_asked_again_with_what_was_typed(user, campaign):
     user.click("Outcome…")
     user.answer(outcome="capsized", reason="Seen on video")
     assert "its time is needed" in user.shown(FormDialog)[0].refusal.text()
-    user.answer(capsize_s=500)
+    user.answer(capsize_s=100)
     assert campaign.runs()[1]["amendments"].endswith("100.000 s: Seen on video")
 
 

@@ -67,7 +67,7 @@ def test_taking_away_a_calibration_takes_away_the_pass(ferry, name, requirement)
         ({"without": ["yaw"]}, ["Heading"]),
         ({"without": ["heave"]}, ["Records of motions"]),
         ({"simulated": 1}, ["measured, whole"]),
-        ({"until_s": 300}, ["30 minutes", "stationary", "At the fixed probe"]),
+        ({"until_s": 300}, ["30 minutes", "stationary", "At the fixed probe", "and reviewed"]),
     ],
 )
 def test_one_run_that_falls_short_takes_away_the_pass(ferry, how, requirements):
@@ -266,8 +266,9 @@ def test_calm_water_after_an_early_start_is_no_part_of_the_30_minutes(ferry):
 @pytest.mark.parametrize(
     ("roll", "words"),
     [
-        (lambda roll: roll / 57.3, "hardly rolls"),
-        (lambda roll: np.minimum(roll, 22), "passed 20°"),
+        (lambda roll: roll / 57.3, "needs review"),
+        (lambda roll: roll / 15, "hardly rolls"),
+        (lambda roll: np.minimum(roll, 22), "needs review"),
     ],
 )
 def test_a_roll_that_could_hide_a_capsize_must_be_looked_at(ferry, tmp_path, roll, words):

@@ -239,6 +239,6 @@ def test_the_simulator_makes_the_sea_that_it_is_given():
 def test_the_new_settings_outdate_no_row_at_their_defaults(empty):
     empty.configure({"conditions.a.heel_deg": 1, "method.hs_m": 2, "report.client": "1,5"})
     inputs = empty.settings.analysis_inputs()
-    assert inputs == parse_settings("[model]\nscale = 25").analysis_inputs()
+    assert inputs == parse_settings("format_version = 2\n[model]\nscale = 25").analysis_inputs()
     assert not any(word in inputs for word in ("gamma", "tp_factor", "train"))
     assert empty.settings.report.client == "1,5"

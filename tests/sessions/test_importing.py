@@ -628,7 +628,10 @@ class TestWatching:
         lab.write_6d(day / "r1_6D.tsv")
         command = ["-m", "tanklab", "process", day, "--campaign", empty.folder, "--watch"]
         with subprocess.Popen(
-            [sys.executable, *command, "--settle", "0.2"], stderr=subprocess.PIPE, text=True
+            [sys.executable, *command, "--settle", "0.2"],
+            stderr=subprocess.PIPE,
+            text=True,
+            env=os.environ | {"COLUMNS": "2000"},
         ) as process:
             assert "Watching" in process.stderr.readline()
             assert "No column is named as wave" in process.stderr.readline()
