@@ -99,9 +99,14 @@ def join(parts: Sequence[SourceChannels], missing: Sequence[float] = ()) -> Reco
     lead = lead_of(alive)
     shared = all(channel.time_s is lead.time_s for channel in alive.values())
     time_s = lead.time_s if shared else common_clock(lead, list(alive.values()))
-    values = {}
+    values, of_lead = {}, None if shared else np.isin(time_s, lead.time_s)
     for name, channel in channels.items():
-        samples, factor = on_clock(channel, lead, time_s, missing), factors.get(name, 1)
+        if not shared and channel.time_s is lead.time_s:
+            samples = np.full(len(time_s), np.nan)
+            samples[of_lead] = channel.values
+        else:
+            samples = on_clock(channel, lead, time_s, missing)
+        factor = factors.get(name, 1)
         values[name] = samples if factor == 1 else samples * factor
     events = sorted((event for part in parts for event in part.events), key=lambda e: e.time_s)
     return Recording(
@@ -141,11 +146,11 @@ def common_clock(lead: Channel, channels: Sequence[Channel]) -> FloatArray:
             code="channels_apart",
         )
     counts[np.diff(edges_s) < GAP_INTERVALS * step_s] = 0
-    filled = [
-        np.linspace(edges_s[index], edges_s[index + 1], counts[index] + 2)[1:-1]
-        for index in np.flatnonzero(counts > 0)
-    ]
-    return np.sort(np.concatenate([lead.time_s, *filled]))
+    gaps = np.flatnonzero(counts > 0)
+    gap = np.repeat(gaps, counts[gaps])  # Of each time that is filled in.
+    place = np.arange(1, len(gap) + 1) - np.searchsorted(gap, gap)
+    filled_s = edges_s[gap] + place * (np.diff(edges_s)[gap] / (counts[gap] + 1))
+    return np.sort(np.concatenate([lead.time_s, filled_s]))
 
 
 def on_clock(

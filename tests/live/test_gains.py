@@ -108,6 +108,7 @@ def test_heel_comes_from_qtms_rotation_by_the_axis_that_is_set_when_the_run_begi
         recorder.watch()
         empty.configure({"model.long_axis": "y"})
         recorder.record(1.5)
+        until(lambda: recorder.snapshot.reading)
         shown_deg = until(lambda: recorder.snapshot.now_s > 0.3 and recorder.snapshot.roll_deg)
     stored = empty.run(recorder.saved.run_id).recording
     assert [shown_deg, np.nanmean(stored.channels["roll"])] == pytest.approx([7, 7], abs=0.3)

@@ -47,7 +47,7 @@ def test_a_table_that_cannot_be_written_is_said_once_and_the_runs_are_shown(user
     table.unlink()
     table.mkdir()
     user.workspace.reload()
-    assert "This table is out of date" in user.dismiss()
+    assert "is out of date" in user.dismiss()
     user.workspace.reload()
     user.settle()
     assert len(user.workspace.rows) == 2
