@@ -267,7 +267,7 @@ def test_calm_water_after_an_early_start_is_no_part_of_the_30_minutes(ferry):
     ("roll", "words"),
     [
         (lambda roll: roll / 57.3, "needs review"),
-        (lambda roll: roll / 15, "hardly rolls"),
+        (lambda roll: np.arctan(roll / 2) / 3, "hardly rolls"),
         (lambda roll: np.minimum(roll, 22), "needs review"),
     ],
 )
