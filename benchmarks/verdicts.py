@@ -6,9 +6,9 @@ RUNS honest runs are made, a quarter as many with a quick rope, and a fiftieth a
 mishap. A seed draws a run's scale, Hs, ship, tank, crew and logger, so `trial(group, seed)` gives
 any run again. The truth is the simulator's own, from the water and the ship before any sensor.
 
-A time is wrong if it is over two peak periods from the truth, which is 10 to 13 s at full scale.
-The front of the waves grows over a few crests, and a fair reader could take the crest before or
-after the true one; the model can also hang about 20° for one roll.
+The front of the waves grows over a few crests, from the first of 0.03 Hs to the first of 0.1 Hs.
+A time is wrong if it is over one peak period from that of a start at any of them. The column
+"strict" holds it to one crest instead, the first of 0.05 Hs, within two peak periods.
 
 The plain rule is the first crest over 1.5 times the calm water's ripple, and the first roll over
 20°. It never asks.
@@ -41,11 +41,12 @@ SHIPS = (DamagedShip(), DamagedShip(), DamagedShip(gz_max_m=0.2, range_deg=36, f
 # The largest noise and the coarsest step that a logger may have, in degrees and metres.
 LOGGER = {"roll": (0.2, 1.0), "pitch": (0.2, 1.0)}
 LOGGER |= dict.fromkeys(("wave_travel", "wave_fixed"), (1e-3, 2e-3))
-TOLERANCE_PERIODS = 2
+TOLERANCE_PERIODS, STRICT_PERIODS = 1, 2
 # After one of these, the model is no longer under the test that the run is named for.
 SPOILERS = ("waves_stop", "handled", "two_runs", "sea_pauses", "sea_sags", "sinks")
 LENGTHS_MODEL_S = {"sea_pauses": (10, 40), "sea_sags": (40, 200), "sinks": (10, 60)}
-COLUMNS = ("runs", "capsizes", "found", "ask", "outcome", "time", "plain outcome", "plain time")
+COLUMNS = ("runs", "capsizes", "found", "ask", "outcome", "time", "strict")
+COLUMNS += ("plain outcome", "plain time", "plain strict")
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class Trial:
     def fault(self, outcome: str, time_s: float | None) -> str | None:
         """What is wrong with a result that stands unasked: its "outcome", its "time" or nothing."""
         true_s, mishap = self.since_waves_s(self.truth.capsize_s), self.mishap
-        within_s = TOLERANCE_PERIODS * peak_period_s(self.hs_m)
+        within_s = STRICT_PERIODS * peak_period_s(self.hs_m)
         if mishap and mishap.kind == "wrong_hs":
             return "outcome"
         if mishap and mishap.kind in SPOILERS:
@@ -86,7 +87,16 @@ class Trial:
             return None if true_s > EXPOSURE_S - within_s else "outcome"
         if outcome != "capsized" or time_s is None or true_s > EXPOSURE_S + within_s:
             return "outcome"
-        return None if abs(time_s - true_s) <= within_s else "time"
+        longest_s, shortest_s = (true_s - self.since_waves_s(at_s) for at_s in self.truth.front_s)
+        off_s = max(time_s - longest_s, shortest_s - time_s)
+        return "time" if off_s > TOLERANCE_PERIODS * peak_period_s(self.hs_m) else None
+
+    def is_strictly_off(self, outcome: str, time_s: float | None) -> bool:
+        """Whether the outcome is right, but its time is far from that of the one true crest."""
+        if outcome != "capsized" or self.fault(outcome, time_s) == "outcome":
+            return False
+        off_s = abs((time_s or 0) - self.since_waves_s(self.truth.capsize_s))
+        return off_s > STRICT_PERIODS * peak_period_s(self.hs_m)
 
 
 def trial(group: str, seed: int) -> Trial:
@@ -160,7 +170,10 @@ def score(group: str, runs: int) -> Counter[str]:
         counts["capsizes"] += true_s <= EXPOSURE_S
         counts["found"] += true_s <= EXPOSURE_S and fate.outcome == "capsized"
         counts["ask" if asked else fault or "right"] += 1
-        counts[f"plain {one.fault(*by_the_plain_rule(one.recording, one.scale))}"] += 1
+        counts["strict"] += not asked and one.is_strictly_off(fate.outcome, fate.time_s)
+        plain = by_the_plain_rule(one.recording, one.scale)
+        counts[f"plain {one.fault(*plain)}"] += 1
+        counts["plain strict"] += one.is_strictly_off(*plain)
         if (fault and not asked) or (asked and group == "honest"):
             late_s = one.since_waves_s(result.verdict.start_s)
             print(

@@ -30,6 +30,7 @@ _RATES_HZ = (10, 2000)
 _SPARE_S = 40.0  # Full scale. The wave maker runs this much longer than the exposure time.
 _LEAST_REPEAT_S = 600.0  # Full scale. A shorter train would not hold the whole spectrum.
 _FIRST_CREST_SHARE = 0.05  # Of Hs. It is the crest of a wave that is a tenth of Hs high.
+_FRONT_SHARES = (0.03, 0.1)  # Of Hs: the start's floor, and a wave of any size.
 _UPRIGHT_DEG, _OVER_DEG, _LOST_DEG = 19.0, 20.0, 30.0
 
 
@@ -47,6 +48,8 @@ class Truth:
         unaided_s: The same had there been no crew, and had the waves run their time.
         rope_s: When the rope took the model's weight, if it did.
         paddle_stop_s: When the wave maker was stopped for good. The record may have ended before.
+        front_s: When the first crests of 0.03 and of 0.1 Hs reached the model. A front that has
+            dispersed grows over the crests between them, and any of those is a fair start.
     """
 
     paddle_s: float
@@ -55,6 +58,7 @@ class Truth:
     unaided_s: float | None
     rope_s: float | None
     paddle_stop_s: float
+    front_s: tuple[float | None, ...] = ()
 
 
 def simulate(
@@ -179,13 +183,15 @@ def simulated_run(
     def when_s(step: int | None) -> float | None:
         return None if step is None else step * step_s
 
+    incident_m = hull.waves.incident_m()
     truth = Truth(
         paddle_s=calm_model_s,
-        waves_s=when_s(_first_crest(hull.waves.incident_m(), _FIRST_CREST_SHARE * sea.hs_m)),
+        waves_s=when_s(_first_crest(incident_m, _FIRST_CREST_SHARE * sea.hs_m)),
         capsize_s=when_s(_going_over(free, min(crew.rope_deg, _LOST_DEG))),
         unaided_s=when_s(_going_over(free, _LOST_DEG)),
         rope_s=when_s(rope),
         paddle_stop_s=float(min(stop_s, off_s) if on_s == math.inf else stop_s),
+        front_s=tuple(when_s(_first_crest(incident_m, of * sea.hs_m)) for of in _FRONT_SHARES),
     )
     return mishap.spoil(recording, for_mishap) if mishap else recording, truth
 
