@@ -9,6 +9,8 @@ from typing import get_type_hints
 import pytest
 from typer.main import get_command
 
+from daq.read_options import ReadOptions
+from processing.signatures import parameters_of
 from tanklab.catalogue import COMMANDS, PREDICTIONS
 from tanklab.cli import build_app
 
@@ -48,6 +50,13 @@ def test_every_figure_has_its_unit_or_says_that_it_has_none(helps):
     figures = {key: text for key, (text, real) in helps.items() if real}
     assert len(figures) > 80
     assert {key: text for key, text in figures.items() if not UNIT.search(text)} == {}
+
+
+def test_a_command_with_one_reading_option_has_them_all(helps):
+    bundle = [each.input.option for each in parameters_of(ReadOptions.from_inputs)]
+    readers = {key.removesuffix(" --map") for key in helps if key.endswith(" --map")}
+    assert {"inspect", "process", "record", "decay", "reflection"} <= readers
+    assert {f"{name} {option}" for name in readers for option in bundle} - helps.keys() == set()
 
 
 @pytest.mark.parametrize(("words", "sections"), [([], COMMANDS), (["predict"], PREDICTIONS)])

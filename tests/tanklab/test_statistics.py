@@ -2,6 +2,7 @@ import pytest
 
 import tanklab
 from daq.text.sheet import read_sheet
+from processing.notices import code_of
 from sessions.statistics.run_tables import runs_in
 from tests.processing.test_survival import PUBLISHED
 
@@ -153,8 +154,7 @@ def test_what_was_taken_on_trust_is_said(stats, campaign):
     assert (
         "full-scale seconds" in stats("hs,time\n" + "".join(f"2,{t}\n" for t in range(9, 15))).err
     )
-    campaign.configure({"capsize.exposure_s": 100})
-    assert "flags: late_capsize (1)" in tanklab.stats(campaign).notes[0]
+    assert list(map(code_of, tanklab.stats(campaign).notes)) == ["waves_repeated"]
 
 
 def test_a_narrow_range_does_not_pass_for_knowledge(cli, tmp_path):
