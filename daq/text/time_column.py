@@ -119,7 +119,7 @@ def unit_doubt(
     likelier = "ms" if rate_hz < _LIKELY_HZ[1] else "s" if unit else "UNIT"
     return TankLabError(
         f"{taken} it gives {rate_hz:,.5g} samples a second.",
-        Words("Say what it is in, as with {map}.", map=mapping("time", heading.name, likelier)),
+        Words("Give its unit with {map}.", map=mapping("time", heading.name, likelier)),
         code="time_unit_in_doubt",
     )
 

@@ -12,7 +12,7 @@ SOURCE = Input(
 EXPOSURE = Input(
     "exposure_s",
     "--exposure",
-    "Exposure",
+    "Exposure time",
     "How long a table's survivals lasted, in full-scale seconds, if not 1800.",
     "s",
     "S",

@@ -68,10 +68,10 @@ def test_a_result_cannot_be_kept_once_its_inputs_have_changed(user, inclined, tm
     (tmp_path / "wand.csv").write_text("x1,y1,z1,x2,y2,z2\n" + "1,1,1,301,401,1\n" * 5)
     user.window.pages["Calibration"].setCurrentIndex(2)
     wand = user.window.pages["Calibration"].currentWidget()
-    user.fill(wand.form, file=tmp_path / "wand.csv")
+    user.fill(wand.form, path=tmp_path / "wand.csv")
     user.click("Analyse")
     assert wand.keep.isEnabled()
-    user.fill(wand.form, tolerance=0.2)
+    user.fill(wand.form, tolerance_mm=0.2)
     assert not wand.keep.isEnabled()
 
 

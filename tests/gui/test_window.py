@@ -306,7 +306,7 @@ def test_the_wand_and_the_waves_from_files(user, campaign, tmp_path):
     user.open(campaign)
     page = user.go("Calibration")
     jobs = [
-        (2, {"file": tmp_path / "wand.csv"}, "500.00 mm"),
+        (2, {"path": tmp_path / "wand.csv"}, "500.00 mm"),
         (4, {"files": tmp_path / "exports" / "upright.txt"}, "0.0600"),
     ]
     for index, given, figure in jobs:
@@ -358,7 +358,7 @@ def test_with_no_display_the_demo_prints_and_says_why(tmp_path):
     bare = {name: value for name, value in os.environ.items() if name not in hidden}
     command = [sys.executable, "-m", "tanklab", "demo", tmp_path, "--runs", "1"]
     finished = subprocess.run(command, env=bare, capture_output=True, text=True, check=True)
-    assert "Capsized" in finished.stdout
+    assert "Capsizes" in finished.stdout
     assert "No window opened: there is no display" in finished.stderr
 
 
@@ -396,7 +396,7 @@ def test_a_table_with_another_exposure_time(user, tmp_path):
     (tmp_path / "times.csv").write_text("hs,time\n2,600\n2,600\n2,600\n2,100\n")
     user.workspace.study(str(tmp_path / "times.csv"))
     page = user.go("Statistics")
-    assert 'Give 600 under "Study > Exposure time"' in page.text.toPlainText()
+    assert '600 with "Exposure time"' in page.text.toPlainText()
     page.menu.actions()[-1].trigger()
     user.answer(time=600)
     assert "within 10 minutes in 1 of 4 runs" in page.text.toPlainText()
@@ -411,7 +411,7 @@ def test_time_in_milliseconds_is_settled_on_the_import_page(user, campaign, tmp_
     page = user.go("Import")
     drop(page, tmp_path / "Hs3.txt")
     user.settle()
-    assert "Choose its unit in the channel table" in page.check.notes.toPlainText()
+    assert "its unit with the channel table" in page.check.notes.toPlainText()
     choose(user, page, "Time", UNIT, "ms")
     user.click("Import", page)
     assert campaign.runs()[-1]["time_s"] == pytest.approx(support.full_scale_s(30))
