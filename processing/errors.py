@@ -58,17 +58,18 @@ class TankLabError(ValueError):
 
 
 @contextmanager
-def naming(*sources: object) -> Iterator[None]:
+def naming(source: object, *others: object) -> Iterator[None]:
     """Name the sources in any refusal raised inside this context, and make one of an OSError."""
-    source = " + ".join(map(str, sources))
+    sources = tuple(map(str, (source, *others)))
+    named = " + ".join(sources)
     try:
         yield
     except TankLabError as error:
         if not error.source:
-            error.source, error.joined = source, tuple(map(str, sources)) if sources[1:] else ()
+            error.source, error.joined = named, sources if others else ()
         raise
     except OSError as error:
-        raise refusal_of(error, source) from error
+        raise refusal_of(error, named) from error
 
 
 def refusal_of(error: OSError, source: str | None = None) -> TankLabError:

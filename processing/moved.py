@@ -43,6 +43,8 @@ MOVED: Mapping[str, Sequence[str]] = {
     "processing.signals.rules": ["processing.rules"],
     "processing.signals.start": ["processing.verdict.start"],
     "processing.signals.verdict": ["processing.verdict.outcomes"],
+    "processing.verdict.trial": ["processing.verdict.course"],
+    "processing.verdict.watch": ["processing.verdict.coverage"],
     "processing.survival.sensitivity": ["processing.survival.unreviewed"],
     "sessions.amending": ["sessions.review.amending"],
     "sessions.amendments": ["sessions.store.amendment_log"],

@@ -151,8 +151,9 @@ def _is_for_typer(argument: inspect.Parameter) -> bool:
 def _name_for_typer(parameter: Parameter) -> str:
     """Scripts that call a command as a function name each argument as its option does."""
     name = parameter.input.option.partition("/")[0][2:].replace("-", "_")
-    if not name or keyword.iskeyword(name):
-        return {"path": "file", "campaign": "folder"}.get(parameter.name, parameter.name)
+    if not name or keyword.iskeyword(name) or name == "until":
+        released = {"path": "file", "campaign": "folder", "particulars": "particular"}
+        return released.get(parameter.name, parameter.name)
     return name
 
 

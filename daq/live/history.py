@@ -1,6 +1,6 @@
 """The last minute of a stream, in bounded memory, for plots and health checks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -36,6 +36,11 @@ class History:
         for name, row in self._rows.items():
             new[row] = channels[name][-count:]
         self._end += count
+
+    def derive(self, name: str, source: str, convert: Callable[[FloatArray], FloatArray]) -> None:
+        """Make one channel's past anew from another's."""
+        past = self._table[:, : self._end]
+        past[self._rows[name]] = convert(past[self._rows[source]])
 
     def recent(self, seconds: float) -> tuple[FloatArray, FloatArray, dict[str, FloatArray]]:
         """Copies of the last seconds: the times, the host's times of arrival, and the channels."""

@@ -143,11 +143,16 @@ class Sheet:
             raise self.refusal(cause, remedy, row=int(np.argmax(faulty)), code=code)
 
     def refusal(
-        self, cause: str, *advice: str, row: int | None = None, code: str = "bad_table"
+        self,
+        cause: str,
+        remedy: str = "",
+        *others: str,
+        row: int | None = None,
+        code: str = "bad_table",
     ) -> TankLabError:
         """An error that names this file, and the line of a row."""
         line = None if row is None else self.lines[row]
-        return TankLabError(cause, *advice, source=self.source, line=line, code=code)
+        return TankLabError(cause, remedy, *others, source=self.source, line=line, code=code)
 
 
 def sheet_of(table: pa.Table, source: str) -> Sheet:

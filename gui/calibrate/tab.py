@@ -29,10 +29,10 @@ Work = Callable[[], Calibration]
 class Tab(Page):
     """Until something new is calculated, it shows the campaign's last record of its kind."""
 
-    def __init__(self, workspace: Workspace, kind: type) -> None:
+    def __init__(self, workspace: Workspace, kind: type, about: str = "") -> None:
         super().__init__(workspace)
         self.calibration: Calibration | None = None
-        self._kind, self._about, self._working = kind, kind_of(kind).about, False
+        self._kind, self._about, self._working = kind, about or kind_of(kind).about, False
         self.text = TextView(workspace)
         self.figure = FigureView(workspace, "The plot will appear here.")
         self.keep = button("Keep in the campaign", self._keep, main=True)

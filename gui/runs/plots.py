@@ -19,7 +19,7 @@ _MOST_EVENTS = 200
 
 
 class RunTraces(Traces):
-    """`dragged` gives "start_s" or "capsize_s", and the time on the record's clock."""
+    """`dragged` gives "start_s" or "capsize_s", and the time as the axis shows it."""
 
     dragged = Signal(str, float)
 
@@ -40,7 +40,7 @@ class RunTraces(Traces):
         if view is None:
             return
         if before and _extent(before) == _extent(view):
-            ratio = view.scale.factors.time / before.scale.factors.time if view.runs[1:] else 1
+            ratio = view.time_factor / before.time_factor
             self.zoom(span[0] * ratio, span[1] * ratio)
             self.show_cursors(bool(cursors), [at_s * ratio for at_s in cursors])
         self.roll = self.plots.get(view.titles.get("roll", ""))
@@ -57,20 +57,23 @@ class RunTraces(Traces):
         """Shade the stretches of the record that questions concern."""
         for span_s in spans_s:
             for plot in self.plots.values():
-                self.shade(plot, span_s, CAUTION, edged=True)
+                self.shade(plot, self._on_axis(span_s), CAUTION, edged=True)
 
     def close_in_on(self, span_s: tuple[float, float]) -> None:
-        self.zoom(*with_context(span_s))
+        self.zoom(*self._on_axis(with_context(span_s)))
         self.show_cursors(bool(self.cursors))
+
+    def _on_axis(self, span_s: Iterable[float]) -> list[float]:
+        return [self._shown.shown_s(at_s) for at_s in span_s] if self._shown else []
 
     def _show_analysis(self, view: View, run: Run) -> None:
         verdict, faint = run.result.verdict, self._workspace.theme.faint
         for name, spans_s in view.screened.items():
             for span_s in longest(spans_s):
-                self.shade(self.plots[view.titles[name]], span_s, faint, edged=True)
+                self.shade(self.plots[view.titles[name]], self._on_axis(span_s), faint, edged=True)
         calm, probe = verdict.calm, self.plots.get(view.titles.get(verdict.probe or "", ""))
         if calm and probe:
-            self.shade(probe, (calm.begin_s, calm.end_s), GOOD)
+            self.shade(probe, self._on_axis((calm.begin_s, calm.end_s)), GOOD)
             metres = run.recording.units[verdict.probe or ""] == "m"
             factor = view.scale.factors.length if metres else 1
             probe.addLine(y=factor * (calm.level + calm.threshold), pen=dashed(CAUTION))
@@ -81,15 +84,15 @@ class RunTraces(Traces):
             text = {"position": 0.3, "color": faint}
             # The label is a template, so a user's braces must be doubled.
             shown = name[:30].replace("{", "{{").replace("}", "}}")
-            line = pg.InfiniteLine(at_s, pen=faint, label=shown, labelOpts=text)
+            line = pg.InfiniteLine(view.shown_s(at_s), pen=faint, label=shown, labelOpts=text)
             next(iter(self.plots.values())).addItem(line, ignoreBounds=True)
         if verdict.start_s is None:
             unset_s = calm.end_s if calm else float(run.recording.time_s[0])
-            self._mark("start_s", "drag to set the start", unset_s, GOOD)
+            self._mark("start_s", "drag to set the start", view.shown_s(unset_s), GOOD)
         else:
-            self._mark("start_s", "start", verdict.start_s, GOOD)
+            self._mark("start_s", "start", view.shown_s(verdict.start_s), GOOD)
         if verdict.fate.capsize_s is not None:
-            self._mark("capsize_s", "capsize", verdict.fate.capsize_s, ALARM)
+            self._mark("capsize_s", "capsize", view.shown_s(verdict.fate.capsize_s), ALARM)
 
     def _mark(self, key: str, name: str, at_s: float, colour: str) -> None:
         style = {"pen": pg.mkPen(colour, width=2), "hoverPen": pg.mkPen(colour, width=4)}
@@ -121,9 +124,9 @@ class RunPlots(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._workspace = _Alone()
+        self._workspace, self._time_scale = _Alone(), 1.0
         self.traces = RunTraces(self._workspace)
-        self.traces.dragged.connect(self.dragged)
+        self.traces.dragged.connect(lambda key, at: self.dragged.emit(key, at / self._time_scale))
         self.view, self.show_doubts = self.traces.view, self.traces.show_doubts
         self.setLayout(flush(column(self.traces)))
 
@@ -131,7 +134,8 @@ class RunPlots(QWidget):
         self, run: Run | None, settings: Settings, theme: Theme, *, full_scale: bool
     ) -> None:
         self._workspace.chosen = theme
-        view = view_of((run,), settings, None, full=full_scale) if run else None
+        self._time_scale = settings.model.froude.time if full_scale else 1.0
+        view = view_of((run,), settings, None, full=full_scale, scaled_clock=True) if run else None
         self.traces.show_view(view, settings.capsize.angle_deg)
         self.roll, self.markers = self.traces.roll, self.traces.markers
 

@@ -59,7 +59,7 @@ _MEANINGS = {
     "damaged_file": "The stored samples cannot be read. The row shows their last analysis.",
 }
 # A flag that needs a person brings a question. Of the rest, only these call for more than a glance.
-_WARNINGS = ("small_roll", "train_differs", "replay", "damaged_file")
+_WARNINGS = ("late_capsize", "small_roll", "train_differs", "replay", "damaged_file")
 
 FLAGS = {
     flag: Notice(flag, meaning, weight=Weight.WARNING if flag in _WARNINGS else Weight.DETAIL)

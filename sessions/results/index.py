@@ -42,6 +42,7 @@ class Entry(BaseModel):
     begin_s: float = 0.0
     end_s: float = 0.0
     library: str = ""
+    modified_ns: int = 0  # Released, and now part of the key.
 
 
 Index = dict[str, Entry]

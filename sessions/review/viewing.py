@@ -25,10 +25,7 @@ _LEAST_CONTEXT_S = 10.0  # Model seconds on each side of a place that is asked a
 
 @dataclass(frozen=True)
 class Scale:
-    """Model or full scale. One run alone is always drawn on its record's clock, in model seconds.
-
-    Those are the seconds of every question and amendment.
-    """
+    """Model or full scale."""
 
     factors: Froude
     name: str
@@ -42,6 +39,7 @@ class Scale:
 class View:
     """Of one run on its record's clock, or of several from their starts.
 
+    That clock is in model seconds at either scale, as every question and amendment is.
     `titles` gives each channel's curve its title, and `screened` the stretches that the analysis
     left out, by channel and on the record's clock. `offered` names all the runs' channels.
     """
@@ -53,6 +51,10 @@ class View:
     titles: Mapping[str, str]
     offered: Mapping[str, str]
     screened: Mapping[str, Sequence[Span]]
+    time_factor: float
+
+    def shown_s(self, record_s: float) -> float:
+        return record_s * self.time_factor
 
     @property
     def simulated(self) -> bool:
@@ -67,16 +69,24 @@ def view_runs(
 
 
 def view_of(
-    runs: tuple[Run, ...], settings: Settings, channels: Collection[str] | None, *, full: bool
+    runs: tuple[Run, ...],
+    settings: Settings,
+    channels: Collection[str] | None,
+    *,
+    full: bool,
+    scaled_clock: bool = False,
 ) -> View:
-    """With no `channels`, or none that they have: the roll, and the probe that gave the start."""
+    """With no `channels`, or none that they have: the roll, and the probe that gave the start.
+
+    `scaled_clock` gives one run's time at the chosen scale too.
+    """
     scale, alone = Scale.of(settings, full=full), len(runs) == 1
     offered = {name: title for run in runs for name, title in _offered(run).items()}
     usual = ("roll", runs[0].result.verdict.probe or "wave_travel")
     shown = [n for n in offered if n in (channels or ())] or [n for n in offered if n in usual]
-    x_title, time_factor = f"{scale.name.capitalize()} time from the start (s)", scale.factors.time
-    if alone:
-        x_title, time_factor = "Model time on the record's clock (s)", 1.0
+    clock = Scale.of(settings, full=full and (scaled_clock or not alone))
+    since = "time on the record's clock" if alone else "time from the start"
+    x_title, time_factor = f"{clock.name.capitalize()} {since} (s)", clock.factors.time
     screened = _screened(runs[0], settings, shown) if alone else {}
     curves, titles = [], {}
     for run in runs:
@@ -92,9 +102,8 @@ def view_of(
                 heel_deg = _mean_heel_deg(recording.time_s, values, screened["roll"], settings)
                 curves.append(Curve(titles[name], x, heel_deg, x_title, MEAN_HEEL))
     spectra = _spectra(runs, settings, scale)
-    return View(
-        runs, scale, tuple(c.prepared() for c in curves), spectra, titles, offered, screened
-    )
+    drawn = tuple(curve.prepared() for curve in curves)
+    return View(runs, scale, drawn, spectra, titles, offered, screened, time_factor)
 
 
 def places_asked_about(run: Run, row: Row) -> list[Span]:

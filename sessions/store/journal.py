@@ -93,11 +93,8 @@ class JournalContents:
     streams: list[pa.Table]
     ropes_s: tuple[float, ...]
     ending: Ending
-    damaged_files: tuple[str, ...]
-
-    @property
-    def damaged(self) -> bool:
-        return bool(self.damaged_files)
+    damaged: bool
+    damaged_files: tuple[str, ...] = ()
 
     @property
     def marks_in_doubt(self) -> bool:
@@ -241,7 +238,9 @@ def read_journal(folder: Path) -> JournalContents:
         whole[path.name] = len(content) >= sum(end - first for first, end in spans) >= size
         ending = ending if spans[-1][1] >= size else Ending.FAULT
     damaged_files = tuple(name for name, is_whole in whole.items() if not is_whole)
-    return JournalContents(header, streams, progress.ropes_s, ending, damaged_files)
+    return JournalContents(
+        header, streams, progress.ropes_s, ending, bool(damaged_files), damaged_files
+    )
 
 
 def _bytes_of(path: Path) -> bytes:

@@ -158,13 +158,14 @@ def test_a_rope_pull_that_comes_too_late_can_be_added(user, campaign, monkeypatc
     user.until(lambda: live.banner.state == "SAVING")
     assert not live.rope.isEnabled()
     may_save.set()
-    user.until(lambda: len(user.workspace.rows) == 3 and "Check its Hs" in live.alarm.text())
+    user.until(lambda: len(user.workspace.rows) == 3 and live.banner.state == "SAVED: INCOMPLETE?")
     user.go("Runs").table.selectRow(2)
     user.settle()
     user.click("Rope…")
     user.answer(rope_s=59, reason="Pulled as it stopped")
     user.go("Live")
-    user.until(lambda: live.banner.state == "SAVED: CAPSIZED")
+    user.until(lambda: live.banner.state == "SAVED: CAPSIZED?")
+    assert live.asking.questions[0].flag == "sea_mismatch"
 
 
 def test_no_run_begins_while_another_campaign_opens(user, campaign, other):

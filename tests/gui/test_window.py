@@ -195,16 +195,16 @@ def test_dragging_a_marker_asks_why_and_can_be_undone(user, campaign, qtbot):
     view, box = runs.plots.view, runs.plots.roll.vb
     assert pixels_in(runs.plots, user.workspace.theme.accent).sum() > 3000
 
-    def place(full_scale_s):
-        return view.mapFromScene(box.mapViewToScene(QPointF(full_scale_s, -10)))
+    def place(model_s):
+        return view.mapFromScene(box.mapViewToScene(QPointF(model_s, -10)))
 
     start = place(runs.plots.markers["start_s"].value())
     qtbot.mouseMove(view.viewport(), start + QPoint(0, 5))
     qtbot.mousePress(view.viewport(), Qt.LeftButton, pos=start)
-    for full_scale_s in (70, 85, 100):
+    for model_s in (14, 17, 20):
         qtbot.wait(20)
-        qtbot.mouseMove(view.viewport(), place(full_scale_s))
-    qtbot.mouseRelease(view.viewport(), Qt.LeftButton, pos=place(100))
+        qtbot.mouseMove(view.viewport(), place(model_s))
+    qtbot.mouseRelease(view.viewport(), Qt.LeftButton, pos=place(20))
     user.answer()
     assert "Reason: It is empty" in user.shown(FormDialog)[0].refusal.text()
     user.answer(reason="A ripple")

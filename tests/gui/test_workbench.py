@@ -97,7 +97,7 @@ def test_a_day_at_the_tank(user, tmp_path, heed_silence):
     user.click("Review them")
     runs = user.window.runs
     row = next(row for row in user.workspace.rows if row["run_id"] == runs.run.run_id)
-    assert runs.plots.span[0] < 5 * row["review_from_s"] < runs.plots.span[1]
+    assert runs.plots.span[0] < row["review_from_s"] < runs.plots.span[1]
     assert runs.plots.span[0] > 0
     for key, run_id in ((Qt.Key_S, "two"), (Qt.Key_C, "again")):
         assert runs.run.run_id == run_id
@@ -235,8 +235,8 @@ def test_cursors_channels_overlay_and_one_scale(user, campaign, tmp_path):
     page = user.go("Runs")
     page.cursors.setChecked(True)
     for which, model_s in enumerate((20, 51)):
-        page.plots.move_cursor(which, 5 * model_s)
-    assert "B−A 155.000 s" in page.readout.text()
+        page.plots.move_cursor(which, model_s)
+    assert "B−A 31.000 s" in page.readout.text()
     roll = support.recording((50, 52, 35), duration_s=52).channels["roll"]
     labels = [
         item.toPlainText()
@@ -250,10 +250,10 @@ def test_cursors_channels_overlay_and_one_scale(user, campaign, tmp_path):
 
     user.click("Rope…")
     (dialog,) = user.shown(FormDialog)
-    assert dialog.form.value("rope_s") == 100
-    user.answer(rope_s=300, reason="Late")
-    assert "to 259.9 full-scale s" in dialog.refusal.text()
-    user.answer(rope_s=255)
+    assert dialog.form.value("rope_s") == 20
+    user.answer(rope_s=60, reason="Late")
+    assert "to 51.98 s" in dialog.refusal.text()
+    user.answer(rope_s=51)
     assert "rope pulled at 51.000 s" in campaign.runs()[0]["amendments"]
 
     select(user, page, "over", "upright")

@@ -154,7 +154,8 @@ def test_what_was_taken_on_trust_is_said(stats, campaign):
     assert (
         "full-scale seconds" in stats("hs,time\n" + "".join(f"2,{t}\n" for t in range(9, 15))).err
     )
-    assert list(map(code_of, tanklab.stats(campaign).notes)) == ["waves_repeated"]
+    campaign.configure({"capsize.exposure_s": 100})
+    assert list(map(code_of, tanklab.stats(campaign).notes)) == ["late_capsize", "waves_repeated"]
 
 
 def test_a_narrow_range_does_not_pass_for_knowledge(cli, tmp_path):
