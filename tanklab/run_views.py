@@ -87,8 +87,8 @@ def print_questions(rows: Rows, folder: object = "DIR") -> None:
     terminal.say(f"\n{count} review. Times here are model seconds on the record's clock.")
     for questions in alike(rows):
         terminal.say()
-        for question in questions:
-            terminal.say(f"{question.run_id}: {question.text}")
+        for text in dict.fromkeys(question.text for question in questions):
+            terminal.say(f"{', '.join(q.run_id for q in questions if q.text == text)}: {text}")
         amend = " ".join(map(_typed, ["tanklab", "amend", folder, *(q.run_id for q in questions)]))
         for key, text in shared_answers(questions).items():
             terminal.say(f"  {text}:\n    {amend} --answer {key} --reason TEXT")
