@@ -49,12 +49,20 @@ def test_refused(cli, real_data, name, message):
         ("ntnu_waves_only_1042_1.csv", ["--map", "roll=WP_6:deg"], 14.725),
     ],
 )
-def test_the_start_on_a_real_probe(cli, real_data, tmp_path, name, roll, start_s):
+def test_the_thesis_start_on_a_real_probe(cli, real_data, tmp_path, name, roll, start_s):
     options = ["--scale", 27, "--hs", 2, "--map", "wave_travel=WP_1", *roll, "--json"]
+    options += ["--set", "start.floor=0"]
     (row,) = cli("process", real_data / name, "--campaign", tmp_path, *options).json()["runs"]
     assert row["start_s"] == pytest.approx(start_s, abs=1e-4)
     assert row["outcome"] == "incomplete"
     assert ("frozen_roll" in row["flags"]) == (not roll)
+
+
+def test_the_floor_passes_over_a_paddles_electrical_pickup(cli, real_data, tmp_path):
+    """The probe picks up the drive at 16.7 s, and the waves come from 23 to 27 s."""
+    path = real_data / "ntnu_paddle_pickup_5101_1.txt"
+    done = cli("process", path, "--campaign", tmp_path, "--scale", 27, "--hs", 1.4, "--json")
+    assert 23 <= done.json()["runs"][0]["start_s"] <= 27
 
 
 @pytest.mark.parametrize(

@@ -87,13 +87,13 @@ def test_the_terminal_asks_why_a_run_was_stopped(empty):
     ) as process:
 
         def stored_bytes():
-            return sum(path.stat().st_size for path in empty.folder.glob("journal/*/*"))
+            return sum(path.stat().st_size for path in empty.folder.glob("journal/*/*.arrows"))
 
         until(lambda: stored_bytes() > 50 * 237 * 9 * 8, patience_s=120)  # Well into the waves.
         process.send_signal(signal.SIGINT)
         while "Type a number" not in (line := process.stderr.readline()):
             assert line, "it did not ask"
-        os.write(keyboard, b"2\n")
+        os.write(keyboard, b"2\n\n")  # The empty line would leave any other question for later.
         assert process.wait() == 0
     for descriptor in (keyboard, terminal):
         os.close(descriptor)

@@ -646,6 +646,7 @@ class TestWatching:
 def test_a_real_run_in_two_files(cli, real_data, tmp_path):
     files = [real_data / "w2_run1_motion.txt", real_data / "w2_run1_probes.txt"]
     options = ["--rate", 50, "--map", "roll=Response", "--map", "wave_fixed=East Wave Probe"]
+    options += ["--set", "start.floor=0"]
     done = cli("process", *files, "--campaign", tmp_path, "--scale", 27, "--hs", 0.3, *options)
     assert done.status == 0
     (row,) = pd.read_parquet(tmp_path / "tables").to_dict("records")
