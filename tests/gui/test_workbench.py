@@ -252,7 +252,7 @@ def test_cursors_channels_overlay_and_one_scale(user, campaign, tmp_path):
     (dialog,) = user.shown(FormDialog)
     assert dialog.form.value("rope_s") == 20
     user.answer(rope_s=60, reason="Late")
-    assert "to 51.98 s" in dialog.refusal.text()
+    assert "to 51.98 s" in user.shown(FormDialog)[0].refusal.text()
     user.answer(rope_s=51)
     assert "rope pulled at 51.000 s" in campaign.runs()[0]["amendments"]
 
