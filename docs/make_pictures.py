@@ -45,8 +45,7 @@ def take_pictures(window: Window, scratch: Path, pictures: Path) -> None:
     save(window, pictures / "start.png")
     workspace.open(campaign.folder)
     wait_for(lambda: workspace.rows)
-    pages["Runs"].table.selectRow(26)
-    pages["Runs"].cursors.setChecked(True)
+    pages["Runs"].table.selectRow(10)  # The run that has a question.
     pages["Test method"].form.set("hs", 1.5)
     pages["Import"].add([str(campaign.folder / "exports")])
     for name in (name for name in pages if name not in ("Start", "Live")):
