@@ -36,6 +36,8 @@ def judge(evidence: Evidence, marks: Marks, start_s: float | None = None) -> Ver
         if probe.sizeable_s is None and not (marks.finished or marks.ropes_s):
             return _invalid(evidence, verdict, flags, "no_waves")  # They may yet come.
         start, course = later, _likeliest(evidence, marks, later)
+    elif "early_start" in start.flags and _survives_either_start(course):
+        start = replace(start, questions=())
     roll, coverage = course.roll, course.coverage
     flags |= {*start.flags, *coverage.flags}
     calm_until_s = start.at_s if probe.refusal else min(start.at_s, probe.start_s or math.inf)
@@ -103,6 +105,14 @@ def _likeliest(evidence: Evidence, marks: Marks, start: Start) -> Course:
             believed = Course(evidence, marks, roll, start.at_s, start.waves_s)
             return believed if believed.fate.outcome is Outcome.CAPSIZED else course
     return course
+
+
+def _survives_either_start(course: Course) -> bool:
+    """Whether a survival would stand as well if it were timed from the first wave of any size."""
+    if course.fate.outcome is not Outcome.SURVIVED:
+        return False
+    later = Course(course.evidence, course.marks, course.roll, course.waves_s, course.waves_s)
+    return later.fate.outcome is Outcome.SURVIVED and not questions_of(later)
 
 
 def _flags_of(course: Course) -> Iterator[str]:

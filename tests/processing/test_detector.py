@@ -103,7 +103,8 @@ class TestStart:
     def test_a_ripple_long_before_the_waves_asks_and_the_floor_passes_it_over(self):
         wave = waves(T)
         wave[250] = 0.001
-        (question,) = judge(wave=wave, rules=NO_FLOOR).questions
+        assert_survived(judge(wave=wave, rules=NO_FLOOR), "early_start")
+        (question,) = judge(rolling(T, (368, 380, 35)), wave, rules=NO_FLOOR).questions
         assert question.flag == "start_decides"
         assert [answer.start_s for answer in question.answers] == [None, pytest.approx(START_S)]
         floored = judge(wave=wave)

@@ -130,7 +130,7 @@ def test_the_sea_has_stopped_under_a_quarter_of_its_height(share, outcome):
         assert verdict.fate.time_s == pytest.approx(full_scale_s(250), abs=6)
 
 
-@pytest.mark.parametrize(("early_s", "flags"), [(18, ()), (19, ("early_start", "start_decides"))])
+@pytest.mark.parametrize(("early_s", "flags"), [(18, ()), (19, ("early_start",))])
 def test_a_start_is_a_ripple_if_three_peak_periods_of_calm_follow(early_s, flags):
     """They are 17 s, and the first wave rises 1.5 s before its crest."""
     wave = waves(T)

@@ -161,7 +161,7 @@ CASES = {
     "start.factor": lambda: starts_at(8, ROLL, WAVE + crest(2, 0.005) + crest(8, 0.009)),
     "start.floor": lambda: starts_at(8, ROLL, WAVE + crest(8, 0.04 * MODEL_HS_M)),
     "start.sizeable_wave": lambda: judged(ROLL, WAVE + crest(8, 0.15 * MODEL_HS_M)).waves_s == 8,
-    "start.early_periods": lambda: asks(ROLL, WAVE + crest(5, 0.004)) == ["start_decides"],
+    "start.early_periods": lambda: "early_start" in judged(ROLL, WAVE + crest(5, 0.004)).flags,
     "start.calm_ratio": lambda: (
         outcome(ROLL, during(0, 10, 0.012, 0.03) * np.sin(5 * T)) == "invalid"
     ),

@@ -109,7 +109,10 @@ def spoilt():
         "tilted": {"pitch": support.rolling(time_s, (50, 60, 35))},
         "no_calm_water": {"wave_travel": 0.03 * np.sin(5 * time_s)},
         "over_at_start": {"roll": support.rolling(time_s, (9, 12, 25))},
-        "start_decides": {"wave_travel": wave + 0.005 * np.exp(-(((time_s - 5) / 0.1) ** 2))},
+        "start_decides": {
+            "roll": support.rolling(time_s, (50, 60, 35)),
+            "wave_travel": wave + 0.005 * np.exp(-(((time_s - 5) / 0.1) ** 2)),
+        },
         "calm_roll_off": {"roll": roll + 2},
     }
 
