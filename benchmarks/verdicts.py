@@ -1,10 +1,11 @@
 """How often a run's result is wrong in silence, and how often it asks, in the simulated tank.
 
-    python benchmarks/verdicts.py [RUNS] [honest] [quick] [mishaps] [a kind of mishap ...]
+    python benchmarks/verdicts.py [RUNS] [honest] [fresh] [quick] [mishaps] [a kind of mishap ...]
 
 RUNS honest runs are made, a quarter as many with a quick rope, and a fiftieth as many with each
 mishap. A seed draws a run's scale, Hs, ship, tank, crew and logger, so `trial(group, seed)` gives
 any run again. The truth is the simulator's own, from the water and the ship before any sensor.
+The group "fresh" is RUNS more honest runs, from seeds on which no rule was tuned.
 
 The front of the waves grows over a few crests, from the first of 0.03 Hs to the first of 0.1 Hs.
 A time is wrong if it is over one peak period from that of a start at any of them. The column
@@ -42,6 +43,8 @@ SHIPS = (DamagedShip(), DamagedShip(), DamagedShip(gz_max_m=0.2, range_deg=36, f
 LOGGER = {"roll": (0.2, 1.0), "pitch": (0.2, 1.0)}
 LOGGER |= dict.fromkeys(("wave_travel", "wave_fixed"), (1e-3, 2e-3))
 TOLERANCE_PERIODS, STRICT_PERIODS = 1, 2
+# Move this on whenever a rule is tuned on the fresh seeds.
+FIRST_FRESH_SEED = 600
 # After one of these, the model is no longer under the test that the run is named for.
 SPOILERS = ("waves_stop", "handled", "two_runs", "sea_pauses", "sea_sags", "sinks")
 LENGTHS_MODEL_S = {"sea_pauses": (10, 40), "sea_sags": (40, 200), "sinks": (10, 60)}
@@ -100,7 +103,7 @@ class Trial:
 
 
 def trial(group: str, seed: int) -> Trial:
-    """A run of the group "honest" or "quick", or one with that kind of mishap."""
+    """A run of the group "honest", "fresh" or "quick", or one with that kind of mishap."""
     random = np.random.default_rng([seed, 1])
     scale, rate_hz = int(random.choice(SCALES)), int(random.choice(RATES_HZ))
     hs_m = float(random.choice(HEIGHTS_M[3:] if group == "quick" else HEIGHTS_M))
@@ -160,7 +163,8 @@ def by_the_plain_rule(run: Recording, scale: float) -> tuple[str, float | None]:
 def score(group: str, runs: int) -> Counter[str]:
     """Count a group's results, and print each run that is wrong in silence or asks in vain."""
     counts: Counter[str] = Counter()
-    for seed in range(runs):
+    first = FIRST_FRESH_SEED if group == "fresh" else 0
+    for seed in range(first, first + runs):
         one = trial(group, seed)
         result = one.analysed()
         fate, asked = result.verdict.fate, [question.flag for question in result.open_questions]
@@ -174,7 +178,7 @@ def score(group: str, runs: int) -> Counter[str]:
         plain = by_the_plain_rule(one.recording, one.scale)
         counts[f"plain {one.fault(*plain)}"] += 1
         counts["plain strict"] += one.is_strictly_off(*plain)
-        if (fault and not asked) or (asked and group == "honest"):
+        if (fault and not asked) or (asked and group in ("honest", "fresh")):
             late_s = one.since_waves_s(result.verdict.start_s)
             print(
                 f"{group} {seed} (1:{one.scale}, Hs {one.hs_m}, {one.recording.rate_hz} Hz):",
@@ -187,7 +191,8 @@ def score(group: str, runs: int) -> Counter[str]:
 
 
 def main(runs: int = 600, *chosen: str) -> None:
-    sizes = {"honest": runs, "quick": runs // 4} | dict.fromkeys(MISHAPS, runs // 50)
+    sizes = {"honest": runs, "fresh": runs, "quick": runs // 4}
+    sizes |= dict.fromkeys(MISHAPS, runs // 50)
     # A wrong zero shows only beside the condition's heel, which only a campaign knows.
     del sizes["zero_off"]
     groups = [
