@@ -8,7 +8,7 @@ from processing.notices import Notice, Words
 from processing.verdict.flags import ordered_flags
 from processing.verdict.outcomes import Outcome
 from sessions.results.index import Entry, Index
-from sessions.results.tables import Row, flags_of, is_counted, without_questions
+from sessions.results.tables import Row, flags_of, is_counted, with_flag, without_questions
 from sessions.store.amendment_log import Amendment, decisions_of
 from sessions.store.contents import ACCEPT_LOSS
 from sessions.store.run_file import UnreadableRunError
@@ -16,8 +16,7 @@ from sessions.store.run_file import UnreadableRunError
 
 def as_damaged(entry: Entry) -> Entry:
     """The last row is all that is left of the run. Its empty key has the file tried again."""
-    flags = ",".join(ordered_flags([*flags_of(entry.row), "damaged_file"]))
-    return entry.model_copy(update={"key": "", "row": entry.row | {"flags": flags}})
+    return entry.model_copy(update={"key": "", "row": with_flag(entry.row, "damaged_file")})
 
 
 def after_failure(

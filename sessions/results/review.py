@@ -4,10 +4,9 @@ from collections import defaultdict
 
 import numpy as np
 
-from processing.verdict.flags import ordered_flags
 from processing.verdict.outcomes import EXCLUDE, Question, Reply
 from sessions.results.index import Index
-from sessions.results.tables import Row, asking, flags_of, is_counted
+from sessions.results.tables import is_counted, with_question
 from sessions.store.settings import Settings
 
 HEEL_FLAG = "calm_roll_off"
@@ -41,7 +40,7 @@ def with_heels_checked(index: Index, settings: Settings) -> Index:
                 )
                 until_s = entry.row["start_s"] or entry.begin_s
                 asked = Question(HEEL_FLAG, text, entry.begin_s, until_s, _ANSWERS)
-                row = _asking(entry.row, asked, answered=HEEL_FLAG in entry.answered)
+                row = with_question(entry.row, asked, answered=HEEL_FLAG in entry.answered)
                 checked[run_id] = entry.model_copy(update={"row": row})
     return checked
 
@@ -53,8 +52,3 @@ def _others_deg(sorted_deg: np.ndarray, own_deg: float) -> float:
         return own_deg
     middle = others[[(len(others) - 1) // 2, len(others) // 2]]
     return float(middle[np.abs(middle - own_deg).argmin()])
-
-
-def _asking(row: Row, question: Question, *, answered: bool) -> Row:
-    row = row | {"flags": ",".join(ordered_flags([*flags_of(row), question.flag]))}
-    return row if answered else asking(row, question)

@@ -79,6 +79,16 @@ def _under_each_criterion(verdict: Verdict) -> dict[str, object]:
     return columns
 
 
+def with_flag(row: Row, flag: str) -> Row:
+    return row | {"flags": ",".join(ordered_flags([*flags_of(row), flag]))}
+
+
+def with_question(row: Row, question: Question, *, answered: bool) -> Row:
+    """The row with a question's flag. The question is open unless a person has answered it."""
+    row = with_flag(row, question.flag)
+    return row if answered else asking(row, question)
+
+
 def without_questions(row: Row) -> Row:
     row = row | {"review_from_s": None, "review_until_s": None}
     return row | {"needs_review": False, "review": "", "answers": []}

@@ -8,11 +8,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from processing.notices import Notice, Weight, Words
-from processing.verdict.flags import ordered_flags
 from processing.verdict.outcomes import EXCLUDE, STANDS, Outcome, Question, Reply
 from sessions.results.index import INDEX_FILE, Index, read_index
 from sessions.results.table_folder import table_paths
-from sessions.results.tables import asking, flags_of
+from sessions.results.tables import with_question
 from sessions.store.contents import EarlierResult
 
 UPGRADE_FLAG = "changed_by_upgrade"
@@ -52,15 +51,14 @@ def with_changes_asked(index: Index, earlier: Results) -> Index:
     checked = dict(index)
     for run_id in changed_results(earlier, index).keys() & index.keys():
         entry, was = index[run_id], earlier[run_id]
-        row = entry.row | {"flags": ",".join(ordered_flags([*flags_of(entry.row), UPGRADE_FLAG]))}
-        if UPGRADE_FLAG not in entry.answered:
-            text = Words(
-                "An earlier release found it {was}, and this one {now}. Which stands?",
-                was=was.outcome.value,
-                now=row["outcome"],
-            )
-            answers = STANDS, _as_before(was), EXCLUDE
-            row = asking(row, Question(UPGRADE_FLAG, text, entry.begin_s, entry.end_s, answers))
+        text = Words(
+            "An earlier release found it {was}, and this one {now}. Which stands?",
+            was=was.outcome.value,
+            now=entry.row["outcome"],
+        )
+        answers = STANDS, _as_before(was), EXCLUDE
+        asked = Question(UPGRADE_FLAG, text, entry.begin_s, entry.end_s, answers)
+        row = with_question(entry.row, asked, answered=UPGRADE_FLAG in entry.answered)
         checked[run_id] = entry.model_copy(update={"row": row})
     return checked
 
