@@ -120,8 +120,8 @@ def asking(row: Row, question: Question) -> Row:
 
 def as_part(row: Row, parent: str) -> Row:
     """The row of a run that was split from another, which alone stands for the source file."""
-    flags = ",".join(ordered_flags([*flags_of(row), "split"]))
-    return row | {"split_from": parent, "source_sha256": "", "source_digests": "", "flags": flags}
+    row = with_flag(row, "split")
+    return row | {"split_from": parent, "source_sha256": "", "source_digests": ""}
 
 
 def flags_of(row: Row) -> list[str]:
